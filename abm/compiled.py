@@ -1,0 +1,104 @@
+"""Compiling the agent loops, and running them on threads with the same result on any number."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# The loops allocate nothing, so reference counting is off: threads would fight over its counters.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+SMALLEST_CHUNK = 8192
+MOST_CHUNKS = 64
+#: Agents pass through each stage of a loop this many at a time. Short, simple stages let the compiler use
+#: vector instructions, and what one stage leaves for the next is still in the processor's cache.
+TILE = 256
+
+
+class Piece(NamedTuple):
+    """A run of agents, with room for its sums by cell and for one tile's intermediate values."""
+
+    first: int
+    end: int
+    sums: np.ndarray
+    bits: np.ndarray
+    cells: np.ndarray
+    numbers: np.ndarray
+
+    @classmethod
+    def of(cls, first: int, end: int, sums: np.ndarray) -> "Piece":
+        return cls(first, end, sums, np.zeros(TILE, np.uint64), np.zeros(TILE, np.uint32), np.zeros((4, TILE)))
+
+
+def inlined(function: F) -> F:
+    """Compile a helper into the kernels that call it."""
+    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+def stage(function: F) -> F:
+    """Compile a loop that kernels call."""
+    return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and keep it on disk where a folder is writable."""
+    # Numba's cache misses changes to helpers in other files, so their digest goes into its key.
+    function.__qualname__ += "_" + _SOURCES.hexdigest()[:8]
+    try:
+        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:
+        return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+@stage
+def add_by_cell(sums: np.ndarray, cells: np.ndarray, amounts: np.ndarray) -> None:
+    for i in range(cells.size):
+        sums[cells[i]] += amounts[i]
+
+
+def available_threads() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def chunk_count(agents: int, cells: int) -> int:
+    """How many pieces a swarm is cut into: never a function of the threads, since it orders the sums."""
+    fit = agents // max(SMALLEST_CHUNK, cells)
+    return min(MOST_CHUNKS, 1 << max(fit.bit_length() - 1, 0))
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Worker threads. A forked child inherits none, so each process has its own."""
+    return ThreadPoolExecutor(MOST_CHUNKS, thread_name_prefix="zoograze")
+
+
+class Chunks:
+    """Runs a kernel over fixed pieces of a swarm, and adds up its per-cell sums in a fixed order."""
+
+    def __init__(self, agents: int, cells: int, threads: int) -> None:
+        count = chunk_count(agents, cells)
+        self._sums = np.zeros((count, cells))
+        pieces = [Piece.of(agents * i // count, agents * (i + 1) // count, self._sums[i]) for i in range(count)]
+        self._shares = [pieces[i::threads] for i in range(min(threads, count))]
+
+    def sum(self, loop: Callable[..., None], *arguments: Any) -> np.ndarray:
+        """Call `loop(piece, *arguments)` on every piece, and return the total of their sums."""
+
+        def work(share: list[Piece]) -> None:
+            for piece in share:
+                loop(piece, *arguments)
+
+        others = [_pool(os.getpid()).submit(work, share) for share in self._shares[1:]]
+        work(self._shares[0])
+        for other in others:
+            other.result()
+        return self._sums.sum(axis=0)

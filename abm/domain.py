@@ -1,0 +1,109 @@
+"""The grid that a column, a plane and a slice share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from zoograze.abm.settings.water import DomainSettings
+
+#: The axes of each shape, in the order in which settings give them.
+AXES = {"slice": ("x", "depth"), "plane": ("x", "y"), "column": ("depth",)}
+
+
+class Axis(NamedTuple):
+    """One direction of the grid, in metres."""
+
+    name: str
+    cells: int
+    length: float
+    periodic: bool = False
+    start: float = 0.0
+
+    @property
+    def spacing(self) -> float:
+        return self.length / self.cells
+
+    @property
+    def edges(self) -> np.ndarray:
+        return self.start + self.spacing * np.arange(self.cells + 1)
+
+    @property
+    def centres(self) -> np.ndarray:
+        return self.edges[:-1] + self.spacing / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A grid of rows (y or depth) by columns (x). A water column is one cell wide.
+
+    `weights` gives the cells' relative volumes where they differ: the cosine of latitude on a
+    map, and zero for land and cloud, which are walls.
+    """
+
+    shape: str
+    across: Axis
+    down: Axis
+    weights: np.ndarray | None = field(default=None, repr=False)
+
+    @classmethod
+    def from_settings(cls, settings: DomainSettings) -> Domain:
+        cells, size, periodic = settings.cells, settings.size, settings.sides == "periodic"
+        if settings.shape == "column":
+            return cls.column(cells[0], size[0])
+        down = Axis(AXES[settings.shape][1], cells[-1], size[-1], periodic and settings.shape == "plane")
+        return cls(settings.shape, Axis("x", cells[0], size[0], periodic), down)
+
+    @classmethod
+    def column(cls, cells: int, length: float, top: float = 0.0) -> Domain:
+        return cls("column", Axis("x", 1, 1.0, periodic=True), Axis("depth", cells, length, start=top))
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """The axes that a user sees, x first."""
+        return (self.down,) if self.shape == "column" else (self.across, self.down)
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        """The shape of a field: rows, columns."""
+        return self.down.cells, self.across.cells
+
+    @property
+    def has_depth(self) -> bool:
+        return self.shape != "plane"
+
+    @cached_property
+    def volume(self) -> np.ndarray:
+        """Each cell's share of the water. The shares add up to one."""
+        weights = np.ones(self.grid) if self.weights is None else np.asarray(self.weights, dtype=float)
+        return np.ascontiguousarray(weights / weights.sum())
+
+    @cached_property
+    def per_volume(self) -> np.ndarray:
+        """One over `volume`, and zero in masked cells."""
+        return np.divide(1.0, self.volume, out=np.zeros(self.grid), where=self.volume > 0)
+
+    def mean(self, values: np.ndarray) -> float:
+        """The volume-weighted mean of a field, summed over any leading axes."""
+        return float((values * self.volume).sum())
+
+    def pair(self, per_axis: tuple[float, ...]) -> tuple[float, float]:
+        """A per-axis setting as (across, down). Nothing acts across a column."""
+        return (0.0 if self.shape == "column" else per_axis[0]), per_axis[-1]
+
+    def spread(self, diffusivity: tuple[float, ...], step: float) -> tuple[float, float]:
+        """A random walk's standard deviation after `step` days, sqrt(2 K t), in cells."""
+        across, down = self.pair(diffusivity)
+        return (2 * across * step) ** 0.5 / self.across.spacing, (2 * down * step) ** 0.5 / self.down.spacing
+
+
+@dataclass(frozen=True, eq=False)
+class Water:
+    """Measured prey (rows, columns; mmol C m-3) and the domain it was measured on."""
+
+    domain: Domain
+    prey: np.ndarray

@@ -1,0 +1,127 @@
+"""The compiled loops that feed agents.
+
+With capture rate C, gut fullness s, digestion rate d and transit time T:
+
+    I = (1 - s) C        T ds/dt = I / d - s
+
+C = f / (1 - f / d) makes the steady intake equal to the bottle curve f. For the disk that is
+E / (1 + h E), with E = e P and 1 / m = h + 1 / d. The gut equation is solved exactly over a step.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from zoograze.abm.chance import Purpose, draw_for_all
+from zoograze.abm.compiled import TILE, Piece, add_by_cell, kernel, stage
+from zoograze.abm.encounters import catch
+from zoograze.abm.swarm import Swarm
+
+if TYPE_CHECKING:
+    from zoograze.abm.settings.animals import FeedingSettings
+
+#: Columns of the table that says what each cell offers.
+CAPTURE, SETTLED_GUT, MEAN_DECAY, END_DECAY = range(4)
+
+
+class Physiology(NamedTuple):
+    """One animal's constants. Amounts are per unit of its own carbon."""
+
+    handling: float  #: h, days per unit eaten
+    digestion: float  #: 1 / d, days per unit eaten; zero without a gut
+    transit: float  #: T, days
+    item: float  #: size of a prey item; zero for capture at the mean rate
+
+    @classmethod
+    def of(cls, settings: FeedingSettings, max_rate: float) -> Physiology:
+        share = settings.digestion_share if settings.satiation == "gut" else 0.0
+        item = settings.item_size if settings.capture == "encounter" else 0.0
+        return cls((1 - share) / max_rate, share / max_rate, settings.gut_transit, item)
+
+
+@kernel
+def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float) -> None:
+    """Work out, once a cell, all that does not depend on the individual."""
+    for cell in range(bottle_rate.size):
+        settled = bottle_rate[cell] * animal.digestion
+        room = max(1 - settled, 1e-12)
+        table[cell, CAPTURE] = bottle_rate[cell] / room
+        if animal.digestion > 0:
+            e_folds = step / (animal.transit * room)
+            relaxed = -math.expm1(-e_folds)
+            table[cell, SETTLED_GUT] = settled
+            table[cell, MEAN_DECAY] = relaxed / e_folds
+            table[cell, END_DECAY] = 1 - relaxed
+
+
+@stage
+def _eat_at_mean_rate(
+    table: np.ndarray, cells: np.ndarray, gut: np.ndarray, intake: np.ndarray, new_gut: np.ndarray
+) -> None:
+    for i in range(cells.size):
+        cell = cells[i]
+        settled = table[cell, SETTLED_GUT]
+        excess = gut[i] - settled
+        intake[i] = max(1 - settled - excess * table[cell, MEAN_DECAY], 0.0) * table[cell, CAPTURE]
+        new_gut[i] = settled + excess * table[cell, END_DECAY]
+
+
+@stage
+def _eat_by_chance(piece: Piece, tile: slice, swarm: Swarm, table: np.ndarray, animal: Physiology, step: float) -> None:
+    """Replace the mean intake by what each agent happens to catch, and fill its gut in proportion."""
+    cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
+    handling, search = swarm.handling[tile], swarm.search[tile]
+    new_gut, cycle, expected, items = piece.numbers[0], piece.numbers[1], piece.numbers[2], piece.numbers[3]
+    for i in range(cells.size):
+        cycle[i] = table[cells[i], CAPTURE]
+    for i in range(cells.size):
+        cycle[i] = animal.item / max(cycle[i], 1e-200)
+        expected[i] = intake[i] * (step / animal.item)
+    catch(items, expected, cycle, animal.handling * animal.item, handling, search, piece.bits)
+    undigested = math.exp(-step / animal.transit)
+    for i in range(cells.size):
+        old = gut[i] * undigested
+        gut[i] = min(old + max(new_gut[i] - old, 0.0) * items[i] / max(expected[i], 1e-200), 1.0)
+        intake[i] = items[i] * (animal.item / step)
+
+
+@kernel
+def feed(piece: Piece, swarm: Swarm, table: np.ndarray, animal: Physiology, step: float, tick: np.uint64) -> None:
+    """Let a piece of the swarm eat, and add up its demand a day by cell."""
+    piece.sums[:] = 0.0
+    for first in range(piece.first, piece.end, TILE):
+        tile = slice(first, min(first + TILE, piece.end))
+        cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
+        _eat_at_mean_rate(table, cells, gut, intake, piece.numbers[0] if animal.item > 0 else gut)
+        if animal.item > 0:
+            draw_for_all(piece.bits, swarm.id[tile], tick, Purpose.FEED.value)
+            _eat_by_chance(piece, tile, swarm, table, animal, step)
+        eaten, biomass, demand = swarm.eaten[tile], swarm.biomass[tile], piece.numbers[0]
+        for i in range(cells.size):
+            eaten[i] += intake[i] * step
+            demand[i] = intake[i] * biomass[i]
+        add_by_cell(piece.sums, cells, demand)
+
+
+@kernel
+def ration(swarm: Swarm, share: np.ndarray, animal: Physiology, step: float) -> None:
+    """Take back what a cell could not supply, from all of its grazers alike."""
+    filling = -math.expm1(-step / animal.transit) * animal.digestion
+    for i in range(swarm.cell.size):
+        missed = swarm.intake[i] * (1 - share[swarm.cell[i]])
+        swarm.intake[i] -= missed
+        swarm.eaten[i] -= missed * step
+        swarm.gut[i] = max(swarm.gut[i] - missed * filling, 0.0)
+
+
+def acclimate(swarm: Swarm, bottle_rate: np.ndarray, animal: Physiology, rng: np.random.Generator) -> None:
+    """Put guts and handling in the state that they would reach in each agent's cell."""
+    swarm.intake[:] = swarm.felt[:] = bottle_rate[swarm.cell]
+    swarm.gut[:] = swarm.intake * animal.digestion
+    if animal.item:
+        cycle = animal.item * (1 - swarm.gut) / np.maximum(swarm.intake, 1e-200)
+        swarm.handling[:] = np.maximum(animal.handling * animal.item - rng.random(cycle.size) * cycle, 0)
+        swarm.search[:] = rng.exponential(size=cycle.size)

@@ -1,0 +1,81 @@
+"""Mesa's agent objects and cell grid, built only when someone asks, because they are slow to make."""
+
+from typing import Any
+
+import mesa
+import numpy as np
+from mesa.discrete_space import OrthogonalMooreGrid
+
+from zoograze.abm.agents import Grazer
+from zoograze.abm.domain import Domain
+from zoograze.abm.group import Group
+
+
+class ArrayModel(mesa.Model):
+    """A Mesa model whose agents live in arrays."""
+
+    domain: Domain
+    _groups: list[Group]
+
+    def __init__(self, rng: Any, agent_class: type[Grazer]) -> None:
+        self._has_objects = True  # nothing to build while Mesa sets itself up
+        super().__init__(rng=rng)
+        self._agent_class = agent_class
+        self._has_objects = False
+        self._grid: Any = None
+
+    @property
+    def prey(self) -> np.ndarray:
+        raise NotImplementedError
+
+    @property
+    def agents(self) -> Any:
+        """The grazers, as a Mesa AgentSet."""
+        self._build_agents()
+        return super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        self._build_agents()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> Any:
+        self._build_agents()
+        return super().agent_types
+
+    def remove_all_agents(self) -> None:
+        self._build_agents()
+        super().remove_all_agents()
+
+    @property
+    def grid(self) -> Any:
+        """A Mesa grid indexed [x, y or depth], with a `prey` layer. It follows the model at each step."""
+        if self._grid is None:
+            across, down = self.domain.across, self.domain.down
+            torus = across.periodic and down.periodic
+            self._grid = OrthogonalMooreGrid((across.cells, down.cells), torus=torus, random=self.random)
+            self._prey_layer = self._grid.create_property_layer("prey", default_value=0.0, dtype=float)
+            self._refresh_grid()
+        return self._grid
+
+    def _build_agents(self) -> None:
+        if self._has_objects:
+            return
+        self._has_objects = True
+        for group in self._groups:
+            for row in range(group.swarm.id.size):
+                self._agent_class(self, group, row)
+        # Mesa 3.3 keeps every model that has made an agent alive through this table.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def _refresh_grid(self) -> None:
+        if self._grid is None:
+            return
+        self._prey_layer.data[:] = self.prey.reshape(self.domain.grid).T
+        for cell in self._grid.all_cells:
+            for agent in list(cell.agents):
+                cell.remove_agent(agent)
+        for agent in self.agents:
+            if isinstance(agent, Grazer):
+                agent.cell.add_agent(agent)

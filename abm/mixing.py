@@ -1,0 +1,81 @@
+"""Turbulent diffusion of the prey, and the same diffusivities as stirring for the agents."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from zoograze.abm.compiled import kernel
+from zoograze.abm.domain import Domain
+from zoograze.abm.swimming import Stirring
+
+if TYPE_CHECKING:
+    from zoograze.abm.settings.water import MixingSettings
+
+#: The most of its prey that a cell may exchange in one pass. Under 1 none goes negative; under 1/2 none rings.
+_MOST_EXCHANGED = 0.5
+_MOST_PASSES = 100
+
+
+@kernel
+def _diffuse(
+    prey: np.ndarray, old: np.ndarray, right: np.ndarray, below: np.ndarray, scale: np.ndarray, passes: int
+) -> None:
+    """Explicit exchange across each cell's right and lower face. A wall is a face that conducts nothing."""
+    rows, columns = prey.shape
+    for _ in range(passes):
+        for row in range(rows):
+            for column in range(columns):
+                old[row, column] = prey[row, column]
+        for row in range(rows):
+            up, down = row - 1, (row + 1) % rows
+            for column in range(columns):
+                here = old[row, column]
+                prey[row, column] = here + scale[row, column] * (
+                    right[row, column] * (old[row, column + 1 - columns] - here)
+                    + right[row, column - 1] * (old[row, column - 1] - here)
+                    + below[row, column] * (old[down, column] - here)
+                    + below[up, column] * (old[up, column] - here)
+                )
+
+
+class Mixer:
+    """Diffusion on one domain."""
+
+    def __init__(self, settings: MixingSettings, domain: Domain) -> None:
+        self._domain = domain
+        self._across = 0.0 if domain.shape == "column" else settings.horizontal
+        down = settings.vertical if domain.has_depth else settings.horizontal
+        depths, values = np.array(down if isinstance(down, tuple) else [(0.0, down)]).T
+        self._down = np.interp(domain.down.edges, depths, values)
+
+        volume = domain.volume
+        self._right = np.minimum(volume, np.roll(volume, -1, 1)) * self._across / domain.across.spacing**2
+        self._below = np.minimum(volume, np.roll(volume, -1, 0)) * self._down[1:, None] / domain.down.spacing**2
+        self._right[:, -1] *= domain.across.periodic and domain.across.cells > 1
+        self._below[-1] *= domain.down.periodic and domain.down.cells > 1
+        faces = self._right + np.roll(self._right, 1, 1) + self._below + np.roll(self._below, 1, 0)
+        self._exchange_rate = float((faces * domain.per_volume).max())
+        self._scratch = np.empty(domain.grid)
+
+    def longest_step(self) -> float:
+        """Agents must not leap across a change in diffusivity, and the prey's passes are bounded."""
+        steepest = np.abs(np.diff(self._down)).max() / self._domain.down.spacing
+        for_agents = self._down.max() / (8 * steepest**2) if steepest else math.inf
+        for_prey = _MOST_PASSES * _MOST_EXCHANGED / self._exchange_rate if self._exchange_rate else math.inf
+        return float(min(for_agents, for_prey))
+
+    def stirring(self, step: float) -> Stirring:
+        across, down = self._domain.spread((self._across, float(self._down[0])), step)
+        if np.ptp(self._down) == 0:
+            return Stirring(across, down)
+        return Stirring(across, 0.0, self._down * step / self._domain.down.spacing**2)
+
+    def mix(self, prey: np.ndarray, step: float) -> None:
+        """Diffuse each kind of prey in place."""
+        if passes := math.ceil(step * self._exchange_rate / _MOST_EXCHANGED):
+            scale = self._domain.per_volume * (step / passes)
+            for kind in prey:
+                _diffuse(kind, self._scratch, self._right, self._below, scale, passes)

@@ -1,0 +1,212 @@
+"""The grazing model."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import mesa
+import numpy as np
+
+from zoograze.abm.agents import Grazer
+from zoograze.abm.compiled import available_threads
+from zoograze.abm.domain import Domain, Water
+from zoograze.abm.errors import InputError
+from zoograze.abm.group import Group
+from zoograze.abm.mesa_views import ArrayModel
+from zoograze.abm.mixing import Mixer
+from zoograze.abm.prey import PreyField
+from zoograze.abm.recording import Recorder
+from zoograze.abm.settings import Settings
+from zoograze.abm.swimming import Steering, Stirring
+
+_MOST_SUBSTEPS = 1000
+_MOST_GRAZED_IN_A_STEP = 0.05
+
+
+class GrazingModel(ArrayModel):
+    """Zooplankton agents grazing a patchy column, plane or slice.
+
+    `settings` is a scenario, and `changes` are other values for its keys, such as
+    `movement={"rule": "random"}` or `**{"movement.rule": "random"}`. `rng` is Mesa's seed and takes the
+    place of the scenario's. `water` is measured prey from `read_prey`. Each step is collected by
+    `datacollector`, which can be replaced or set to None.
+    """
+
+    def __init__(
+        self,
+        settings: Settings | None = None,
+        *,
+        rng: Any = None,
+        agent_class: type[Grazer] = Grazer,
+        water: Water | None = None,
+        threads: int | None = None,
+        **changes: Any,
+    ) -> None:
+        settings = _checked(settings, changes, water, threads)
+        seed = settings.seed if rng is None else rng
+        super().__init__(int(seed) if isinstance(seed, np.integer) else seed, agent_class)
+        self.settings = settings
+        self.domain = water.domain if water else Domain.from_settings(settings.domain)
+
+        water_rng, grazer_rng = self.rng.spawn(2)
+        self._prey = PreyField(settings, self.domain, water.prey if water else None, water_rng)
+        self._mixer = Mixer(settings.mixing, self.domain)
+        self._groups = [Group(settings, self.domain, self._prey.values, grazer_rng, threads or available_threads())]
+        self._recorder: Recorder | None = None
+        self._eaten_by_the_removed = 0.0
+
+        self._substeps = self._count_substeps()
+        #: Days by which prey and agents advance at a time: the step, or an equal part of it.
+        self.dt = settings.time.days / settings.time.steps / self._substeps
+        self._stirring = self._mixer.stirring(self.dt)
+        self._settling_ticks = math.ceil(settings.time.settle / self.dt - 1e-6)
+        self._ticks = 0
+
+        reporters = ("day", "mean_prey", "grazing", "mean_field_grazing")
+        self.datacollector = mesa.DataCollector({name: name for name in reporters})
+        self.datacollector.collect(self)
+
+    def step(self) -> None:
+        """Advance by `time.step` days. The first call lets the agents settle beforehand."""
+        for _ in self._settle():
+            pass
+        for _ in range(self._substeps):
+            self._prey.grow(self.dt)
+            self._mixer.mix(self._prey.values, self.dt)
+            self._swim()
+            self._feed(deplete=self.settings.prey.depletion)
+            self._record()
+        if self._agent_class.step is not Grazer.step:
+            self.agents.do("step")
+        self._refresh_grid()
+        if self.datacollector is not None:
+            self.datacollector.collect(self)
+        if self.steps >= self.settings.time.steps:
+            self.running = False
+
+    @property
+    def day(self) -> float:
+        """Days since the start. (Mesa's own `time` counts steps.)"""
+        return self._ticks * self.dt
+
+    @property
+    def prey(self) -> np.ndarray:
+        """A copy of the prey field, mmol C m-3, indexed [y or depth, x], or [depth] in a column."""
+        return self._shaped(self._prey.values.sum(axis=0))
+
+    @property
+    def grazers(self) -> np.ndarray:
+        """A copy of the grazer biomass field, mmol C m-3, indexed like `prey`."""
+        return self._shaped(np.sum([group.biomass for group in self._groups], axis=0))
+
+    @property
+    def mean_prey(self) -> float:
+        """Mean prey over the last step, mmol C m-3."""
+        return self.domain.mean(self._prey.offered)
+
+    @property
+    def grazing(self) -> float:
+        """What the agents ate in the last step, per unit biomass per day. NaN before the first."""
+        biomass = sum(self.domain.mean(group.biomass) for group in self._groups)
+        eaten = sum(self.domain.mean(group.grazing) for group in self._groups)
+        return eaten / biomass if self._ticks and biomass else math.nan
+
+    @property
+    def mean_field_grazing(self) -> float:
+        """The bottle curve at `mean_prey`, per day."""
+        return float(self._groups[0].response.intake(self.mean_prey))
+
+    @property
+    def budget_error(self) -> float:
+        """Carbon not accounted for by the prey field and the agents' own tallies, over all carbon supplied."""
+        eaten = self._eaten_by_the_removed + sum(group.eaten for group in self._groups)
+        supplied = self._prey.supplied
+        return abs(supplied - eaten - self.domain.mean(self._prey.values)) / supplied if supplied else eaten
+
+    def _settle(self) -> Iterator[None]:
+        """Let the agents swim and feed in unchanging water up to day 0, pausing after each move."""
+        if not self._settling_ticks:
+            return
+        self._ticks, self._settling_ticks, supplied = -self._settling_ticks, 0, self._prey.supplied
+        while self._ticks < 0:
+            self._swim()
+            self._feed(deplete=False)
+            self._ticks += 1
+            yield
+        self._prey.supplied = supplied
+        for group in self._groups:
+            group.forget_meals()
+
+    def _swim(self) -> None:
+        sensed = self._prey.values.sum(axis=0)
+        own_movement = self._agent_class.swim is not Grazer.swim
+        for group in self._groups:
+            group.begin_step(sensed, self.day, self.dt)
+            group.move(self._stirring, Steering() if own_movement else group.steering)
+        if own_movement:
+            self.agents.do("swim")
+            for group in self._groups:
+                group.move(Stirring(), Steering())
+
+    def _feed(self, deplete: bool) -> None:
+        prey, groups = self._prey, self._groups
+        if deplete:
+            prey.offer(sum(group.response.clearance(prey.values) * group.biomass for group in groups), self.dt)
+        else:
+            prey.offered = prey.values.copy()
+        for group in groups:
+            group.feed(prey.offered, self.dt)
+        demand = sum(group.grazing for group in groups)
+        if not deplete:
+            prey.supplied += self.domain.mean(demand) * self.dt
+        elif (share := prey.take(demand, self.dt)) is not None:
+            for group in groups:
+                group.ration(share, self.dt)
+
+    def _record(self) -> None:
+        self._ticks += 1
+        if self._recorder is not None:
+            self._recorder.add()
+
+    def _retire(self, group: Group, row: int) -> None:
+        self._eaten_by_the_removed += group.swarm.eaten[row] * group.swarm.biomass[row]
+        group.swarm.biomass[row] = 0.0
+
+    def _shaped(self, field: np.ndarray) -> np.ndarray:
+        return field[:, 0] if self.domain.shape == "column" else field
+
+    def _count_substeps(self) -> int:
+        settings, group = self.settings, self._groups[0]
+        clearing = float(group.response.clearance(0.0)) * settings.grazers.biomass * settings.prey.depletion
+        limits = {
+            "growth.rate": min(growth.longest_step() for growth in self._prey.growth),
+            "the mixing": self._mixer.longest_step(),
+            "the swimming (movement.motility and movement.speed)": group.rule.longest_step(),
+            "the grazing (grazers.biomass times the capture efficiency)": (
+                _MOST_GRAZED_IN_A_STEP / clearing if clearing else math.inf
+            ),
+        }
+        cause, longest = min(limits.items(), key=lambda limit: limit[1])
+        substeps = max(1, math.ceil(settings.time.days / settings.time.steps / longest - 1e-6))
+        if substeps > _MOST_SUBSTEPS:
+            raise InputError(
+                f"time.step = {settings.time.step:g} d is too long for {cause}, which on this grid needs steps "
+                f"of {longest:.2g} d. Lower that rate, or set time.step to at most {longest * _MOST_SUBSTEPS:.2g}."
+            )
+        return substeps
+
+
+def _checked(settings: Any, changes: dict[str, Any], water: Water | None, threads: int | None) -> Settings:
+    if not isinstance(settings, Settings | None):
+        raise InputError(f"GrazingModel takes a scenario, such as zoograze.load_scenario('bloom'); got {settings!r}.")
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be at least 1; got {threads}.")
+    settings = settings or Settings()
+    if water:
+        changes = {**changes, "domain.shape": water.domain.shape, "prey.pattern": "file"}
+    settings = settings.changed(changes) if changes else settings
+    if water and water.domain.has_depth:
+        settings.check_depths(*water.domain.down.edges[[0, -1]])
+    if settings.prey.pattern == "file" and not water:
+        raise InputError('prey.pattern is "file": pass the measured prey as water=zoograze.read_prey(path).')
+    return settings

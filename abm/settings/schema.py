@@ -1,0 +1,180 @@
+"""How a setting is declared, checked and changed.
+
+A setting is declared once, with its unit, range and description. Validation messages, the TOML
+template and the settings page of the manual are all made from that declaration.
+"""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self, get_args
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic.fields import FieldInfo
+
+from zoograze.abm.errors import InputError
+
+
+def _as_tuple(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else (value,)
+
+
+Numbers = Annotated[tuple[float, ...], BeforeValidator(_as_tuple), Field(min_length=1)]
+PerAxis = Annotated[tuple[float, ...], BeforeValidator(_as_tuple), Field(min_length=1, max_length=2)]
+CountPerAxis = Annotated[tuple[int, ...], BeforeValidator(_as_tuple), Field(min_length=1, max_length=2)]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """What a setting means and which values it takes."""
+
+    description: str
+    unit: str = ""
+    low: float | None = None
+    high: float | None = None
+    above_low: bool = False
+    choices: tuple[str, ...] = ()
+    form: str = ""
+    per_axis: bool = False
+
+    @property
+    def allowed(self) -> str:
+        """The valid values, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.low is None:
+            return self.form
+        span = f"above {self.low:g} and at most" if self.above_low else f"from {self.low:g} to"
+        axes = ", or one for each axis" if self.per_axis else ""
+        return f"{self.form or 'a number'} {span} {self.high:g}{axes}"
+
+    def admits(self, value: Any) -> bool:
+        if isinstance(value, tuple):
+            return all(self.admits(item) for item in value)
+        if self.choices:
+            return value in self.choices
+        if self.low is None or self.high is None:
+            return True
+        return bool(self.low <= value <= self.high and not (self.above_low and value == self.low))
+
+
+def _declare(default: Any, spec: Spec) -> Any:
+    field: Any = Field(default, description=spec.description)
+    field.metadata.append(spec)
+    return field
+
+
+def number(
+    default: Any,
+    unit: str,
+    description: str,
+    *,
+    least: float = 0,
+    most: float = 1e12,
+    positive: bool = False,
+    form: str = "",
+    per_axis: bool = False,
+) -> Any:
+    """Declare a numeric setting. A default of None makes it optional."""
+    return _declare(default, Spec(description, unit, least, most, positive, form=form, per_axis=per_axis))
+
+
+def whole(default: Any, description: str, *, least: int = 1, most: float = 1e12, per_axis: bool = False) -> Any:
+    """Declare a setting that counts something."""
+    return number(default, "", description, least=least, most=most, form="a whole number", per_axis=per_axis)
+
+
+def choice(options: tuple[str, ...], description: str) -> Any:
+    """Declare a setting that picks one name. The first is the default."""
+    return _declare(options[0], Spec(description, choices=options))
+
+
+def flag(default: bool, description: str) -> Any:
+    return _declare(default, Spec(description, form="true or false"))
+
+
+def text(default: Any, description: str, form: str = "text") -> Any:
+    return _declare(default, Spec(description, form=form))
+
+
+def spec_of(field: FieldInfo) -> Spec | None:
+    """The declaration of a setting; None for a section."""
+    return next((item for item in field.metadata if isinstance(item, Spec)), None)
+
+
+class Section(BaseModel):
+    """A frozen table of settings."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    @field_validator("*", mode="wrap")
+    @classmethod
+    def _within_range(cls, given: Any, convert: Any, info: ValidationInfo) -> Any:
+        given = given.tolist() if isinstance(given, np.ndarray | np.generic) else given
+        value = convert(given)
+        spec = spec_of(cls.model_fields[str(info.field_name)])
+        if spec is None or value is None:
+            return value
+        if not spec.admits(value) or (spec.low is not None and isinstance(given, bool)):
+            raise ValueError("out of range")
+        return value
+
+    @classmethod
+    def declared(cls, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+        """Every setting below this section, with its dotted key."""
+        for name, field in cls.model_fields.items():
+            if isinstance(field.annotation, type) and issubclass(field.annotation, Section):
+                yield from field.annotation.declared(f"{prefix}{name}.")
+            else:
+                yield prefix + name, field
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> Self:
+        """Validate nested settings, or raise an InputError that names every fault."""
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            faults = dict.fromkeys(cls._explain(fault, values) for fault in error.errors())
+            raise InputError("\n".join(faults)) from None
+
+    @classmethod
+    def unknown(cls, key: str) -> str:
+        """The message for a key that does not exist."""
+        keys = [name for name, _ in cls.declared()]
+        misplaced = [name for name in keys if name.rpartition(".")[2] == key.rpartition(".")[2]]
+        nearest = difflib.get_close_matches(key, misplaced or keys, n=1, cutoff=0)[0]
+        return f"There is no setting {key}. Did you mean {nearest}?"
+
+    @classmethod
+    def _explain(cls, fault: Mapping[str, Any], values: Mapping[str, Any]) -> str:
+        cause = fault.get("ctx", {}).get("error")
+        if isinstance(cause, InputError):
+            return str(cause)
+        path = [str(part) for part in fault["loc"]]
+        if fault["type"] == "extra_forbidden":
+            inner = list(fault["input"])[:1] if isinstance(fault["input"], dict) else []
+            return cls.unknown(".".join(map(str, path + inner)))
+        fields = dict(cls.declared())
+        given: Any = values
+        for depth, part in enumerate(path, start=1):
+            key, given = ".".join(path[:depth]), given[part]
+            if key in fields and (spec := spec_of(fields[key])):
+                near = difflib.get_close_matches(str(given), spec.choices, n=1)
+                unit = f" ({spec.unit})" if spec.unit else ""
+                hint = f" Did you mean {near[0]}?" if near else ""
+                return f"{key} must be {spec.allowed}{unit}; got {given!r}.{hint}"
+        section = ".".join(path)
+        example = next(name for name in fields if name.startswith(section))
+        return f"{section} is a table of settings, not a value. Set one of its keys, such as {example}."
+
+    def value(self, key: str) -> Any:
+        """The setting with this dotted key."""
+        found: Any = self
+        for part in key.split("."):
+            found = getattr(found, part)
+        return found
+
+
+def is_optional(field: FieldInfo) -> bool:
+    return type(None) in get_args(field.annotation)

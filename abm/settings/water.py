@@ -1,0 +1,102 @@
+"""Settings for the water: its shape, the prey in it, and how that prey grows and mixes."""
+
+from itertools import pairwise
+from typing import Self
+
+from pydantic import model_validator
+
+from zoograze.abm.domain import AXES
+from zoograze.abm.errors import InputError
+from zoograze.abm.patterns import PATTERNS
+from zoograze.abm.settings.schema import CountPerAxis, PerAxis, Section, choice, flag, number, text, whole
+
+
+class DomainSettings(Section):
+    """The body of water. Values given for each axis are in the order x, then y or depth."""
+
+    shape: str = choice(tuple(AXES), "A slice has x and depth, a plane x and y, a column depth alone.")
+    cells: CountPerAxis = whole((32,), "Number of grid cells.", most=1e6, per_axis=True)
+    size: PerAxis = number((100.0,), "m", "Length of the domain.", least=1e-6, most=1e8, per_axis=True)
+    sides: str = choice(("periodic", "walls"), "What the sides are. The surface and the bottom are walls.")
+
+
+class PatternSettings(Section):
+    """A pattern in space. The prey and its growth rate each have one."""
+
+    pattern: str = choice(tuple(PATTERNS), "How it varies in space.")
+    contrast: float = number(10.0, "", "two-waters, patches, layer: peak over background.", positive=True)
+    share: float = number(0.05, "", "two-waters: share of the volume that is rich.", positive=True, most=1)
+    patches: int = whole(8, "patches: how many.", most=10_000)
+    length: PerAxis | None = number(
+        None,
+        "m",
+        "Patch size: a patch's standard deviation, or the distance at which correlation falls to 1/e. "
+        "Unset: a tenth of the domain.",
+        least=1e-6,
+        per_axis=True,
+    )
+    variance: float = number(1.0, "", "lognormal: variance of the natural logarithm.", most=25)
+    slope: float | None = number(
+        None,
+        "",
+        "lognormal: the spectrum along a line falls as wavenumber^-slope (5/3 for a stirred tracer), "
+        "at scales under `length` if that is set. Unset: smooth patches.",
+        most=10,
+    )
+    depth: float = number(30.0, "m", "layer: depth of the peak.")
+    thickness: float = number(10.0, "m", "layer: full width at half the peak's height.", least=1e-6)
+
+
+class PreySettings(PatternSettings):
+    """The prey at the start, and whether grazing removes it."""
+
+    pattern: str = choice((*PATTERNS, "file"), "How the prey varies in space at the start.")
+    mean: float | None = number(
+        None, "mmol C/m3", "Mean prey at the start. Unset: a file's own mean, otherwise 1.", most=1e9
+    )
+    depletion: bool = flag(True, "Whether grazing removes prey. Without it the prey is prescribed.")
+    file: str | None = text(None, "file: a netCDF map or CSV profile. It also sets the domain.", "a path")
+    variable: str | None = text(None, "file: the variable or column to read. Unset: the chlorophyll.")
+    select: dict[str, str] = text({}, "file: which time, cast or level to read.", "a table of NAME = VALUE")
+    units: str | None = text(None, "file: the variable's units, such as `mg chl/m3`. Unset: the file's own.")
+    carbon_to_chlorophyll: float = number(50.0, "g/g", "file: C:Chl by mass.", positive=True, most=1e4)
+    max_depth: float = number(200.0, "m", "file: deeper samples are left out.", positive=True)
+
+    @model_validator(mode="after")
+    def _file_matches_pattern(self) -> Self:
+        if self.file is not None and self.pattern != "file":
+            raise InputError(
+                f'prey.file is set, but prey.pattern is "{self.pattern}". '
+                'Set prey.pattern = "file", or remove prey.file.'
+            )
+        return self
+
+
+class GrowthSettings(PatternSettings):
+    """Prey growth: dP/dt = rate × pattern × light × P (1 − P / capacity)."""
+
+    rate: float = number(
+        0.0, "/d", "Growth rate in full light: the pattern's background, or a lognormal's mean.", most=1000
+    )
+    capacity: float | None = number(None, "mmol C/m3", "Carrying capacity. Unset: none.", least=1e-12)
+    attenuation: float = number(0.0, "/m", "How fast light falls with depth in clear water.", most=100)
+    self_shading: float = number(0.0, "m2/mmol C", "Further attenuation by each unit of prey.", most=100)
+
+
+class MixingSettings(Section):
+    """Turbulent mixing, which moves both prey and grazers."""
+
+    horizontal: float = number(0.0, "m2/d", "Diffusivity along x and y.")
+    vertical: float | tuple[tuple[float, float], ...] = number(
+        0.0,
+        "m2/d",
+        "Diffusivity along depth. Between [depth, diffusivity] pairs it is linear, and beyond them constant.",
+        form="a number, or [depth, diffusivity] pairs,",
+    )
+
+    @model_validator(mode="after")
+    def _depths_increase(self) -> Self:
+        pairs = self.vertical
+        if isinstance(pairs, tuple) and (not pairs or any(a[0] >= b[0] for a, b in pairwise(pairs))):
+            raise InputError("mixing.vertical needs increasing depths, such as [[20, 500], [30, 1]].")
+        return self

@@ -1,0 +1,1 @@
+"""Recorded fields in, the apparent response out. No files and no plots."""

@@ -1,0 +1,115 @@
+"""The apparent functional response of recorded fields, for the whole domain and for blocks of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.responses import Response
+from zoograze.analysis.blocks import Block, block_of, cell_sums, halvings, space_of
+from zoograze.analysis.hill import Estimate, Fit, fit_curves, half_saturation
+from zoograze.analysis.points import Points, binned, tabulate, whole_domain
+from zoograze.analysis.verdict import Verdict, judge
+
+#: Sources whose points follow one another in time, so that mean prey may rise and fall.
+IN_TIME = ("bloom", "time-series")
+_BLOCKS_FOR_A_CURVE = 30
+_NOTABLE_LOOP = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The apparent response at one block size. `judged` lists the rows behind the verdict and the fits."""
+
+    block: Block
+    table: pd.DataFrame
+    judged: np.ndarray
+    verdict: Verdict
+    half_saturation: Estimate | None
+    fits: list[Fit]
+
+    @classmethod
+    def of(cls, block: Block, points: Points, bottle: Response, rows: np.ndarray | None = None) -> Curve:
+        usable = np.flatnonzero(((points.means.prey > 0) & (points.means.grazing > 0)).all(axis=0))
+        rows = usable if rows is None else np.intersect1d(rows, usable)
+        rows = rows[np.argsort(points.pooled.prey[rows], kind="stable")]
+        ordered = points.take(rows)
+        half = half_saturation(ordered, bottle.max_rate)
+        return cls(block, tabulate(points, bottle), rows, judge(ordered), half, fit_curves(ordered))
+
+
+@dataclass(frozen=True, eq=False)
+class ApparentResponse:
+    """`main` is the whole domain's curve or, where there is only one field, that of its blocks."""
+
+    source: str
+    replicates: int
+    whole: Curve
+    blocks: list[Curve]
+    main: Curve
+    #: The largest relative difference between a rising and a falling bloom, where it is beyond doubt.
+    hysteresis: float | None
+
+
+def extract(
+    fields: xr.Dataset, bottle: Response, blocks: Sequence[int | Sequence[int]] | None = None
+) -> ApparentResponse:
+    """Measure the response in `prey`, `grazers` and `grazing`, each indexed [replicate, time, ...space].
+
+    `blocks` are sizes in cells: one number, or one for each axis with x first.
+    """
+    source, grid = fields.attrs["curve_source"], fields["volume"].shape
+    sizes = list(halvings(grid)) if blocks is None else sorted({_cells(size, fields) for size in blocks})
+    sums = cell_sums(fields, bottle)
+    points = whole_domain(sums)
+    if not points.biomass.size:
+        raise InputError("No cell has both a prey value and grazers, so there is no grazing to measure.")
+    limb = _longest_limb(points.pooled.prey) if source in IN_TIME else None
+    whole = main = Curve.of(block_of(fields, grid), points, bottle, limb)
+    curves = []
+    for cells in sizes:
+        if cells != grid:
+            in_blocks = sums.in_blocks(cells)
+            curves.append(Curve.of(block_of(fields, cells), binned(in_blocks, bottle), bottle))
+            enough = np.count_nonzero(in_blocks.grazers[0, 0]) >= _BLOCKS_FOR_A_CURVE
+            if source == "blocks" and (enough or main is whole):
+                main = curves[-1]
+    hysteresis = _hysteresis(whole) if source in IN_TIME else None
+    return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis)
+
+
+def _cells(size: int | Sequence[int], fields: xr.Dataset) -> tuple[int, ...]:
+    grid, given = fields["volume"].shape, np.atleast_1d(size)
+    if given.dtype.kind not in "iu" or given.size not in (1, len(grid)) or given.min() < 1:
+        axes = ", ".join(space_of(fields)[::-1])
+        raise InputError(f"A block is a whole number of cells from 1 up, or one for each axis ({axes}); got {size}.")
+    return tuple(int(cells) for cells in np.minimum(given[::-1], grid))
+
+
+def _longest_limb(prey: np.ndarray) -> np.ndarray:
+    """The times between the lowest mean prey and the highest, without any that turn back on the way."""
+    level = np.log(np.maximum(prey, 1e-300))
+    level = level if level.argmax() > level.argmin() else -level
+    rows = np.arange(level.argmin(), level.argmax() + 1)
+    return rows[level[rows] >= np.maximum.accumulate(level[rows])]
+
+
+def _hysteresis(curve: Curve) -> float | None:
+    if curve.judged.size < 2:
+        return None
+    limb, rest = curve.table.iloc[curve.judged], curve.table.drop(curve.table.index[curve.judged])
+    rest = rest[rest["mean_prey"].between(*limb["mean_prey"].iloc[[0, -1]])]
+
+    def on_limb(values: pd.Series) -> np.ndarray:
+        per_prey = np.interp(np.log(rest["mean_prey"]), np.log(limb["mean_prey"]), values / limb["mean_prey"])
+        return per_prey * rest["mean_prey"].to_numpy()
+
+    gap = np.abs(rest["grazing"].to_numpy() - on_limb(limb["grazing"]))
+    noise = on_limb(limb["grazing_high"] - limb["grazing"]) + (rest["grazing_high"] - rest["grazing"]).to_numpy()
+    largest = (gap / on_limb(limb["grazing"]))[gap > np.nan_to_num(noise)].max(initial=0.0)
+    return float(largest) if largest > _NOTABLE_LOOP else None

@@ -1,0 +1,80 @@
+"""The type of a measured response: III where clearance rises with prey."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from zoograze.analysis.points import Points, margin
+
+#: A change of log clearance smaller than this (2%) counts as none.
+SMALLEST_CHANGE = 0.02
+CONFIDENCE = 0.99
+_NARROWEST_RANGE = 1.1
+_NARROWEST_LINEAR_RANGE = 2.0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`type` is "I", "II", "III" or "undetermined", and `reason` says why in a sentence."""
+
+    type: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class _Change:
+    size: float
+    margin: float
+    between: tuple[int, int]
+
+
+def judge(points: Points) -> Verdict:
+    """Classify a curve whose points are in order of rising prey."""
+    prey = points.pooled.prey
+    if prey.size < 2 or prey[-1] < _NARROWEST_RANGE * prey[0]:
+        return Verdict("undetermined", "Mean prey covers too narrow a range to show a curve.")
+    clearance = np.log(points.means.grazing / points.means.prey)
+    rise, fall = _largest_rise(clearance, points.scatter), _largest_rise(-clearance, points.scatter)
+
+    def describe(change: _Change, verb: str) -> str:
+        ends = list(change.between)
+        first, last = (points.pooled.grazing / prey)[ends]
+        return (
+            f"Clearance {verb} from {first:.3g} to {last:.3g} m³ per mmol C a day as mean prey goes from "
+            f"{prey[ends[0]]:.3g} to {prey[ends[1]]:.3g} mmol C/m³"
+        )
+
+    rises = rise.size > SMALLEST_CHANGE
+    seen = describe(rise, "rises") if rises or rise.size > fall.size else describe(fall, "falls")
+    if points.replicates < 2:
+        return Verdict("undetermined", f"{seen}, but a verdict needs at least two independent replicates.")
+    if rise.size - rise.margin > SMALLEST_CHANGE:
+        return Verdict("III", f"{seen}.")
+    if not rises and fall.size - fall.margin > SMALLEST_CHANGE:
+        return Verdict("II", f"{seen}, and no rise is seen.")
+    if max(rise.size + rise.margin, fall.size + fall.margin) < SMALLEST_CHANGE:
+        if prey[-1] >= _NARROWEST_LINEAR_RANGE * prey[0]:
+            return Verdict("I", f"Clearance stays within 2% from {prey[0]:.3g} to {prey[-1]:.3g} mmol C/m³.")
+        return Verdict("undetermined", "Clearance is level, but mean prey changes less than twofold.")
+    return Verdict("undetermined", f"{seen}, but that is within the noise. More replicates or agents would help.")
+
+
+def _largest_rise(values: np.ndarray, scatter: np.ndarray) -> _Change:
+    """The largest rise from one point to a later one, with its one-sided margin.
+
+    The largest of many noisy differences is biased upward. So each replicate is measured between the
+    two points that the other replicates pick.
+    """
+    replicates, count = values.shape
+    between = _steepest_pair(values.mean(axis=0))
+    picks = [_steepest_pair(values.sum(axis=0) - own) if replicates > 1 else between for own in values]
+    rises = np.array([own[last] - own[first] for own, (first, last) in zip(values, picks, strict=True)])
+    # Replicates may share their water, so differences between blocks are corrected for every pair tried.
+    of_blocks = -special.ndtri((1 - CONFIDENCE) / special.comb(count, 2)) * np.hypot(*scatter[list(between)])
+    return _Change(float(rises.mean()), float(np.hypot(margin(rises, CONFIDENCE), of_blocks)), between)
+
+
+def _steepest_pair(values: np.ndarray) -> tuple[int, int]:
+    last = 1 + int(np.argmax(values[1:] - np.minimum.accumulate(values)[:-1]))
+    return int(np.argmin(values[:last])), last

@@ -1,0 +1,3 @@
+from zoograze.cli import main
+
+main()

@@ -1,0 +1,114 @@
+"""The apparent response against the mean field, its split, and its change with block size."""
+
+import cmocean
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from zoograze.analysis.points import TERMS
+from zoograze.figures import style
+from zoograze.findings import Findings
+from zoograze.narrative import figure
+
+_TERM_STYLES = {
+    "patchiness": (style.ORANGE, "--"),
+    "aggregation": (style.GREEN, "-"),
+    "individual": (style.PURPLE, ":"),
+}
+
+
+def _with_prey(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["mean_prey"] > 0]
+
+
+def _prey_axis(ax: Axes, log: bool) -> None:
+    ax.set_xlabel(style.MEAN_PREY)
+    if log:
+        ax.set_xscale("log")
+        style.plain_log_ticks(ax.xaxis)
+    else:
+        ax.set_xlim(left=0)
+
+
+def _bottle(ax: Axes, findings: Findings, tables: list[pd.DataFrame], per_prey: bool) -> None:
+    prey = np.concatenate([_with_prey(table)["mean_prey"] for table in tables])
+    low, high = (prey.min() / 1.3, prey.max() * 1.05) if prey.size else (0.1, 10.0)
+    span = np.geomspace(low, high * 1.2, 300) if per_prey else np.linspace(0, high, 300)
+    values = findings.bottle.clearance(span) if per_prey else findings.bottle.intake(span)
+    ax.plot(span, values, "--", color=style.INK, lw=1.3, label="Mean field (the bottle curve)", zorder=4)
+
+
+def _measured(ax: Axes, table: pd.DataFrame, per_prey: bool, colour: str, marker: str, label: str) -> None:
+    table = _with_prey(table)
+    prey = table["mean_prey"]
+    middle, low, high = (table[name] / (prey if per_prey else 1) for name in ("grazing", "grazing_low", "grazing_high"))
+    ax.fill_between(prey, low, high, color=colour, alpha=0.2, lw=0)
+    ax.plot(prey, middle, color=colour, marker=marker, ms=3.5, lw=1.6, label=label)
+
+
+def _compare(ax: Axes, findings: Findings, per_prey: bool) -> None:
+    apparent = findings.apparent
+    tables = [apparent.main.table, apparent.whole.table]
+    of_blocks = "" if apparent.main is apparent.whole else f", in {apparent.main.block.label} blocks"
+    interval = ", with 95% interval" if apparent.replicates > 1 else ""
+    _measured(ax, apparent.main.table, per_prey, style.BLUE, "o", f"Apparent response{of_blocks}{interval}")
+    if findings.control:
+        tables.append(findings.control.main.table)
+        _measured(ax, tables[-1], per_prey, style.VERMILION, "s", "Grazers that do not seek food")
+    if of_blocks:
+        whole = _with_prey(apparent.whole.table)
+        values = whole["clearance" if per_prey else "grazing"]
+        ax.plot(
+            whole["mean_prey"], values, "*", color=style.ORANGE, mec=style.INK, ms=14, label="Whole domain", zorder=5
+        )
+    _bottle(ax, findings, tables, per_prey)
+    _prey_axis(ax, log=per_prey)
+    ax.set_ylim(0, ax.get_ylim()[1] * 1.04)
+
+
+def response(ax: Axes, findings: Findings) -> None:
+    _compare(ax, findings, per_prey=False)
+    ax.set_ylabel(style.GRAZING)
+    if half := findings.apparent.main.half_saturation:
+        level = findings.bottle.max_rate / 2
+        ax.plot([0, half.value, half.value], [level, level, 0], ":", color=style.GREY, lw=1)
+        words = f"apparent K = {figure(half.value)}"
+        late = half.value > 0.7 * ax.get_xlim()[1]
+        place = {"xytext": (-4 if late else 4, 4), "ha": "right" if late else "left"}
+        ax.annotate(words, (half.value, 0), textcoords="offset points", fontsize=9, **place)
+
+
+def clearance(ax: Axes, findings: Findings) -> None:
+    _compare(ax, findings, per_prey=True)
+    ax.set_ylabel(style.CLEARANCE)
+
+
+def split(ax: Axes, findings: Findings) -> None:
+    """Each term as a share of the mean field."""
+    table = _with_prey(findings.apparent.main.table)
+    prey, percent = table["mean_prey"], 100 / table["mean_field_grazing"]
+    ax.axhline(0, color=style.GREY, lw=0.8)
+    total = (table["grazing"] - table["mean_field_grazing"]) * percent
+    ax.plot(prey, total, "o-", ms=3, color=style.BLUE, lw=2, label="All three together")
+    for name in TERMS:
+        colour, dashes = _TERM_STYLES[name]
+        ax.fill_between(
+            prey, table[f"{name}_low"] * percent, table[f"{name}_high"] * percent, color=colour, alpha=0.2, lw=0
+        )
+        ax.plot(prey, table[name] * percent, dashes, color=colour, lw=1.8, label=name.capitalize())
+    low, high = ax.get_ylim()
+    ax.set_ylim(min(low, -5), max(high, 5))
+    ax.set_ylabel("Difference from the mean field (%)")
+    _prey_axis(ax, log=len(table) > 0)
+
+
+def by_block(ax: Axes, findings: Findings) -> None:
+    """Clearance at every block size."""
+    curves = [c for c in (findings.apparent.whole, *findings.apparent.blocks) if len(_with_prey(c.table))]
+    for curve, colour in zip(curves, cmocean.cm.thermal(np.linspace(0.05, 0.85, len(curves))), strict=True):
+        table = _with_prey(curve.table)
+        ax.plot(table["mean_prey"], table["clearance"], "o-", ms=2.5, lw=1.4, color=colour, label=curve.block.label)
+    _bottle(ax, findings, [findings.apparent.whole.table, *(curve.table for curve in curves)], per_prey=True)
+    _prey_axis(ax, log=True)
+    ax.set_ylim(bottom=0)
+    ax.set_ylabel(style.CLEARANCE)

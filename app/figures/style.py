@@ -1,0 +1,56 @@
+"""One colour-blind-safe style (the palette of Okabe and Ito) for every figure."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+INK, GREY, LAND = "#222222", "#777777", "#C9C9C9"
+
+MEAN_PREY = "Mean prey (mmol C m⁻³)"
+GRAZING = "Grazing per unit grazer biomass (d⁻¹)"
+CLEARANCE = "Clearance (m³ per mmol C per day)"
+
+_STYLE: Any = {
+    "font.size": 10,
+    "axes.titlesize": 11,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "text.parse_math": False,  # a user's $ is a dollar sign
+    "text.usetex": False,
+}
+
+
+@contextmanager
+def styled(width: float, height: float, dpi: int = 150) -> Iterator[Figure]:
+    """A figure that pyplot does not know of. Draw and save it inside the block."""
+    with mpl.rc_context(_STYLE):
+        figure = Figure((width, height), dpi=dpi, layout="constrained", facecolor="white")
+        FigureCanvasAgg(figure)
+        yield figure
+
+
+def png(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi="figure")
+    return buffer.getvalue()
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis 0.1, 1, 10, and more finely where it is short."""
+    low, high = sorted(axis.get_view_interval())
+    ratio = high / low
+    axis.set_major_locator(LogLocator(subs=(1,) if ratio > 150 else (1, 2, 5) if ratio > 6 else range(1, 10)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
+    axis.set_minor_formatter(NullFormatter())

@@ -1,0 +1,40 @@
+"""The self-contained HTML report, and the two pictures saved beside it."""
+
+import base64
+from importlib import resources
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+
+from zoograze import narrative
+from zoograze.figures import animation, curves, sheets
+from zoograze.findings import Findings
+from zoograze.scenarios.stored import is_run
+
+
+def _embedded(picture: bytes) -> str:
+    kind = "gif" if picture.startswith(b"GIF") else "png"
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+
+
+def write_report(findings: Findings, folder: Path) -> None:
+    """Write report.html, response.png and, where there are agents to show, movement.gif."""
+    pictures = {
+        "response": sheets.response_sheet(findings),
+        "split": sheets.single(curves.split, findings),
+        "blocks": sheets.single(curves.by_block, findings, "Block size"),
+    }
+    (folder / "response.png").write_bytes(pictures["response"])
+    if is_run(findings.fields):
+        pictures["movement"] = animation.gif(findings)
+        (folder / "movement.gif").write_bytes(pictures["movement"])
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    template = resources.files("zoograze.templates").joinpath("report.html").read_text(encoding="utf-8")
+    page = environment.from_string(template).render(
+        findings=findings,
+        say=narrative,
+        pictures={name: _embedded(picture) for name, picture in pictures.items()},
+        version=version("zoograze"),
+    )
+    (folder / "report.html").write_text(page, encoding="utf-8")

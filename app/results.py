@@ -1,0 +1,72 @@
+"""What a run gives back, and saving it as a folder."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from zoograze import narrative
+from zoograze.findings import Findings
+from zoograze.scenarios.folders import FIELD_FILES, RESPONSE_FILES, staged
+from zoograze.scenarios.scenario import Scenario
+from zoograze.scenarios.stored import Stored, is_run, write_fields
+from zoograze.summary import block_table, summarise
+
+
+class Result:
+    """A recorded run and its apparent response. `run` and `apparent_response` make one."""
+
+    def __init__(self, stored: Stored, blocks: Sequence[int | Sequence[int]] | None = None) -> None:
+        self._stored = stored
+        self._findings = Findings.of(stored, blocks)
+
+    @property
+    def scenario(self) -> Scenario:
+        """Every setting as used, with the seed."""
+        return self._stored.scenario
+
+    @property
+    def dataset(self) -> xr.Dataset:
+        """The fields and tracks, as in run.nc."""
+        return self._stored.fields
+
+    @property
+    def response(self) -> pd.DataFrame:
+        """The whole domain's apparent response, as in response.csv."""
+        return self._findings.apparent.whole.table.copy()
+
+    @property
+    def blocks(self) -> pd.DataFrame:
+        """The response at each block size, as in blocks.csv."""
+        return block_table(self._findings)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The verdict, the fits and the final state, as in summary.json."""
+        return summarise(self._findings)
+
+    def __repr__(self) -> str:
+        return narrative.digest(self._findings)
+
+    def save(
+        self, out: str | os.PathLike[str], *, figures: bool = True, fields: bool = True, overwrite: bool = False
+    ) -> None:
+        """Write the run's folder. Without `fields`, write only what was measured."""
+        fields = fields and is_run(self.dataset)
+        with staged(Path(out), overwrite, RESPONSE_FILES + (FIELD_FILES if fields else ())) as folder:
+            if fields:
+                (folder / "scenario.toml").write_text(self.scenario.to_toml(), encoding="utf-8")
+                write_fields(self.dataset, folder / "run.nc")
+                if self._stored.control is not None:
+                    write_fields(self._stored.control, folder / "control.nc")
+            self.response.to_csv(folder / "response.csv", index=False)
+            self.blocks.to_csv(folder / "blocks.csv", index=False)
+            (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+            if figures:
+                from zoograze.report import write_report  # Matplotlib is slow to import
+
+                write_report(self._findings, folder)

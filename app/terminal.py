@@ -1,0 +1,60 @@
+"""Progress on standard error."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+_SECONDS_BETWEEN_LINES = 3.0
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+class Bar:
+    """A moving bar on a terminal, and a line now and then in a log."""
+
+    def __init__(self, total: float, progress: Progress | None) -> None:
+        self._total, self._done, self._progress = total, 0.0, progress
+        self._started = self._shown = 0.0
+        if progress is not None:
+            self._task = progress.add_task("", total=total)
+            self._show(progress, "Starting (the first run compiles the model)")
+
+    def advance(self, amount: float) -> None:
+        self._done += amount
+        if self._progress is None:
+            return
+        now = time.monotonic()
+        if not self._started:  # the clock starts after compiling, which would spoil the estimate
+            self._started, self._shown, self._head_start = now, now, self._done
+        elif now - self._shown > (0.1 if self._progress.console.is_terminal else _SECONDS_BETWEEN_LINES):
+            left = (now - self._started) * (self._total - self._done) / (self._done - self._head_start)
+            self._shown = now
+            self._show(self._progress, f"Simulating, about {duration(left)} left")
+
+    def finishing(self, words: str) -> None:
+        if self._progress is not None:
+            self._show(self._progress, words)
+
+    def _show(self, progress: Progress, words: str) -> None:
+        progress.update(self._task, completed=self._done, description=words)
+        if not progress.console.is_terminal:
+            print(f"{self._done / self._total:4.0%} {words}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_bar(total: float, shown: bool) -> Iterator[Bar]:
+    if not shown:
+        yield Bar(total, None)
+        return
+    console = Console(stderr=True)
+    columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}"))
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        yield Bar(total, progress)

@@ -1,0 +1,1 @@
+"""Scenarios, readers of users' files, and running and storing a run."""

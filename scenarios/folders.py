@@ -1,0 +1,55 @@
+"""Writing a folder of results so that a failed or interrupted run harms nothing."""
+
+import itertools
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from zoograze.abm.errors import InputError
+
+#: What a run may write. `--overwrite` replaces or removes these, and touches nothing else.
+FIELD_FILES = ("scenario.toml", "run.nc", "control.nc")
+RESPONSE_FILES = ("response.csv", "blocks.csv", "summary.json", "report.html", "response.png", "movement.gif")
+
+
+def unused_folder(name: str) -> Path:
+    """`runs/NAME`, or with a number added where that is taken."""
+    stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
+    candidates = (Path("runs", stem if n == 1 else f"{stem}-{n}") for n in itertools.count(1))
+    return next(path for path in candidates if not path.exists())
+
+
+def check_destination(out: Path, overwrite: bool, owned: tuple[str, ...] = FIELD_FILES + RESPONSE_FILES) -> None:
+    nearest = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is a file. Choose a folder for --out.")
+    if not os.access(nearest, os.W_OK):
+        raise InputError(f"You may not write in {nearest}. Choose another --out.")
+    if not overwrite and (held := [name for name in owned if (out / name).exists()]):
+        raise InputError(f"{out} already holds {', '.join(held)}. Choose another --out, or add --overwrite.")
+
+
+@contextmanager
+def staged(out: Path, overwrite: bool, owned: tuple[str, ...]) -> Iterator[Path]:
+    """A hidden folder to write in. Its files take the place of the `owned` ones in `out` once all are whole."""
+    check_destination(out, overwrite, owned)
+    made = [folder for folder in (out, *out.parents) if not folder.exists()]
+    stage = out / f".unfinished-{secrets.token_hex(4)}"
+    try:
+        stage.mkdir(parents=True)
+        yield stage
+        check_destination(out, overwrite, owned)
+        written = [path.replace(out / path.name).name for path in sorted(stage.iterdir())]
+        for name in set(owned) - set(written):
+            (out / name).unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Could not write to {out}: {error.strerror or error}. Choose another --out.") from None
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+        for folder in made:
+            if folder.is_dir() and not any(folder.iterdir()):
+                folder.rmdir()

@@ -1,0 +1,96 @@
+"""Finding a scenario by name or path, and reading `KEY=VALUE` changes to it."""
+
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from zoograze.abm.errors import InputError, suggest
+from zoograze.abm.settings.schema import is_optional, spec_of
+from zoograze.scenarios import builtin
+from zoograze.scenarios.readers.text import read_text
+from zoograze.scenarios.scenario import Scenario
+
+ScenarioLike = str | os.PathLike[str] | Scenario
+_LARGEST_SCENARIO = 10_000_000
+
+
+def load_scenario(scenario: ScenarioLike = "bloom", changes: Mapping[str, Any] | None = None) -> Scenario:
+    """A built-in scenario or a TOML file, with `changes` such as `{"movement.rule": "random"}`."""
+    if not isinstance(scenario, Scenario):
+        scenario = parse(builtin.source(str(scenario))) if scenario in builtin.NAMES else _from_file(Path(scenario))
+    return scenario.changed(changes) if changes else scenario
+
+
+def list_scenarios() -> dict[str, str]:
+    """The names and descriptions of the built-in scenarios."""
+    return {name: load_scenario(name).description for name in builtin.NAMES}
+
+
+def parse(toml: str, name: str = "scenario") -> Scenario:
+    try:
+        values = tomllib.loads(toml)
+    except tomllib.TOMLDecodeError as error:
+        number = re.search(r"line (\d+)", str(error))
+        line = toml.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
+        hint = (
+            "Write a path with / or in 'single quotes'."
+            if "\\" in line
+            else 'Write each setting once, as key = value, with text in "straight quotes" and a decimal point.'
+        )
+        raise InputError(f"This is not valid TOML: {error}\n    {line}\n{hint}") from None
+    if not values:
+        raise InputError("It holds no settings. `zoograze scenarios bloom` prints a scenario to start from.")
+    if isinstance(prey := values.get("prey"), dict) and "file" in prey:
+        prey.setdefault("pattern", "file")
+    return Scenario.from_mapping({"name": name} | values)
+
+
+def _from_file(path: Path) -> Scenario:
+    if not path.exists() and not path.suffix and len(path.parts) == 1:
+        choices = suggest(str(path), builtin.NAMES, "built-in scenarios")
+        raise InputError(f"There is no scenario or file called {path}. {choices}")
+    toml = read_text(path, _LARGEST_SCENARIO)
+    try:
+        scenario = parse(toml, path.stem)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if scenario.prey.file is None:
+        return scenario
+    return scenario.changed({"prey.file": str(path.parent / Path(scenario.prey.file).expanduser())})
+
+
+def pairs(words: Iterable[str], option: str, example: str) -> dict[str, str]:
+    """Split command-line words of the form NAME=VALUE."""
+    found = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"{option} takes NAME=VALUE, such as {option} {example}; got {word!r}.")
+        found[name.strip()] = value.strip()
+    return found
+
+
+def parse_changes(words: Iterable[str]) -> dict[str, Any]:
+    """The changes given with `--set`."""
+    return {key: parse_value(key, value) for key, value in pairs(words, "--set", "movement.rule=random").items()}
+
+
+def parse_value(key: str, words: str) -> Any:
+    """A value as it would be written in TOML. Text needs no quotes, and a list no brackets."""
+    field = dict(Scenario.declared()).get(key)
+    spec = spec_of(field) if field else None
+    if field and is_optional(field) and words.lower() in ("", "none"):
+        return None
+    if field and field.annotation in (str, str | None) and not words.startswith(('"', "'")):
+        return words
+    listed = re.sub(r"(?<=\d)\s*[x×]\s*(?=\d)", ",", words)
+    takes_a_list = spec is not None and (spec.per_axis or "list" in spec.form)
+    for attempt in (words, f"[{listed}]") if takes_a_list else (words,):
+        try:
+            return tomllib.loads(f"_ = {attempt}")["_"]
+        except tomllib.TOMLDecodeError:
+            continue
+    return words

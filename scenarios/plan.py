@@ -1,0 +1,120 @@
+"""What a scenario asks to be run: which models, which frames, and which frames make each point."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from zoograze.abm.domain import Domain
+from zoograze.abm.errors import InputError
+from zoograze.abm.movement import RULES
+from zoograze.scenarios.readers.prey import measured_water
+from zoograze.scenarios.readers.water import MeasuredWater
+from zoograze.scenarios.scenario import SERIES, Scenario
+
+_FRAMES = 60
+_FEWEST_FRAMES = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A scenario with its seed fixed and its prey file read."""
+
+    scenario: Scenario
+    water: MeasuredWater | None = None
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> Plan:
+        scenario, prey = scenario.changed({"seed": scenario.seed or 0}), scenario.prey
+        if prey.pattern != "file":
+            if prey.variable or prey.select:
+                raise InputError("--variable and --select choose from a prey file. Give one with --prey FILE.")
+            return cls(scenario)
+        if prey.file is None:
+            raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
+        water = measured_water(scenario)
+        axes = water.domain.axes
+        as_read = {
+            "prey.file": str(water.path),
+            "domain.shape": water.domain.shape,
+            "domain.cells": [axis.cells for axis in axes],
+            "domain.size": [axis.length for axis in axes],
+            "domain.sides": "periodic" if water.domain.across.periodic and len(axes) > 1 else "walls",
+        }
+        return cls(scenario.changed(as_read), water)
+
+    @property
+    def control(self) -> Plan | None:
+        """The same water with grazers that do not seek food, where the scenario asks for it."""
+        if self.scenario.curve.control and RULES[self.scenario.movement.rule].seeks_food:
+            return Plan(self.scenario.changed({"movement.rule": "random"}), self.water)
+        return None
+
+    @cached_property
+    def domain(self) -> Domain:
+        return self.water.domain if self.water else Domain.from_settings(self.scenario.domain)
+
+    @property
+    def varied(self) -> str | None:
+        """The setting that differs between the levels of a series."""
+        return {"steady-states": self.scenario.curve.vary, "scaled": "prey.mean"}.get(self.scenario.curve.source)
+
+    @cached_property
+    def levels(self) -> list[Scenario]:
+        """The settings of each model that one replicate runs."""
+        scenario = self.scenario
+        if self.varied is None:
+            return [scenario]
+        values = scenario.curve.levels or scenario.feeding.curve().half_saturation * np.logspace(-1, 1, 11)
+        return [scenario.changed({self.varied: value}) for value in values]
+
+    @property
+    def days(self) -> float:
+        """Model time in all replicates and levels."""
+        time = self.scenario.time
+        return self.scenario.replicates * len(self.levels) * (time.days + time.settle)
+
+    def seed(self, replicate: int) -> int:
+        """A replicate's own seed. Its levels and its control share it, and so share their water."""
+        sequence = np.random.SeedSequence(self.scenario.seed, spawn_key=(replicate,))
+        return int(sequence.generate_state(1, np.uint64)[0] >> np.uint64(2))
+
+    @cached_property
+    def frames(self) -> int:
+        """Frames in each level."""
+        time, interval = self.scenario.time, self.scenario.record.interval
+        if interval is None:
+            wanted = _FEWEST_FRAMES * max(1, _FRAMES // (_FEWEST_FRAMES * len(self.levels)))
+        else:
+            wanted = max(1, round(time.days / interval))
+        return min(wanted, time.steps)
+
+    @cached_property
+    def frame_ends(self) -> np.ndarray:
+        """The step at which each frame of a level ends."""
+        return np.arange(1, self.frames + 1) * self.scenario.time.steps // self.frames
+
+    @cached_property
+    def window(self) -> int:
+        """Frames pooled into one point."""
+        curve = self.scenario.curve
+        if curve.window is not None:
+            return min(self.frames, max(1, round(curve.window / self.scenario.time.days * self.frames)))
+        return {"bloom": 1, "steady-states": math.ceil(self.frames / 4)}.get(curve.source, self.frames)
+
+    def points(self) -> np.ndarray:
+        """The point that each frame of each level belongs to, or -1. Windows are counted back from the end."""
+        frame = np.arange(self.frames)
+        if self.scenario.curve.source not in (*SERIES, "blocks"):
+            return (frame - self.frames % self.window) // self.window
+        measured = frame >= self.frames - self.window
+        return np.where(measured, np.arange(len(self.levels))[:, None], -1).ravel()
+
+    def time_bounds(self) -> np.ndarray:
+        """Start and end of each frame, in days. The clock runs on from one level to the next."""
+        time = self.scenario.time
+        ends = (np.arange(len(self.levels))[:, None] + self.frame_ends / time.steps).ravel() * time.days
+        return np.column_stack([np.append(0.0, ends[:-1]), ends])

@@ -1,0 +1,78 @@
+"""Numbers as people type them: decimal commas, digit groups, and marks for a missing value."""
+
+import math
+import re
+
+_BLANKS = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "#na",
+    "nan",
+    "nd",
+    "n.d.",
+    "null",
+    "none",
+    "missing",
+    "-",
+    "--",
+    "–",
+    "—",
+    ".",
+}
+_SHAPE = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_FILL = re.compile(r"-9{2,}(\.(9+|0))?|9{5,}(\.(9+|0))?|-9\.99e-29|-3276[78]\.0")
+_GROUP_MARK = re.compile(r"(?<=\d)[\s'’](?=\d{3}(\D|$))")
+
+
+def tidy(cell: str) -> str:
+    return _GROUP_MARK.sub("", cell.strip().removeprefix("'").replace("−", "-"))
+
+
+def is_blank(cell: str) -> bool:
+    return cell.strip().lower() in _BLANKS
+
+
+def is_number(cell: str) -> bool:
+    return _SHAPE.fullmatch(tidy(cell)) is not None
+
+
+def is_fill(value: float) -> bool:
+    """Whether a value is one of the customary stand-ins for "missing", such as -999."""
+    return abs(value) >= 1e30 or _FILL.fullmatch(repr(value)) is not None
+
+
+def _grouped(mark: str) -> re.Pattern[str]:
+    """Digits in threes with `mark` between them, perhaps with decimals after the other mark."""
+    other = "," if mark == "." else "."
+    return re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d*)?")
+
+
+_GROUPED = {mark: _grouped(mark) for mark in ".,"}
+
+
+def decimal_mark(cell: str) -> str | None:
+    """The decimal mark that a number shows beyond doubt. `1,234` and `1.234` show none."""
+    cell = tidy(cell)
+    marks = re.findall("[.,]", cell)
+    if not marks or not is_number(cell):
+        return None
+    if len(set(marks)) == 2 or (len(marks) == 1 and not _GROUPED[marks[0]].fullmatch(cell)):
+        return str(marks[-1])
+    return None
+
+
+def to_number(cell: str, decimal: str) -> float | None:
+    """A cell's value, NaN where it is missing, or None where it is not a number with this decimal mark."""
+    if is_blank(cell):
+        return math.nan
+    cell, grouping = tidy(cell), "," if decimal == "." else "."
+    if not _SHAPE.fullmatch(cell) or (grouping in cell and not _GROUPED[grouping].fullmatch(cell)):
+        return None
+    try:
+        value = float(cell.replace(grouping, "").replace(",", "."))
+    except ValueError:
+        return None
+    return math.nan if is_fill(value) else value

@@ -1,0 +1,58 @@
+"""Refusing, before any work, a run that cannot fit in memory or on disk."""
+
+import math
+import shutil
+from pathlib import Path
+
+import psutil
+
+from zoograze.abm.compiled import chunk_count
+from zoograze.abm.errors import InputError
+from zoograze.abm.swarm import BYTES_PER_AGENT
+from zoograze.scenarios.plan import Plan
+
+_MODEL_BYTES_PER_CELL = 300
+_ANALYSIS_BYTES_PER_SAMPLE = 200
+_FIGURE_BYTES = 10_000_000
+
+
+def size_in_words(count: float) -> str:
+    power = min(int(math.log10(max(count, 1))) // 3, 5)
+    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def free_memory() -> int:
+    """What this process may still take, within a container's or a batch job's limit."""
+    free = int(psutil.virtual_memory().available)
+    try:
+        group = Path("/proc/self/cgroup").read_text().strip().rpartition("::")[2]
+        return min(free, int(Path(f"/sys/fs/cgroup{group}/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free
+
+
+def check_room(plan: Plan, out: Path | None) -> None:
+    scenario, cells = plan.scenario, math.prod(plan.domain.grid)
+    agents = max(level.grazers.count for level in plan.levels)
+    frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
+    points = len(plan.levels) * (plan.frames // plan.window if scenario.curve.source == "bloom" else 1)
+    recorded = 4 * frames * (3 * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
+    needs = {
+        "the agents. Lower grazers.count": agents * (BYTES_PER_AGENT + 24),
+        "the grid. Lower domain.cells": cells * (_MODEL_BYTES_PER_CELL + 8 * chunk_count(agents, cells)),
+        "the recording. Raise record.interval, or lower domain.cells or the replicates": (
+            recorded + _ANALYSIS_BYTES_PER_SAMPLE * cells * points * scenario.replicates
+        ),
+    }
+    if (total := sum(needs.values())) > (free := free_memory()):
+        raise InputError(
+            f"This run needs about {size_in_words(total)} of memory, and {size_in_words(free)} is free. "
+            f"Most of it is for {max(needs, key=needs.__getitem__)}."
+        )
+    if out is not None:
+        nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
+        if recorded + _FIGURE_BYTES > (free := shutil.disk_usage(nearest).free):
+            raise InputError(
+                f"This run needs about {size_in_words(recorded + _FIGURE_BYTES)} of disk, and {nearest} has "
+                f"{size_in_words(free)} free. Raise record.interval, or choose another --out."
+            )

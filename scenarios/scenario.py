@@ -1,0 +1,91 @@
+"""A scenario: the model's settings, plus how to get a curve from the model and what to record."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.settings import Settings
+from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number, spec_of, text, whole
+
+FORMAT_VERSION = 1
+SERIES = ("steady-states", "scaled")
+
+
+def check_version(found: Any, what: str) -> None:
+    """Refuse what a later release has stored."""
+    if isinstance(found, int | np.integer) and found > FORMAT_VERSION:
+        raise InputError(
+            f"{what} has format version {found}, and this zoograze reads up to {FORMAT_VERSION}. Upgrade zoograze."
+        )
+
+
+class CurveSettings(Section):
+    """Where the points of the curve come from."""
+
+    source: str = choice(
+        ("bloom", *SERIES, "blocks"),
+        "The times of one run, the end states of several, one pattern at several means, or one field's blocks.",
+    )
+    vary: str = text("growth.rate", "steady-states: the setting that takes each of `levels`.", "a setting's key")
+    levels: Numbers | None = number(
+        None,
+        "",
+        "steady-states: the values of `vary`. scaled: mean prey in mmol C/m3; unset, eleven from K/10 to 10 K.",
+        form="a list of numbers",
+    )
+    window: float | None = number(
+        None,
+        "d",
+        "Time pooled into one point. Unset: one frame of a bloom, the last quarter of a steady state, or all.",
+        least=1e-9,
+    )
+    control: bool = flag(False, "Also run the same water with grazers that swim at random.")
+
+
+class RecordSettings(Section):
+    """What run.nc holds. Each frame is a mean over every step since the last."""
+
+    interval: float | None = number(None, "d", "Time between frames. Unset: about 60 frames in all.", least=1e-9)
+    tracks: int = whole(1000, "Agents of the first replicate whose tracks are kept.", least=0, most=1e7)
+
+
+class Scenario(Settings):
+    """Everything that defines a run. It is frozen: `changed` gives a copy with other values."""
+
+    format_version: int = whole(FORMAT_VERSION, "Version of the scenario format.", most=FORMAT_VERSION)
+    name: str = text("scenario", "Title of the report.")
+    description: str = text("", "A line about the scenario.")
+    replicates: int = whole(5, "Independent runs, each with its own random water and agents.", most=10_000)
+    curve: CurveSettings = CurveSettings()
+    record: RecordSettings = RecordSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            check_version(given.get("format_version"), "The scenario")
+        return given
+
+    @model_validator(mode="after")
+    def _has_a_series(self) -> Self:
+        if self.curve.source == "steady-states":
+            if self.curve.levels is None:
+                raise InputError(f"A series of steady states needs curve.levels: the values of {self.curve.vary}.")
+            field = dict(Settings.declared()).get(self.curve.vary)
+            if field is None:
+                raise InputError(f"curve.vary: {Settings.unknown(self.curve.vary)}")
+            spec, section = spec_of(field), self.curve.vary.partition(".")[0]
+            if section not in ("prey", "growth", "mixing", "grazers") or not spec or spec.low is None:
+                raise InputError(
+                    "curve.vary must be a number in [prey], [growth], [mixing] or [grazers], since one curve has "
+                    f"one animal and one grid; got {self.curve.vary}."
+                )
+        return self
+
+    def to_toml(self) -> str:
+        """Every setting, as commented TOML."""
+        from zoograze.scenarios.template import render
+
+        return render(self)

@@ -1,0 +1,59 @@
+"""Recorded fields on disk: a run's own, or another model's."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xarray as xr
+
+from zoograze.abm.errors import InputError
+from zoograze.scenarios.loading import parse
+from zoograze.scenarios.readers import netcdf
+from zoograze.scenarios.readers.model_output import read_fields
+from zoograze.scenarios.scenario import Scenario, check_version
+
+
+class Stored(NamedTuple):
+    """A scenario, its fields, and those of its control run."""
+
+    scenario: Scenario
+    fields: xr.Dataset
+    control: xr.Dataset | None = None
+
+
+def is_run(fields: xr.Dataset) -> bool:
+    return "zoograze_scenario" in fields.attrs
+
+
+def write_fields(fields: xr.Dataset, path: Path) -> None:
+    never_missing = {str(name): {"_FillValue": None} for name in (*fields.coords, "time_bounds")}
+    try:
+        fields.to_netcdf(path, engine="netcdf4", encoding=never_missing)
+    except RuntimeError as error:  # how netCDF reports a full disk
+        raise OSError(str(error)) from None
+
+
+def open_stored(
+    path: Path, changes: Mapping[str, Any], names: Mapping[str, str | None], select: Mapping[str, str]
+) -> Stored:
+    """A run's folder, its run.nc, or any netCDF file. The other arguments describe the last of these."""
+    if path.is_dir() and not (path / "run.nc").exists():
+        raise InputError(f"{path} has no run.nc. Give a folder that `zoograze run` wrote, or a netCDF file.")
+    source = path / "run.nc" if path.is_dir() else path
+    netcdf.is_netcdf(source)  # a missing file is reported without the prefix below
+    try:
+        with netcdf.opened(source) as file:
+            if not is_run(file) or not {"replicate", "time"} <= set(file.dims):
+                scenario = Scenario(name=path.stem).changed(changes)
+                return Stored(scenario, read_fields(file, scenario, names, select))
+            if changes or select or any(names.values()):
+                raise InputError("A stored run knows its own animal and fields. Leave out --set, --select and names.")
+            check_version(file.attrs["format_version"], "The run")
+            scenario, fields = parse(file.attrs["zoograze_scenario"]), file.load()
+        if not (path / "control.nc").exists():
+            return Stored(scenario, fields)
+        source = path / "control.nc"
+        with netcdf.opened(source) as file:
+            return Stored(scenario, fields, file.load())
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None

@@ -1,0 +1,57 @@
+"""Settings written out from their declarations: as commented TOML, and as the manual's page."""
+
+import textwrap
+from collections.abc import Iterator
+from itertools import groupby
+from typing import Any
+
+import tomli_w
+
+from zoograze.abm.settings.schema import Section, Spec, spec_of
+
+
+def _sections(settings: Section) -> Iterator[tuple[str, str, list[tuple[str, Spec, Any]]]]:
+    """Each section's name, its description, and its settings' names, declarations and values."""
+    declared = sorted(settings.declared(), key=lambda item: ("." in item[0], item[0] == "seed"))
+    for section, members in groupby(declared, key=lambda item: item[0].rpartition(".")[0]):
+        about = (settings.value(section).__doc__ or "") if section else ""
+        rows = [(key.rpartition(".")[2], spec, settings.value(key)) for key, f in members if (spec := spec_of(f))]
+        yield section, " ".join(about.split()), rows
+
+
+def _toml(value: Any, spec: Spec | None = None) -> str:
+    if isinstance(value, tuple):
+        return _toml(value[0]) if spec and spec.per_axis and len(value) == 1 else f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + "}"
+    return tomli_w.dumps({"_": value}).removeprefix("_ = ").strip()
+
+
+def _comment(words: str) -> list[str]:
+    return textwrap.wrap(words, 100, initial_indent="# ", subsequent_indent="# ")
+
+
+def render(settings: Section) -> str:
+    """TOML that gives these settings back."""
+    lines: list[str] = []
+    for section, about, rows in _sections(settings):
+        if section:
+            lines += ["", *_comment(about), f"[{section}]"]
+        for name, spec, value in rows:
+            options = f" One of: {', '.join(spec.choices)}." if spec.choices else ""
+            lines += _comment(spec.description + options + (f" [{spec.unit}]" if spec.unit else ""))
+            lines.append(f"# {name} =" if value is None else f"{name} = {_toml(value, spec)}")
+    return "\n".join(lines) + "\n"
+
+
+def reference(defaults: Section) -> str:
+    """A Markdown table for each section."""
+    lines: list[str] = []
+    for section, about, rows in _sections(defaults):
+        lines += [f"## [{section}]", "", about, ""] if section else ["## Top level", ""]
+        lines += ["| key | default | unit | values | meaning |", "|---|---|---|---|---|"]
+        for name, spec, value in rows:
+            default = "unset" if value is None else f"`{_toml(value, spec)}`"
+            lines.append(f"| `{name}` | {default} | {spec.unit} | {spec.allowed} | {spec.description} |")
+        lines.append("")
+    return "\n".join(lines)
