@@ -22,8 +22,8 @@ class Grazer(mesa.Agent):
     `step` for anything else that the animal does once it has fed. The model creates the agents.
     """
 
-    def __init__(self, model: GrazingModel, group: Group, row: int) -> None:
-        self._group, self._row = group, row
+    def __init__(self, model: GrazingModel, group: Group, identity: int) -> None:
+        self._group, self._id = group, identity
         super().__init__(model)
 
     def swim(self) -> None:
@@ -51,7 +51,7 @@ class Grazer(mesa.Agent):
         """Position in metres: (depth,), (x, y) or (x, depth). Setting it places the animal there."""
         axes, swarm = self._group.domain.axes, self._group.swarm
         cells = (swarm.x[self._row], swarm.y[self._row])[-len(axes) :]
-        return tuple(float(axis.start + axis.spacing * at) for axis, at in zip(axes, cells, strict=True))
+        return tuple(float(axis.start + axis.spacing * float(at)) for axis, at in zip(axes, cells, strict=True))
 
     @pos.setter
     def pos(self, metres: tuple[float, ...] | None) -> None:
@@ -73,7 +73,7 @@ class Grazer(mesa.Agent):
     @property
     def gut(self) -> float:
         """Gut fullness, from 0 to 1."""
-        return float(self._group.swarm.gut[self._row])
+        return min(max(float(self._group.swarm.gut[self._row]), 0.0), 1.0)
 
     @gut.setter
     def gut(self, fullness: float) -> None:
@@ -95,6 +95,10 @@ class Grazer(mesa.Agent):
     def biomass(self) -> float:
         """What the agent adds to the domain's mean grazer biomass, mmol C m-3."""
         return float(self._group.swarm.biomass[self._row])
+
+    @property
+    def _row(self) -> int:
+        return int(self._group.rows_of(self._id))
 
     def _check(self, metres: tuple[float, ...]) -> None:
         axes = self._group.domain.axes

@@ -46,9 +46,9 @@ def draw_for_all(bits: np.ndarray, ids: np.ndarray, tick: np.uint64, purpose: in
 
 
 @inlined
-def normal(bits: np.uint64, which: int) -> float:
+def normal(bits: np.uint64, which: int) -> np.float32:
     """The first (0) or second (1) standard normal number in `bits`."""
-    return np.float64(_NORMAL[(bits >> np.uint64(12 * which)) & _LAST])
+    return np.float32(_NORMAL[(bits >> np.uint64(12 * which)) & _LAST])
 
 
 @inlined

@@ -32,11 +32,20 @@ class Piece(NamedTuple):
     sums: np.ndarray
     bits: np.ndarray
     cells: np.ndarray
-    numbers: np.ndarray
+    doubles: np.ndarray
+    singles: np.ndarray
 
     @classmethod
     def of(cls, first: int, end: int, sums: np.ndarray) -> "Piece":
-        return cls(first, end, sums, np.zeros(TILE, np.uint64), np.zeros(TILE, np.uint32), np.zeros((4, TILE)))
+        return cls(
+            first,
+            end,
+            sums,
+            np.zeros(TILE, np.uint64),
+            np.zeros(TILE, np.uint32),
+            np.zeros((4, TILE)),
+            np.zeros((3, TILE), np.float32),
+        )
 
 
 def inlined(function: F) -> F:

@@ -89,7 +89,7 @@ class Domain:
 
     def mean(self, values: np.ndarray) -> float:
         """The volume-weighted mean of a field, summed over any leading axes."""
-        return float((values * self.volume).sum())
+        return float(np.einsum("...ij,ij->...", values, self.volume).sum())
 
     def pair(self, per_axis: tuple[float, ...]) -> tuple[float, float]:
         """A per-axis setting as (across, down). Nothing acts across a column."""

@@ -36,7 +36,7 @@ def _all_at_once(expected: float, busy_share: float, busy: float, bits: np.uint6
     Rounding at random keeps the mean, and adds 1/6 to the variance.
     """
     left_over = max(busy_share - uniform(bits), 0.0)
-    mean = max(expected - busy + left_over, 1.0)
+    mean = expected - busy + left_over
     variance = max(mean * (1 - busy_share) ** 2 - 1 / 6, 0.0)
     centre = math.sqrt(mean * mean - variance / 2)
     count = (math.sqrt(centre) + math.sqrt(max(mean - centre, 0.0)) * normal(bits, 0)) ** 2
@@ -60,7 +60,7 @@ def catch(
     for i in range(handling.size):
         per_day = 1 / cycle[i]
         busy_share, busy = min(handling_time * per_day, 1.0), handling[i] * per_day
-        if expected[i] <= ONE_BY_ONE:
+        if expected[i] - busy <= ONE_BY_ONE:
             items[i], busy, search[i] = _one_by_one(expected[i], busy_share, busy, search[i], bits[i])
         else:
             items[i], busy = _all_at_once(expected[i], busy_share, busy, bits[i])

@@ -58,33 +58,32 @@ def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, st
 
 
 @stage
-def _eat_at_mean_rate(
-    table: np.ndarray, cells: np.ndarray, gut: np.ndarray, intake: np.ndarray, new_gut: np.ndarray
-) -> None:
+def _eat_at_mean_rate(table: np.ndarray, cells: np.ndarray, gut: np.ndarray, intake: np.ndarray) -> None:
     for i in range(cells.size):
         cell = cells[i]
         settled = table[cell, SETTLED_GUT]
         excess = gut[i] - settled
-        intake[i] = max(1 - settled - excess * table[cell, MEAN_DECAY], 0.0) * table[cell, CAPTURE]
-        new_gut[i] = settled + excess * table[cell, END_DECAY]
+        intake[i] = (1 - settled - excess * table[cell, MEAN_DECAY]) * table[cell, CAPTURE]
+        gut[i] = settled + excess * table[cell, END_DECAY]
 
 
 @stage
 def _eat_by_chance(piece: Piece, tile: slice, swarm: Swarm, table: np.ndarray, animal: Physiology, step: float) -> None:
-    """Replace the mean intake by what each agent happens to catch, and fill its gut in proportion."""
+    """Replace the mean intake by what each agent happens to catch, and correct its gut to match."""
     cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
     handling, search = swarm.handling[tile], swarm.search[tile]
-    new_gut, cycle, expected, items = piece.numbers[0], piece.numbers[1], piece.numbers[2], piece.numbers[3]
+    cycle, expected, items = piece.doubles[1], piece.doubles[2], piece.doubles[3]
     for i in range(cells.size):
         cycle[i] = table[cells[i], CAPTURE]
     for i in range(cells.size):
         cycle[i] = animal.item / max(cycle[i], 1e-200)
         expected[i] = intake[i] * (step / animal.item)
     catch(items, expected, cycle, animal.handling * animal.item, handling, search, piece.bits)
-    undigested = math.exp(-step / animal.transit)
+    # Luck moves the gut in a straight line, without limits. An overfull one gives negative feeding time,
+    # which is carried as handling. Cutting either off would bias the mean.
+    filling = -math.expm1(-step / animal.transit) * animal.digestion * animal.item / step
     for i in range(cells.size):
-        old = gut[i] * undigested
-        gut[i] = min(old + max(new_gut[i] - old, 0.0) * items[i] / max(expected[i], 1e-200), 1.0)
+        gut[i] += (items[i] - expected[i]) * filling
         intake[i] = items[i] * (animal.item / step)
 
 
@@ -95,11 +94,11 @@ def feed(piece: Piece, swarm: Swarm, table: np.ndarray, animal: Physiology, step
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
         cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
-        _eat_at_mean_rate(table, cells, gut, intake, piece.numbers[0] if animal.item > 0 else gut)
+        _eat_at_mean_rate(table, cells, gut, intake)
         if animal.item > 0:
             draw_for_all(piece.bits, swarm.id[tile], tick, Purpose.FEED.value)
             _eat_by_chance(piece, tile, swarm, table, animal, step)
-        eaten, biomass, demand = swarm.eaten[tile], swarm.biomass[tile], piece.numbers[0]
+        eaten, biomass, demand = swarm.eaten[tile], swarm.biomass[tile], piece.doubles[0]
         for i in range(cells.size):
             eaten[i] += intake[i] * step
             demand[i] = intake[i] * biomass[i]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,12 +10,16 @@ from zoograze.abm import feeding, swimming
 from zoograze.abm.compiled import Chunks, Piece
 from zoograze.abm.domain import Domain
 from zoograze.abm.movement import RULES
-from zoograze.abm.swarm import release
+from zoograze.abm.swarm import release, sort_by_cell
 from zoograze.abm.swimming import Steering, Stirring
 from zoograze.abm.walls import NONE, Walls
 
 if TYPE_CHECKING:
     from zoograze.abm.settings import Settings
+
+
+_STEPS_BETWEEN_SORTS = 64
+_CELLS_IN_CACHE = 8192
 
 
 class Group:
@@ -38,6 +42,7 @@ class Group:
         feeding.acclimate(self.swarm, self.response.intake(total).ravel(), self.animal, rng)
         self._chunks = Chunks(grazers.count, total.size, threads)
         self._spare = Piece.of(0, 0, NONE)
+        self._rows: np.ndarray | None = None
         self._table = np.zeros((total.size, 4))
 
         #: Grazer concentration by row and column, mmol C m-3.
@@ -49,6 +54,11 @@ class Group:
     def begin_step(self, prey: np.ndarray, day: float, step: float) -> None:
         """Sense the water, and turn to this step's random numbers."""
         self._key += 1
+        cells = self.biomass.size
+        if self._key % _STEPS_BETWEEN_SORTS == 0 and min(cells, self.swarm.id.size) > _CELLS_IN_CACHE:
+            unused = () if self.animal.item else ("handling", "search")
+            sort_by_cell(self.swarm, cells, unused)
+            self._rows = None
         self.steering = self.rule.steer(prey, day, step)
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
@@ -68,6 +78,12 @@ class Group:
     def ration(self, share: np.ndarray, step: float) -> None:
         feeding.ration(self.swarm, share.ravel(), self.animal, step)
         self.grazing *= share
+
+    def rows_of(self, ids: Any) -> Any:
+        """Where agents now are in the arrays."""
+        if self._rows is None:
+            self._rows = np.argsort(self.swarm.id)
+        return self._rows[ids]
 
     def forget_meals(self) -> None:
         self.swarm.eaten[:] = 0

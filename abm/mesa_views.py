@@ -64,8 +64,8 @@ class ArrayModel(mesa.Model):
             return
         self._has_objects = True
         for group in self._groups:
-            for row in range(group.swarm.id.size):
-                self._agent_class(self, group, row)
+            for identity in range(group.swarm.id.size):
+                self._agent_class(self, group, identity)
         # Mesa 3.3 keeps every model that has made an agent alive through this table.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 

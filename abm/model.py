@@ -1,7 +1,9 @@
 """The grazing model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import reduce
+from operator import add
 from typing import Any
 
 import mesa
@@ -15,7 +17,6 @@ from zoograze.abm.group import Group
 from zoograze.abm.mesa_views import ArrayModel
 from zoograze.abm.mixing import Mixer
 from zoograze.abm.prey import PreyField
-from zoograze.abm.recording import Recorder
 from zoograze.abm.settings import Settings
 from zoograze.abm.swimming import Steering, Stirring
 
@@ -52,7 +53,7 @@ class GrazingModel(ArrayModel):
         self._prey = PreyField(settings, self.domain, water.prey if water else None, water_rng)
         self._mixer = Mixer(settings.mixing, self.domain)
         self._groups = [Group(settings, self.domain, self._prey.values, grazer_rng, threads or available_threads())]
-        self._recorder: Recorder | None = None
+        self._after_tick: Callable[[], None] | None = None
         self._eaten_by_the_removed = 0.0
 
         self._substeps = self._count_substeps()
@@ -138,7 +139,7 @@ class GrazingModel(ArrayModel):
             group.forget_meals()
 
     def _swim(self) -> None:
-        sensed = self._prey.values.sum(axis=0)
+        sensed = reduce(add, self._prey.values)
         own_movement = self._agent_class.swim is not Grazer.swim
         for group in self._groups:
             group.begin_step(sensed, self.day, self.dt)
@@ -151,12 +152,14 @@ class GrazingModel(ArrayModel):
     def _feed(self, deplete: bool) -> None:
         prey, groups = self._prey, self._groups
         if deplete:
-            prey.offer(sum(group.response.clearance(prey.values) * group.biomass for group in groups), self.dt)
+            prey.offer(
+                reduce(add, (group.response.clearance(prey.values) * group.biomass for group in groups)), self.dt
+            )
         else:
             prey.offered = prey.values.copy()
         for group in groups:
             group.feed(prey.offered, self.dt)
-        demand = sum(group.grazing for group in groups)
+        demand = reduce(add, (group.grazing for group in groups))
         if not deplete:
             prey.supplied += self.domain.mean(demand) * self.dt
         elif (share := prey.take(demand, self.dt)) is not None:
@@ -165,8 +168,8 @@ class GrazingModel(ArrayModel):
 
     def _record(self) -> None:
         self._ticks += 1
-        if self._recorder is not None:
-            self._recorder.add()
+        if self._after_tick is not None:
+            self._after_tick()
 
     def _retire(self, group: Group, row: int) -> None:
         self._eaten_by_the_removed += group.swarm.eaten[row] * group.swarm.biomass[row]

@@ -46,7 +46,7 @@ class Random(Rule):
 
     def _time_to_wander(self, cells: float) -> float:
         fastest = max(self.domain.spread(self.settings.motility, 1.0))
-        return (cells / fastest) ** 2 if fastest else math.inf
+        return (cells / max(fastest, 1e-100)) ** 2
 
 
 class IdealFree(Random):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import reduce
+from operator import add
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -37,7 +39,7 @@ class PreyField:
         self.supplied = domain.mean(self.values)
 
     def grow(self, step: float) -> None:
-        shade = self.offered.sum(axis=0)
+        shade = reduce(add, self.offered)
         for kind, growth in zip(self.values, self.growth, strict=True):
             grown = growth.after(kind, shade, step)
             self.supplied += self.domain.mean(grown - kind)

@@ -26,8 +26,10 @@ class Recorder:
         self._sums = {name: np.zeros(model.domain.grid) for name in ("prey", "grazers", "grazing")}
         self._ticks = 0
         count = model._groups[0].swarm.id.size
-        self._tracked = ((np.arange(min(tracks, count)) + 0.5) * count / max(min(tracks, count), 1)).astype(int)
-        model._recorder = self
+        self._tracked = (  # ids
+            (np.arange(min(tracks, count)) + 0.5) * count / max(min(tracks, count), 1)
+        ).astype(int)
+        model._after_tick = self._add
         model.datacollector = None
 
     def frames(self, ends: Iterable[int], advanced: Callable[[float], None]) -> Iterator[Frame]:
@@ -46,7 +48,7 @@ class Recorder:
         """Free the agents now. A Mesa model refers to itself, so it would wait for the garbage collector."""
         self._model._groups.clear()
 
-    def add(self) -> None:
+    def _add(self) -> None:
         self._ticks += 1
         for kind in self._model._prey.offered:
             self._sums["prey"] += kind
@@ -63,7 +65,8 @@ class Recorder:
         return means
 
     def _tracks(self) -> dict[str, np.ndarray]:
-        domain, swarm, rows = self._model.domain, self._model._groups[0].swarm, self._tracked
-        cells = {domain.across: swarm.x[rows], domain.down: swarm.y[rows]}
+        domain, group = self._model.domain, self._model._groups[0]
+        swarm, rows = group.swarm, group.rows_of(self._tracked)
+        cells = {domain.across: swarm.x[rows].astype(float), domain.down: swarm.y[rows].astype(float)}
         positions = {f"track_{axis.name}": axis.start + axis.spacing * cells[axis] for axis in domain.axes}
-        return positions | {"track_gut": swarm.gut[rows], "track_intake": swarm.intake[rows]}
+        return positions | {"track_gut": swarm.gut[rows].clip(0, 1), "track_intake": swarm.intake[rows]}

@@ -35,13 +35,13 @@ class Stirring(NamedTuple):
 def _take(position: np.ndarray, proposed: np.ndarray, taken: np.ndarray) -> None:
     """Move where `taken` is 1. This is arithmetic because a branch here could not be predicted."""
     for i in range(position.size):
-        position[i] = taken[i] * proposed[i] + (1 - taken[i]) * position[i]
+        position[i] = taken[i] * proposed[i] + (np.float32(1) - taken[i]) * position[i]
 
 
 @stage
 def _drift(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, steering: Steering) -> None:
     x, y, cells = swarm.x[tile], swarm.y[tile], swarm.cell[tile]
-    to_x, to_y = piece.numbers[0], piece.numbers[1]
+    to_x, to_y = piece.singles[0], piece.singles[1]
     for i in range(x.size):
         to_x[i], to_y[i] = x[i] + steering.drift_x[cells[i]], y[i] + steering.drift_y[cells[i]]
     confine(walls, x, y, to_x, to_y)
@@ -54,10 +54,11 @@ def _drift(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, steering: Stee
 def _wander(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, steering: Steering) -> None:
     """A Gaussian step, accepted by the Metropolis rule, so agents settle in proportion to `appeal`."""
     x, y, cells, bits = swarm.x[tile], swarm.y[tile], swarm.cell[tile], piece.bits
-    to_x, to_y, taken = piece.numbers[0], piece.numbers[1], piece.numbers[2]
+    to_x, to_y, taken = piece.singles[0], piece.singles[1], piece.singles[2]
+    spread_x, spread_y = np.float32(steering.spread_x), np.float32(steering.spread_y)
     for i in range(x.size):
-        to_x[i] = x[i] + steering.spread_x * normal(bits[i], 0)
-        to_y[i] = y[i] + steering.spread_y * normal(bits[i], 1)
+        to_x[i] = x[i] + spread_x * normal(bits[i], 0)
+        to_y[i] = y[i] + spread_y * normal(bits[i], 1)
     if steering.slowing > 0:
         felt, intake = swarm.felt[tile], swarm.intake[tile]
         for i in range(x.size):
@@ -67,10 +68,14 @@ def _wander(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, steering: Ste
             to_x[i], to_y[i] = x[i] + taken[i] * (to_x[i] - x[i]), y[i] + taken[i] * (to_y[i] - y[i])
     confine(walls, x, y, to_x, to_y)
     if steering.appeal.size:
-        appeal, there = steering.appeal, piece.cells
+        appeal, there, chance = steering.appeal, piece.cells, piece.doubles[0]
         locate(walls, to_x[: x.size], to_y, there)
         for i in range(x.size):
-            taken[i] = uniform(bits[i]) * appeal[cells[i]] <= appeal[there[i]]
+            chance[i] = uniform(bits[i])
+        for i in range(x.size):
+            chance[i] = appeal[there[i]] - chance[i] * appeal[cells[i]]
+        for i in range(x.size):
+            taken[i] = chance[i] >= 0
     else:
         taken[:] = 1.0
     _take(x, to_x, taken)
@@ -82,7 +87,7 @@ def _wander(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, steering: Ste
 def _diffusivity(profile: np.ndarray, depth: float) -> tuple[float, float]:
     """Diffusivity and its gradient. Beyond the surface and the bottom the profile is mirrored."""
     rows = profile.size - 1
-    inside = fold(depth, rows, False)
+    inside = float(fold(depth, rows, False))
     row = int(inside)
     gradient = profile[row + 1] - profile[row]
     return profile[row] + gradient * (inside - row), -gradient if math.floor(depth / rows) % 2 else gradient
@@ -95,9 +100,9 @@ def _stir_in_depth(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, profil
     A Metropolis-Hastings test removes what is left of the pile-up in calm water at a finite step.
     """
     x, y = swarm.x[tile], swarm.y[tile]
-    to_x, to_y, taken = piece.numbers[0], piece.numbers[1], piece.numbers[2]
+    to_x, to_y, taken = piece.singles[0], piece.singles[1], piece.singles[2]
     for i in range(x.size):
-        noise = normal(piece.bits[i], 0)
+        noise = float(normal(piece.bits[i], 0))
         here, gradient_here = _diffusivity(profile, y[i])
         dy = gradient_here + math.sqrt(2 * here) * noise
         there, gradient_there = _diffusivity(profile, y[i] + dy)

@@ -1,12 +1,13 @@
 """Where a step ends, given periodic sides, walls and masked cells. Positions are in cells."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from zoograze.abm.compiled import inlined, kernel, stage
 from zoograze.abm.domain import Domain
+from zoograze.abm.swarm import INSIDE
 
 NONE = np.empty(0)
 
@@ -27,18 +28,19 @@ class Walls(NamedTuple):
 
 
 @inlined
-def fold(position: float, cells: int, wraps: bool) -> float:
+def fold(position: Any, cells: int, wraps: bool) -> np.float32:
     """Wrap or reflect a position into [0, cells), however far outside it lies."""
+    at, length = np.float32(position), np.float32(cells)
     if wraps:
-        position -= cells * np.floor(position * (1 / cells))
+        at -= length * np.floor(at * np.float32(1 / cells))
     else:
-        position = abs(position - 2 * cells * np.floor(position * (0.5 / cells) + 0.5))
-    return max(0.0, min(position, cells * (1 - 1e-15)))
+        at = abs(at - (length + length) * np.rint(at * np.float32(0.5 / cells)))
+    return max(np.float32(0), min(at, length * INSIDE))
 
 
 @inlined
-def cell_at(walls: Walls, x: float, y: float) -> np.uint32:
-    return np.uint32(np.int32(np.floor(y) * walls.columns + np.floor(x)))
+def cell_at(walls: Walls, x: np.float32, y: np.float32) -> np.uint32:
+    return np.uint32(np.int32(y) * np.int32(walls.columns) + np.int32(x))
 
 
 @stage

@@ -75,6 +75,6 @@ def cell_sums(fields: xr.Dataset, bottle: Response) -> Sums:
         known = np.isfinite(values).all(axis=0)
         prey, grazers, eaten = np.where(known, values, 0.0)
         weight, local = known * volume * durations[frame], bottle.intake(prey)
-        for total, field in zip(totals, Sums(1.0, prey, local, grazers, local * grazers, eaten), strict=True):
+        for total, field in zip(totals, (1.0, prey, local, grazers, local * grazers, eaten), strict=True):
             total[:, points[frame]] += weight * field
     return Sums(*totals)

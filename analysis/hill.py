@@ -28,10 +28,10 @@ class Estimate(NamedTuple):
     high: float = np.nan
 
     @classmethod
-    def among(cls, value: float, replicates: np.ndarray) -> Estimate:
-        """With an interval from the replicates' own positive values."""
+    def among(cls, value: float, replicates: np.ndarray, scatter: float) -> Estimate:
+        """With an interval from the replicates' own values, and from `scatter` in the log between blocks."""
         with np.errstate(over="ignore"):
-            factor = float(np.exp(margin(np.log(replicates))))
+            factor = float(np.exp(np.hypot(margin(np.log(replicates)), 1.96 * scatter)))
         return cls(value, value / factor, value * factor)
 
 
@@ -70,10 +70,18 @@ def _solve(prey: np.ndarray, grazing: np.ndarray, exponent: float | None) -> tup
 
     bounds = np.array([(x.min() - np.log(_REACH), x.max() + np.log(_REACH)), np.log(_EXPONENTS)])
     bounds = bounds[: 2 if exponent is None else 1].T
-    starts = (np.array([half, 0.2])[: bounds.shape[1]] for half in np.linspace(*bounds[:, 0], 17)[1:-1])
+    starts = (np.array([half, 0.2])[: bounds.shape[1]] for half in np.linspace(bounds[0, 0], bounds[1, 0], 17)[1:-1])
     best = optimize.least_squares(residuals, min(starts, key=lambda s: np.sum(residuals(s) ** 2)), bounds=bounds)
     log_max = np.mean(y - _log_hill(x, 0.0, *shape(best.x)))
     return np.exp([log_max, *shape(best.x)]), float(np.sqrt(np.mean(best.fun**2)))
+
+
+def _carried(points: Points, values: np.ndarray, parameters: int) -> np.ndarray:
+    """The points' scatter, carried through to the logs of the parameters."""
+    x, scatter = np.log(points.pooled.prey), np.zeros(3)
+    slopes = optimize.approx_fprime(np.log(values), lambda logs: _log_hill(x, *logs))[:, :parameters]
+    scatter[:parameters] = np.linalg.norm(np.linalg.pinv(slopes) * points.scatter, axis=1)
+    return scatter
 
 
 def fit_curves(points: Points) -> list[Fit]:
@@ -88,7 +96,8 @@ def fit_curves(points: Points) -> list[Fit]:
         each = np.array(
             [_solve(p, g, exponent)[0] for p, g in zip(points.means.prey, points.means.grazing, strict=True)]
         )
-        max_rate, half, power = (Estimate.among(float(v), own) for v, own in zip(values, each.T, strict=True))
+        scatter = _carried(points, values, parameters)
+        max_rate, half, power = map(Estimate.among, values.tolist(), each.T, scatter)
         aic = count * (np.log(2 * np.pi * max(error, _EXACT) ** 2) + 1) + 2 * (parameters + 1)
         identified = bool(pooled.prey[0] / 3 < half.value < pooled.prey[-1] * 3)
         power = power if exponent is None else Estimate(exponent)
@@ -109,4 +118,9 @@ def half_saturation(points: Points, max_rate: float) -> Estimate | None:
 
     value = crossing(points.pooled.prey, points.pooled.grazing)
     each = np.array([crossing(*own) for own in zip(points.means.prey, points.means.grazing, strict=True)])
-    return None if np.isnan(value) else Estimate.among(value, each)
+    if np.isnan(value):
+        return None
+    logs = np.log([points.pooled.prey, points.pooled.grazing])
+    above = int(np.argmax(points.pooled.grazing >= max_rate / 2))
+    run, rise = logs[:, above] - logs[:, above - 1]
+    return Estimate.among(value, each, float(np.interp(np.log(value), logs[0], points.scatter) * run / rise))

@@ -57,7 +57,8 @@ def judge(points: Points) -> Verdict:
         if prey[-1] >= _NARROWEST_LINEAR_RANGE * prey[0]:
             return Verdict("I", f"Clearance stays within 2% from {prey[0]:.3g} to {prey[-1]:.3g} mmol C/m³.")
         return Verdict("undetermined", "Clearance is level, but mean prey changes less than twofold.")
-    return Verdict("undetermined", f"{seen}, but that is within the noise. More replicates or agents would help.")
+    noise = "the scatter between blocks" if points.scatter.any() else "the noise. More replicates or agents would help"
+    return Verdict("undetermined", f"{seen}, but that is within {noise}.")
 
 
 def _largest_rise(values: np.ndarray, scatter: np.ndarray) -> _Change:
@@ -70,9 +71,12 @@ def _largest_rise(values: np.ndarray, scatter: np.ndarray) -> _Change:
     between = _steepest_pair(values.mean(axis=0))
     picks = [_steepest_pair(values.sum(axis=0) - own) if replicates > 1 else between for own in values]
     rises = np.array([own[last] - own[first] for own, (first, last) in zip(values, picks, strict=True)])
-    # Replicates may share their water, so differences between blocks are corrected for every pair tried.
-    of_blocks = -special.ndtri((1 - CONFIDENCE) / special.comb(count, 2)) * np.hypot(*scatter[list(between)])
-    return _Change(float(rises.mean()), float(np.hypot(margin(rises, CONFIDENCE), of_blocks)), between)
+    # The picks tie the replicates together a little, and blocks are the same in all that share their water.
+    # So neither margin may be less than Bonferroni's for every pair tried.
+    bonferroni = -special.ndtri((1 - CONFIDENCE) / special.comb(count, 2))
+    of_replicates = np.maximum(margin(rises, CONFIDENCE), bonferroni * rises.std() / max(replicates - 1, 1) ** 0.5)
+    of_blocks = bonferroni * np.hypot(*scatter[list(between)])
+    return _Change(float(rises.mean()), float(np.hypot(of_replicates, of_blocks)), between)
 
 
 def _steepest_pair(values: np.ndarray) -> tuple[int, int]:

@@ -74,7 +74,7 @@ def answer(findings: Findings) -> str:
     ratio = point["grazing"] / point["mean_field_grazing"]
     term = max(TERMS, key=lambda name: point[name] * np.sign(ratio - 1))
     cause = f", because {_CAUSES[term, bool(ratio > 1)]}" if abs(ratio - 1) > _NOTABLE else ""
-    eating = f"{compared(ratio)} what that curve gives for the mean prey"
+    eating = f"{compared(ratio)} that curve's rate for the mean prey"
     if findings.apparent.source == "blocks":
         return f"{bottle}; in this water they eat {eating}{cause}."
     eating = f"eat up to {eating}" if cause else "follow that curve to within 2%"
@@ -94,7 +94,7 @@ def why(findings: Findings) -> str:
     return (
         f"At a mean prey of {figure(point['mean_prey'])} {PREY} the bottle curve gives "
         f"{figure(point['mean_field_grazing'])} a day, and the animals ate {figure(point['grazing'])}. As shares of "
-        f"the first, patchiness makes {shares['patchiness']} of difference, aggregation {shares['aggregation']} and "
+        f"the first, patchiness adds {shares['patchiness']}, aggregation {shares['aggregation']} and "
         f"individual effects {shares['individual']}."
     )
 
@@ -104,8 +104,9 @@ def source(findings: Findings) -> str:
     words = _SOURCES[apparent.source].format(vary=findings.scenario.curve.vary, block=apparent.main.block.label)
     if apparent.source == "bloom" and findings.scenario.curve.window:
         words = words.replace("one time", f"the mean of {findings.scenario.curve.window:g} d")
-    several = f"Intervals are 95%, from {apparent.replicates} independent replicates."
-    return f"The curve comes from {words}. {several if apparent.replicates > 1 else 'There is one replicate, so no intervals.'}"
+    if apparent.replicates == 1:
+        return f"The curve comes from {words}. There is one replicate, so there are no intervals."
+    return f"The curve comes from {words}. Intervals are 95%, from {apparent.replicates} independent replicates."
 
 
 def control(findings: Findings) -> str | None:
@@ -122,13 +123,17 @@ def control(findings: Findings) -> str | None:
 def key_figures(findings: Findings) -> Iterator[tuple[str, str]]:
     """The few numbers that head the report and the terminal's summary."""
     curve, last = findings.apparent.main, findings.apparent.whole.table.iloc[-1]
-    of_blocks = "" if curve is findings.apparent.whole else f" ({curve.block.label} blocks)"
-    yield f"Apparent type{of_blocks}", curve.verdict.type
-    yield f"Apparent K, {PREY}{of_blocks}", half_saturation(curve, findings.bottle.max_rate)
-    state = "Whole domain" if findings.apparent.source == "blocks" else "Last point"
-    yield f"{state}: mean prey, {PREY}", figure(last["mean_prey"])
-    yield f"{state}: grazing, /d", with_interval(Estimate(last["grazing"], last["grazing_low"], last["grazing_high"]))
-    yield f"{state}: mean field, /d", figure(last["mean_field_grazing"])
+    shape = {"type": curve.verdict.type, f"K, {PREY}": half_saturation(curve, findings.bottle.max_rate)}
+    state = {
+        f"mean prey, {PREY}": figure(last["mean_prey"]),
+        "grazing, /d": with_interval(Estimate(last["grazing"], last["grazing_low"], last["grazing_high"])),
+        "mean field, /d": figure(last["mean_field_grazing"]),
+    }
+    groups = {"Apparent": shape, "Final": state}
+    if curve is not findings.apparent.whole:
+        groups = {"Whole domain:": state, f"{curve.block.label} blocks:": shape}
+    for heading, rows in groups.items():
+        yield from ((f"{heading} {label}", value) for label, value in rows.items())
 
 
 def digest(findings: Findings) -> str:

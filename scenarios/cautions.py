@@ -16,22 +16,21 @@ def before(plan: Plan) -> Iterator[str]:
     """What the settings alone show."""
     scenario, domain = plan.scenario, plan.domain
     time, movement, growth = scenario.time, scenario.movement, scenario.growth
-    starts_settled = scenario.grazers.start == "settled" and movement.rule == "ideal-free"
-    if starts_settled:
+    gathers = RULES[movement.rule].seeks_food and scenario.prey.pattern != "uniform"
+    if scenario.grazers.start == "settled" and movement.rule == "ideal-free":
         reach = domain.spread(movement.motility, time.settle + time.days)[-len(domain.axes) :]
         if narrow := [(axis, r) for axis, r in zip(domain.axes, reach, strict=True) if r < 1 < axis.cells]:
             axis, cells = narrow[0]
             yield (
                 f"Cells are too wide for an animal to swim across: {axis.spacing:,.4g} m along {axis.name}, where it "
                 f"wanders about {cells * axis.spacing:.3g} m in this run. So the aggregation is assumed rather than "
-                "emergent. --set grazers.start=even gives the answer without it."
+                "emergent. --set movement.rule=random gives the answer without it."
             )
-    elif RULES[movement.rule].seeks_food and scenario.prey.pattern != "uniform":
-        if not time.settle and scenario.curve.source != "steady-states":
-            yield (
-                "The agents start evenly spread in patchy water. While they gather, clearance changes for that "
-                "reason alone. Set time.settle to let them gather first."
-            )
+    elif gathers and not time.settle and scenario.curve.source != "steady-states":
+        yield (
+            "The agents start evenly spread in patchy water. While they gather, clearance changes for that "
+            "reason alone. Set time.settle to let them gather first."
+        )
     if not domain.has_depth and (growth.attenuation or growth.self_shading or scenario.mixing.vertical):
         yield "A plane has no depth, so growth.attenuation, growth.self_shading and mixing.vertical do nothing."
 

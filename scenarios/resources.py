@@ -38,7 +38,7 @@ def check_room(plan: Plan, out: Path | None) -> None:
     points = len(plan.levels) * (plan.frames // plan.window if scenario.curve.source == "bloom" else 1)
     recorded = 4 * frames * (3 * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
     needs = {
-        "the agents. Lower grazers.count": agents * (BYTES_PER_AGENT + 24),
+        "the agents. Lower grazers.count": agents * (BYTES_PER_AGENT + 30),
         "the grid. Lower domain.cells": cells * (_MODEL_BYTES_PER_CELL + 8 * chunk_count(agents, cells)),
         "the recording. Raise record.interval, or lower domain.cells or the replicates": (
             recorded + _ANALYSIS_BYTES_PER_SAMPLE * cells * points * scenario.replicates

@@ -15,7 +15,7 @@ LARGEST_ITEM_IN_GUT = 0.1
 class GrazerSettings(Section):
     """The agents. Each stands for an equal share of the grazer biomass."""
 
-    count: int = whole(10_000, "Number of agents.", most=1e15)
+    count: int = whole(10_000, "Number of agents.", most=4e9)
     biomass: float = number(0.4, "mmol C/m3", "Mean grazer biomass.", least=1e-12, most=1e6)
     start: str = choice(
         ("even", "settled"),

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import LinearSegmentedColormap
 from PIL import Image
 
 from zoograze.figures import style
-from zoograze.figures.scene import Scene
+from zoograze.figures.scene import AGENT_COLOURS, PREY_COLOURS, Scene
 from zoograze.findings import Findings
 
 _MOST_FRAMES = 200
@@ -34,12 +36,19 @@ def _pictures(findings: Findings) -> Iterator[Image.Image]:
             yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
 
+def _palette() -> Image.Image:
+    """One palette for all frames keeps the colours still and the file small."""
+    ramps = [(PREY_COLOURS, 48), (AGENT_COLOURS, 24), (colormaps["gray"], 10)]
+    ramps += [(LinearSegmentedColormap.from_list("", ["white", colour]), 6) for colour in style.LINES]
+    colours = np.vstack([ramp(np.linspace(0, 1, count), bytes=True)[:, :3] for ramp, count in ramps])
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(colours.tobytes())
+    return palette
+
+
 def gif(findings: Findings) -> bytes:
-    pictures = list(_pictures(findings))
-    # One palette for all frames keeps the colours still and the file small.
-    some = np.vstack([np.asarray(pictures[i]) for i in (0, len(pictures) // 2, -1)])
-    palette = Image.fromarray(some).quantize(128, Image.Quantize.MAXCOVERAGE)
-    first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
+    palette = _palette()
+    first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in _pictures(findings))
     buffer = io.BytesIO()
     pauses = [_MILLISECONDS] * len(rest) + [8 * _MILLISECONDS]
     first.save(buffer, "GIF", save_all=True, append_images=rest, duration=pauses if rest else pauses[0], loop=0)

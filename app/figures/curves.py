@@ -74,7 +74,7 @@ def response(ax: Axes, findings: Findings) -> None:
         ax.plot([0, half.value, half.value], [level, level, 0], ":", color=style.GREY, lw=1)
         words = f"apparent K = {figure(half.value)}"
         late = half.value > 0.7 * ax.get_xlim()[1]
-        place = {"xytext": (-4 if late else 4, 4), "ha": "right" if late else "left"}
+        place: dict = {"xytext": (-4 if late else 4, 4), "ha": "right" if late else "left"}
         ax.annotate(words, (half.value, 0), textcoords="offset points", fontsize=9, **place)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmocean
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
@@ -15,9 +16,10 @@ from zoograze.findings import Findings
 from zoograze.narrative import figure as digits
 
 _MOST_PIXELS = 700
-_MOST_AGENTS = 1000
+_MOST_AGENTS = 600
 _DECADES = 4
-_PREY_COLOURS = cmocean.tools.crop_by_percent(cmocean.cm.algae, 12, which="max").with_extremes(bad=style.LAND)
+AGENT_COLOURS = colormaps["magma"]  # hungry agents are dark on pale water, and full ones bright on dark
+PREY_COLOURS = cmocean.tools.crop_by_percent(cmocean.cm.algae, 12, which="max").with_extremes(bad=style.LAND)
 
 
 def _span(fields: xr.Dataset, name: str) -> tuple[float, float]:
@@ -78,16 +80,18 @@ class Scene:
         self._lowest = float(np.clip(low, high / 10**_DECADES, high / 3))
         self._image = ax.imshow(
             values[0],
-            cmap=_PREY_COLOURS,
+            cmap=PREY_COLOURS,
             norm=LogNorm(self._lowest, max(high, 10 * self._lowest)),
             extent=(*np.divide(across, self._scale[0]), *np.divide(down, self._scale[1])),
             origin="lower",
-            aspect="equal" if self._down == "y" and 0.2 < across[1] / down[1] * 1.0 < 5 else "auto",
+            aspect="equal" if self._down == "y" and 0.2 < across[1] / down[1] < 5 else "auto",
             interpolation="nearest",
         )
         ax.autoscale(False)
         fullest = max(float(np.quantile(self._tracks[2], 0.995)), 1e-9) if self._tracks[2].size else 1.0
-        self._dots = ax.scatter([], [], s=11, c=[], cmap="magma_r", vmin=0, vmax=fullest, edgecolors="black", lw=0.35)
+        self._dots = ax.scatter(
+            [], [], s=13, c=[], cmap=AGENT_COLOURS, vmin=0, vmax=fullest, edgecolors="black", lw=0.35
+        )
         if self._down == "depth":
             ax.invert_yaxis()
         ax.set_ylabel(f"Depth ({y_unit})" if self._down == "depth" else f"y ({y_unit})")

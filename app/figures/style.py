@@ -11,8 +11,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9"
+BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 INK, GREY, LAND = "#222222", "#777777", "#C9C9C9"
+LINES = (BLUE, VERMILION, GREEN, PURPLE, LAND)
 
 MEAN_PREY = "Mean prey (mmol C m⁻³)"
 GRAZING = "Grazing per unit grazer biomass (d⁻¹)"

@@ -21,7 +21,8 @@ _SEPARATORS = ("\t", ";", "|", ",", _WIDE_SPACES, _SPACES)
 _COMMENT = re.compile(r'\s*"?(#(?!N/?A\b)|%|//|\*)')
 _UNITS_IN_HEADING = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
 _UNITS = re.compile(
-    r"[(\[].*[)\]]|k?m|met(er|re)s?|db|dbar|decibars?|unitless|utc|degrees?_\w+|h|d|s|min|hours?|days?|.*(/|-[123]| per ).*",
+    r"[(\[].*[)\]]|k?m|met(er|re)s?|db|dbar|decibars?|unitless|utc|degrees?_\w+"
+    r"|h|d|s|min|hours?|days?|.*(/|-[123]| per ).*",
     re.IGNORECASE,
 )
 

@@ -1,0 +1,52 @@
+import pytest
+
+from zoograze import InputError, Scenario, load_scenario
+from zoograze.abm.settings.schema import spec_of
+
+NUMERIC = [key for key, field in Scenario.declared() if spec_of(field).low is not None]
+
+
+@pytest.mark.parametrize("value", [-1, float("nan"), float("inf"), "many", True])
+@pytest.mark.parametrize("key", NUMERIC)
+def test_every_number_is_checked_and_its_range_named(key, value):
+    with pytest.raises(InputError) as error:
+        Scenario().changed({key: value})
+    assert str(error.value).startswith(f"{key} must be")
+    assert "at most" in str(error.value) or " to " in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"feeding.max_rat": 1}, "Did you mean feeding.max_rate?"),
+        ({"feding.max_rate": 1}, "Did you mean feeding.max_rate?"),
+        ({"motility": 1}, "Did you mean movement.motility?"),
+        ({"feeding.max_rate.x": 1}, "Did you mean feeding.max_rate?"),
+        ({"movement.rule": "idealfree"}, "Did you mean ideal-free?"),
+        ({"feeding": 3}, "feeding is a table"),
+        ({"feeding.half_saturation": 1, "feeding.capture_efficiency": 1}, "Remove one"),
+        ({"domain.shape": "column", "domain.cells": [4, 4]}, "a column has one axis"),
+        ({"domain.shape": "plane", "movement.rule": "diel"}, "needs a depth axis"),
+        ({"prey.pattern": "layer", "prey.depth": 400}, "prey.depth must be in the water"),
+        ({"mixing.vertical": [[30, 1], [20, 5]]}, "increasing depths"),
+        ({"feeding.item_size": 0.5}, "gut holds"),
+        ({"curve.source": "steady-states"}, "needs curve.levels"),
+        ({"curve": {"source": "steady-states", "levels": [1], "vary": "feeding.max_rate"}}, "one animal"),
+        ({"format_version": 99}, "Upgrade zoograze"),
+    ],
+)
+def test_a_bad_setting_is_explained(changes, message):
+    with pytest.raises(InputError) as error:
+        load_scenario("bloom", changes)
+    assert message in str(error.value)
+
+
+def test_half_saturation_and_efficiency_replace_each_other():
+    by_half = load_scenario("bloom", {"feeding.half_saturation": 4})
+    assert by_half.feeding.curve().half_saturation == 4
+    assert by_half.changed({"feeding.capture_efficiency": 1}).feeding.curve().half_saturation == 2
+
+
+def test_a_slice_changed_to_a_column_keeps_its_vertical_values():
+    scenario = load_scenario("bloom", {"domain.shape": "column"})
+    assert (scenario.domain.cells, scenario.domain.size, scenario.movement.motility) == ((50,), (100,), (400,))
