@@ -121,6 +121,6 @@ def acclimate(swarm: Swarm, bottle_rate: np.ndarray, animal: Physiology, rng: np
     swarm.intake[:] = swarm.felt[:] = bottle_rate[swarm.cell]
     swarm.gut[:] = swarm.intake * animal.digestion
     if animal.item:
-        cycle = animal.item * (1 - swarm.gut) / np.maximum(swarm.intake, 1e-200)
+        cycle = animal.item * (1 - swarm.gut) / np.maximum(swarm.intake, 1e-30)
         swarm.handling[:] = np.maximum(animal.handling * animal.item - rng.random(cycle.size) * cycle, 0)
         swarm.search[:] = rng.exponential(size=cycle.size)

@@ -6,7 +6,6 @@ from typing import Any
 from zoograze.abm.responses.base import Response
 from zoograze.abm.responses.holling import Disk
 
-
 __all__ = ["RESPONSES", "Disk", "Response"]
 
 RESPONSES: dict[str, Callable[[Any], Response]] = {"disk": Disk.from_settings}
