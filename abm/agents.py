@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import mesa
+import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.group import Group
@@ -23,7 +24,7 @@ class Grazer(mesa.Agent):
     """
 
     def __init__(self, model: GrazingModel, group: Group, identity: int) -> None:
-        self._group, self._id = group, identity
+        self._group, self._id = group, np.uint32(identity)
         super().__init__(model)
 
     def swim(self) -> None:
@@ -43,7 +44,8 @@ class Grazer(mesa.Agent):
 
     def remove(self) -> None:
         """Take the animal and its biomass out of the water."""
-        self.model._retire(self._group, self._row)
+        if (row := int(self._group.rows_of(self._id))) >= 0:
+            self.model._retire(self._group, row)
         super().remove()
 
     @property
@@ -97,8 +99,15 @@ class Grazer(mesa.Agent):
         return float(self._group.swarm.biomass[self._row])
 
     @property
+    def group(self) -> str:
+        """The name of the animal's group; empty where the scenario has none."""
+        return self._group.name
+
+    @property
     def _row(self) -> int:
-        return int(self._group.rows_of(self._id))
+        if (row := int(self._group.rows_of(self._id))) < 0:
+            raise InputError(f"Agent {self.unique_id} has merged into another, and is no longer in the model.")
+        return row
 
     def _check(self, metres: tuple[float, ...]) -> None:
         axes = self._group.domain.axes

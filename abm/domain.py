@@ -101,6 +101,12 @@ class Domain:
         return (2 * across * step) ** 0.5 / self.across.spacing, (2 * down * step) ** 0.5 / self.down.spacing
 
 
+def at_depths(profile: float | tuple[tuple[float, float], ...], depths: np.ndarray) -> np.ndarray:
+    """A setting that is one number, or [depth, value] pairs joined by straight lines."""
+    known, values = np.array(profile if isinstance(profile, tuple) else [(0.0, profile)]).T
+    return np.interp(depths, known, values)
+
+
 @dataclass(frozen=True, eq=False)
 class Water:
     """Measured prey (rows, columns; mmol C m-3) and the domain it was measured on."""

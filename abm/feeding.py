@@ -21,7 +21,7 @@ from zoograze.abm.encounters import catch
 from zoograze.abm.swarm import Swarm
 
 if TYPE_CHECKING:
-    from zoograze.abm.settings.animals import FeedingSettings
+    from zoograze.abm.settings.feeding import FeedingSettings
 
 #: Columns of the table that says what each cell offers.
 CAPTURE, SETTLED_GUT, MEAN_DECAY, END_DECAY = range(4)
@@ -68,9 +68,11 @@ def _eat_at_mean_rate(table: np.ndarray, cells: np.ndarray, gut: np.ndarray, int
 
 
 @stage
-def _eat_by_chance(piece: Piece, tile: slice, swarm: Swarm, table: np.ndarray, animal: Physiology, step: float) -> None:
+def _eat_by_chance(
+    piece: Piece, tile: slice, swarm: Swarm, cells: np.ndarray, table: np.ndarray, animal: Physiology, step: float
+) -> None:
     """Replace the mean intake by what each agent happens to catch, and correct its gut to match."""
-    cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
+    gut, intake = swarm.gut[tile], swarm.intake[tile]
     handling, search = swarm.handling[tile], swarm.search[tile]
     cycle, expected, items = piece.doubles[1], piece.doubles[2], piece.doubles[3]
     for i in range(cells.size):
@@ -88,16 +90,18 @@ def _eat_by_chance(piece: Piece, tile: slice, swarm: Swarm, table: np.ndarray, a
 
 
 @kernel
-def feed(piece: Piece, swarm: Swarm, table: np.ndarray, animal: Physiology, step: float, tick: np.uint64) -> None:
-    """Let a piece of the swarm eat, and add up its demand a day by cell."""
+def feed(
+    piece: Piece, swarm: Swarm, places: np.ndarray, table: np.ndarray, animal: Physiology, step: float, tick: np.uint64
+) -> None:
+    """Let a piece of the swarm eat, and add up its demand a day by cell. `places` are their rows of `table`."""
     piece.sums[:] = 0.0
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
         cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
-        _eat_at_mean_rate(table, cells, gut, intake)
+        _eat_at_mean_rate(table, places[tile], gut, intake)
         if animal.item > 0:
             draw_for_all(piece.bits, swarm.id[tile], tick, Purpose.FEED.value)
-            _eat_by_chance(piece, tile, swarm, table, animal, step)
+            _eat_by_chance(piece, tile, swarm, places[tile], table, animal, step)
         eaten, biomass, demand = swarm.eaten[tile], swarm.biomass[tile], piece.doubles[0]
         for i in range(cells.size):
             eaten[i] += intake[i] * step
@@ -107,10 +111,10 @@ def feed(piece: Piece, swarm: Swarm, table: np.ndarray, animal: Physiology, step
 
 @kernel
 def ration(swarm: Swarm, share: np.ndarray, animal: Physiology, step: float) -> None:
-    """Take back what a cell could not supply, from all of its grazers alike."""
+    """Take back all but the `share` of its meal that each agent's cell could supply."""
     filling = -math.expm1(-step / animal.transit) * animal.digestion
     for i in range(swarm.cell.size):
-        missed = swarm.intake[i] * (1 - share[swarm.cell[i]])
+        missed = swarm.intake[i] * (1 - share[i])
         swarm.intake[i] -= missed
         swarm.eaten[i] -= missed * step
         swarm.gut[i] = max(swarm.gut[i] - missed * filling, 0.0)

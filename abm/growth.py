@@ -1,6 +1,6 @@
-"""Prey growth: dP/dt = r(x) L(z) P (1 - P / C), with light L = exp(-l z - v × the prey above z).
+"""Prey growth: dP/dt = r(x) L(z) n P (1 - P / C), with light L = exp(-l z - v × the prey above z).
 
-The light follows Morozov (2010). A plane lies at the surface, in full light.
+n is the nutrient's limit, N / (k + N). The light follows Morozov (2010). A plane lies in full light.
 """
 
 from __future__ import annotations
@@ -23,24 +23,28 @@ class Growth:
     """The growth of one kind of prey."""
 
     def __init__(self, settings: GrowthSettings, domain: Domain, rng: np.random.Generator) -> None:
-        self._capacity = settings.capacity or math.inf
+        self.mortality = settings.mortality
+        self._capacity = settings.capacity
         self._shading = settings.self_shading * domain.down.spacing * domain.has_depth
         self.rate = settings.rate * PATTERNS[settings.pattern](settings, domain, rng)
         if domain.has_depth:
             self.rate *= np.exp(-settings.attenuation * domain.down.centres)[:, None]
-        self._unshaded: dict[float, np.ndarray] = {}
+        self._unlimited: dict[float, np.ndarray] = {}
 
     def longest_step(self) -> float:
-        fastest = float(self.rate.max())
+        fastest = max(float(self.rate.max()), self.mortality)
         return _MOST_GROWTH_IN_A_STEP / fastest if fastest else math.inf
 
-    def after(self, prey: np.ndarray, shade: np.ndarray, step: float) -> np.ndarray:
-        """The prey `step` days later, under the shade of the field `shade`. The logistic is solved exactly."""
+    def added(self, prey: np.ndarray, shade: np.ndarray, limit: np.ndarray | None, step: float) -> np.ndarray:
+        """What grows in `step` days under the shade of the field `shade`. The logistic is solved exactly."""
         if self._shading:
-            gain = np.expm1(step * self.rate * np.exp(-self._shading * (shade.cumsum(axis=0) - shade / 2)))
-        elif (known := self._unshaded.get(step)) is not None:
+            light = np.exp(-self._shading * (shade.cumsum(axis=0) - shade / 2))
+            limit = light if limit is None else light * limit
+        if limit is not None:
+            gain = np.expm1(step * self.rate * limit)
+        elif (known := self._unlimited.get(step)) is not None:
             gain = known
         else:
-            gain = self._unshaded[step] = np.expm1(step * self.rate)
+            gain = self._unlimited[step] = np.expm1(step * self.rate)
         added = prey * gain
-        return (prey + added) / (1 + added / self._capacity)
+        return added if self._capacity is None else added * (self._capacity - prey) / (self._capacity + added)

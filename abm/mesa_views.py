@@ -1,5 +1,6 @@
 """Mesa's agent objects and cell grid, built only when someone asks, because they are slow to make."""
 
+import itertools
 from typing import Any
 
 import mesa
@@ -9,6 +10,7 @@ from mesa.discrete_space import OrthogonalMooreGrid
 from zoograze.abm.agents import Grazer
 from zoograze.abm.domain import Domain
 from zoograze.abm.group import Group
+from zoograze.abm.life import Turnover
 
 
 class ArrayModel(mesa.Model):
@@ -22,6 +24,8 @@ class ArrayModel(mesa.Model):
         super().__init__(rng=rng)
         self._agent_class = agent_class
         self._has_objects = False
+        self._objects: dict[tuple[Group, int], Grazer] = {}
+        self._numbers = itertools.count(1)
         self._grid: Any = None
 
     @property
@@ -50,7 +54,7 @@ class ArrayModel(mesa.Model):
 
     @property
     def grid(self) -> Any:
-        """A Mesa grid indexed [x, y or depth], with a `prey` layer. It follows the model at each step."""
+        """A Mesa grid indexed [x, y or depth], with a `prey` layer. It is a copy, made anew at each step."""
         if self._grid is None:
             across, down = self.domain.across, self.domain.down
             torus = across.periodic and down.periodic
@@ -64,10 +68,22 @@ class ArrayModel(mesa.Model):
             return
         self._has_objects = True
         for group in self._groups:
-            for identity in range(group.swarm.id.size):
-                self._agent_class(self, group, identity)
-        # Mesa 3.3 keeps every model that has made an agent alive through this table.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+            self._make_agents(group, np.sort(group.swarm.id))
+
+    def _make_agents(self, group: Group, ids: np.ndarray) -> None:
+        # Mesa 3.3 numbers agents through a class-wide table, which would keep the model alive for ever.
+        table = getattr(mesa.Agent, "_ids", {})
+        table[self] = self._numbers
+        for identity in ids.tolist():
+            self._objects[group, identity] = self._agent_class(self, group, identity)
+        del table[self]
+
+    def _follow(self, group: Group, turnover: Turnover) -> None:
+        """Keep the agent objects, if there are any, in step with splitting and merging."""
+        if self._has_objects:
+            for identity in turnover.merged.tolist():
+                self._objects.pop((group, identity)).remove()
+            self._make_agents(group, turnover.born)
 
     def _refresh_grid(self) -> None:
         if self._grid is None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from zoograze.abm.compiled import kernel
-from zoograze.abm.domain import Domain
+from zoograze.abm.domain import Domain, at_depths
 from zoograze.abm.swimming import Stirring
 
 if TYPE_CHECKING:
@@ -48,8 +48,7 @@ class Mixer:
         self._domain = domain
         self._across = 0.0 if domain.shape == "column" else settings.horizontal
         down = settings.vertical if domain.has_depth else settings.horizontal
-        depths, values = np.array(down if isinstance(down, tuple) else [(0.0, down)]).T
-        self._down = np.interp(domain.down.edges, depths, values)
+        self._down = at_depths(down, domain.down.edges)
 
         volume = domain.volume
         self._right = np.minimum(volume, np.roll(volume, -1, 1)) * self._across / domain.across.spacing**2
@@ -74,7 +73,7 @@ class Mixer:
         return Stirring(across, 0.0, self._down * step / self._domain.down.spacing**2)
 
     def mix(self, prey: np.ndarray, step: float) -> None:
-        """Diffuse each kind of prey in place."""
+        """Diffuse in place each field along the first axis."""
         if passes := math.ceil(step * self._exchange_rate / _MOST_EXCHANGED):
             scale = self._domain.per_volume * (step / passes)
             for kind in prey:

@@ -19,15 +19,13 @@ from zoograze.abm.mixing import Mixer
 from zoograze.abm.prey import PreyField
 from zoograze.abm.settings import Settings
 from zoograze.abm.swimming import Steering, Stirring
-
-_MOST_SUBSTEPS = 1000
-_MOST_GRAZED_IN_A_STEP = 0.05
+from zoograze.abm.time_step import substeps
 
 
 class GrazingModel(ArrayModel):
     """Zooplankton agents grazing a patchy column, plane or slice.
 
-    `settings` is a scenario, and `changes` are other values for its keys, such as
+    `changes` are other values for the keys of `scenario`, such as
     `movement={"rule": "random"}` or `**{"movement.rule": "random"}`. `rng` is Mesa's seed and takes the
     place of the scenario's. `water` is measured prey from `read_prey`. Each step is collected by
     `datacollector`, which can be replaced or set to None.
@@ -35,7 +33,7 @@ class GrazingModel(ArrayModel):
 
     def __init__(
         self,
-        settings: Settings | None = None,
+        scenario: Settings | None = None,
         *,
         rng: Any = None,
         agent_class: type[Grazer] = Grazer,
@@ -43,22 +41,29 @@ class GrazingModel(ArrayModel):
         threads: int | None = None,
         **changes: Any,
     ) -> None:
-        settings = _checked(settings, changes, water, threads)
+        settings = _checked(scenario, changes, water, threads)
         seed = settings.seed if rng is None else rng
-        super().__init__(int(seed) if isinstance(seed, np.integer) else seed, agent_class)
+        super().__init__(settings.changed({"seed": seed}).seed if np.isscalar(seed) else seed, agent_class)
         self.settings = settings
         self.domain = water.domain if water else Domain.from_settings(settings.domain)
 
         water_rng, grazer_rng = self.rng.spawn(2)
         self._prey = PreyField(settings, self.domain, water.prey if water else None, water_rng)
         self._mixer = Mixer(settings.mixing, self.domain)
-        self._groups = [Group(settings, self.domain, self._prey.values, grazer_rng, threads or available_threads())]
+        self._groups = [
+            Group(name, member, self.domain, settings.turbulence(self.domain), len(self._prey.values))
+            for name, group in settings.each_group().items()
+            for member in group.classes()
+        ]
+        self._bottle = settings.bottle().in_turbulence(np.array([self.domain.mean(settings.turbulence(self.domain))]))
         self._after_tick: Callable[[], None] | None = None
-        self._eaten_by_the_removed = 0.0
 
-        self._substeps = self._count_substeps()
+        self._substeps = substeps(settings, self._prey, self._mixer, self._groups)
         #: Days by which prey and agents advance at a time: the step, or an equal part of it.
         self.dt = settings.time.days / settings.time.steps / self._substeps
+        for group in self._groups:
+            group.release(self._prey.values, self.dt, grazer_rng, threads or available_threads())
+            self._prey.supplied += group.carbon()
         self._stirring = self._mixer.stirring(self.dt)
         self._settling_ticks = math.ceil(settings.time.settle / self.dt - 1e-6)
         self._ticks = 0
@@ -73,9 +78,10 @@ class GrazingModel(ArrayModel):
             pass
         for _ in range(self._substeps):
             self._prey.grow(self.dt)
-            self._mixer.mix(self._prey.values, self.dt)
+            self._mixer.mix(self._prey.tracers, self.dt)
             self._swim()
             self._feed(deplete=self.settings.prey.depletion)
+            self._live()
             self._record()
         if self._agent_class.step is not Grazer.step:
             self.agents.do("step")
@@ -96,6 +102,18 @@ class GrazingModel(ArrayModel):
         return self._shaped(self._prey.values.sum(axis=0))
 
     @property
+    def prey_by_kind(self) -> dict[str, np.ndarray]:
+        """A copy of each named kind's field, indexed like `prey`."""
+        return {
+            name: self._shaped(kind.copy()) for name, kind in zip(self.settings.kinds, self._prey.values, strict=False)
+        }
+
+    @property
+    def nutrient(self) -> np.ndarray | None:
+        """A copy of the nutrient field, indexed like `prey`, if there is one."""
+        return None if self._prey.nutrient is None else self._shaped(self._prey.nutrient.copy())
+
+    @property
     def grazers(self) -> np.ndarray:
         """A copy of the grazer biomass field, mmol C m-3, indexed like `prey`."""
         return self._shaped(np.sum([group.biomass for group in self._groups], axis=0))
@@ -114,15 +132,15 @@ class GrazingModel(ArrayModel):
 
     @property
     def mean_field_grazing(self) -> float:
-        """The bottle curve at `mean_prey`, per day."""
-        return float(self._groups[0].response.intake(self.mean_prey))
+        """The bottle curve at the mean of each prey, per day."""
+        return float(self._bottle.intake([self.domain.mean(kind) for kind in self._prey.offered]).sum())
 
     @property
     def budget_error(self) -> float:
-        """Carbon not accounted for by the prey field and the agents' own tallies, over all carbon supplied."""
-        eaten = self._eaten_by_the_removed + sum(group.eaten for group in self._groups)
-        supplied = self._prey.supplied
-        return abs(supplied - eaten - self.domain.mean(self._prey.values)) / supplied if supplied else eaten
+        """Carbon not accounted for by the fields and the agents' own tallies, over all carbon supplied."""
+        prey = self._prey
+        found = self.domain.mean(prey.tracers) + sum(group.carbon() for group in self._groups) + prey.lost
+        return abs(found / prey.supplied - 1) if prey.supplied else found
 
     def _settle(self) -> Iterator[None]:
         """Let the agents swim and feed in unchanging water up to day 0, pausing after each move."""
@@ -136,13 +154,12 @@ class GrazingModel(ArrayModel):
             yield
         self._prey.supplied = supplied
         for group in self._groups:
-            group.forget_meals()
+            group.swarm.eaten[:] = 0
 
     def _swim(self) -> None:
-        sensed = reduce(add, self._prey.values)
         own_movement = self._agent_class.swim is not Grazer.swim
         for group in self._groups:
-            group.begin_step(sensed, self.day, self.dt)
+            group.begin_step(self._prey.values, self.day)
             group.move(self._stirring, Steering() if own_movement else group.steering)
         if own_movement:
             self.agents.do("swim")
@@ -158,13 +175,20 @@ class GrazingModel(ArrayModel):
         else:
             prey.offered = prey.values.copy()
         for group in groups:
-            group.feed(prey.offered, self.dt)
+            group.feed(prey.offered)
         demand = reduce(add, (group.grazing for group in groups))
         if not deplete:
             prey.supplied += self.domain.mean(demand) * self.dt
         elif (share := prey.take(demand, self.dt)) is not None:
             for group in groups:
-                group.ration(share, self.dt)
+                group.ration(share)
+
+    def _live(self) -> None:
+        for group in self._groups:
+            if (remains := group.digest()) is not None:
+                self._prey.recycle(remains)
+            if turnover := group.turn_over():
+                self._follow(group, turnover)
 
     def _record(self) -> None:
         self._ticks += 1
@@ -172,31 +196,11 @@ class GrazingModel(ArrayModel):
             self._after_tick()
 
     def _retire(self, group: Group, row: int) -> None:
-        self._eaten_by_the_removed += group.swarm.eaten[row] * group.swarm.biomass[row]
+        self._prey.lost += group.carbon(row)
         group.swarm.biomass[row] = 0.0
 
     def _shaped(self, field: np.ndarray) -> np.ndarray:
         return field[:, 0] if self.domain.shape == "column" else field
-
-    def _count_substeps(self) -> int:
-        settings, group = self.settings, self._groups[0]
-        clearing = float(group.response.clearance(0.0)) * settings.grazers.biomass * settings.prey.depletion
-        limits = {
-            "growth.rate": min(growth.longest_step() for growth in self._prey.growth),
-            "the mixing": self._mixer.longest_step(),
-            "the swimming (movement.motility and movement.speed)": group.rule.longest_step(),
-            "the grazing (grazers.biomass times the capture efficiency)": (
-                _MOST_GRAZED_IN_A_STEP / clearing if clearing else math.inf
-            ),
-        }
-        cause, longest = min(limits.items(), key=lambda limit: limit[1])
-        substeps = max(1, math.ceil(settings.time.days / settings.time.steps / longest - 1e-6))
-        if substeps > _MOST_SUBSTEPS:
-            raise InputError(
-                f"time.step = {settings.time.step:g} d is too long for {cause}, which on this grid needs steps "
-                f"of {longest:.2g} d. Lower that rate, or set time.step to at most {longest * _MOST_SUBSTEPS:.2g}."
-            )
-        return substeps
 
 
 def _checked(settings: Any, changes: dict[str, Any], water: Water | None, threads: int | None) -> Settings:

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import reduce
+from operator import add
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+
+from zoograze.abm.group import Group
 
 if TYPE_CHECKING:
     from zoograze.abm.model import GrazingModel
@@ -23,12 +27,16 @@ class Recorder:
 
     def __init__(self, model: GrazingModel, tracks: int) -> None:
         self._model = model
-        self._sums = {name: np.zeros(model.domain.grid) for name in ("prey", "grazers", "grazing")}
+        self._sums: dict[str, np.ndarray] = {}
         self._ticks = 0
-        count = model._groups[0].swarm.id.size
-        self._tracked = (  # ids
-            (np.arange(min(tracks, count)) + 0.5) * count / max(min(tracks, count), 1)
-        ).astype(int)
+        counts = np.array([group.swarm.id.size for group in model._groups])
+        tracks = min(tracks, counts.sum())
+        chosen = ((np.arange(tracks) + 0.5) * counts.sum() / max(tracks, 1)).astype(int)
+        #: The ids followed in each group.
+        self._tracked = [
+            chosen[(chosen >= end - count) & (chosen < end)] - (end - count)
+            for count, end in zip(counts, counts.cumsum(), strict=True)
+        ]
         model._after_tick = self._add
         model.datacollector = None
 
@@ -44,29 +52,58 @@ class Recorder:
                 advanced(model.day - before)
             yield Frame(self._means(), self._tracks())
 
+    def starting_state(self) -> dict[str, float]:
+        """What a mean-field model needs to know of this replicate's water."""
+        prey, domain = self._model._prey, self._model.domain
+        return {"starting_prey": domain.mean(prey.values), "mean_growth_rate": domain.mean(prey.growth[0].rate)}
+
     def release(self) -> None:
         """Free the agents now. A Mesa model refers to itself, so it would wait for the garbage collector."""
         self._model._groups.clear()
 
     def _add(self) -> None:
         self._ticks += 1
-        for kind in self._model._prey.offered:
-            self._sums["prey"] += kind
-        for group in self._model._groups:
-            self._sums["grazers"] += group.biomass
-            for kind in group.grazing:
-                self._sums["grazing"] += kind
+        for name, field in self._fields():
+            if name in self._sums:
+                self._sums[name] += field
+            else:
+                self._sums[name] = field.copy()
+
+    def _fields(self) -> Iterator[tuple[str, np.ndarray]]:
+        model = self._model
+        prey, groups, settings = model._prey, model._groups, model.settings
+        grazing = reduce(add, (group.grazing for group in groups))
+        yield "prey", reduce(add, prey.offered)
+        yield "grazers", reduce(add, (group.biomass for group in groups))
+        yield "grazing", reduce(add, grazing)
+        if prey.nutrient is not None:
+            yield "nutrient", prey.nutrient
+        if settings.kinds:
+            yield from (("prey_by_kind", prey.offered), ("grazing_by_kind", grazing))
+        if settings.groups:
+            named = [[group for group in groups if group.name == name] for name in settings.groups]
+            yield "grazers_by_group", np.array([sum(group.biomass for group in own) for own in named])
+            yield "grazing_by_group", np.array([sum(group.grazing.sum(axis=0) for group in own) for own in named])
 
     def _means(self) -> dict[str, np.ndarray]:
         means = {name: total / self._ticks for name, total in self._sums.items()}
-        for total in self._sums.values():
-            total[:] = 0.0
-        self._ticks = 0
+        self._sums, self._ticks = {}, 0
         return means
 
     def _tracks(self) -> dict[str, np.ndarray]:
-        domain, group = self._model.domain, self._model._groups[0]
-        swarm, rows = group.swarm, group.rows_of(self._tracked)
-        cells = {domain.across: swarm.x[rows].astype(float), domain.down: swarm.y[rows].astype(float)}
-        positions = {f"track_{axis.name}": axis.start + axis.spacing * cells[axis] for axis in domain.axes}
-        return positions | {"track_gut": swarm.gut[rows].clip(0, 1), "track_intake": swarm.intake[rows]}
+        domain, states = self._model.domain, []
+        for group, ids in zip(self._model._groups, self._tracked, strict=True):
+            swarm, rows = group.swarm, self._rows(group, ids)
+            states.append([ids, swarm.x[rows], swarm.y[rows], swarm.gut[rows].clip(0, 1), swarm.intake[rows]])
+        ids, x, y, gut, intake = np.hstack(states)
+        cells = {domain.across: x, domain.down: y}
+        tracks = {f"track_{axis.name}": axis.start + axis.spacing * cells[axis] for axis in domain.axes}
+        return tracks | {"track_gut": gut, "track_intake": intake, "track_id": ids}
+
+    def _rows(self, group: Group, ids: np.ndarray) -> np.ndarray:
+        """Where the tracked agents are. One that has merged is replaced in `ids` by the newest born."""
+        if not ids.size:
+            return ids
+        if (gone := group.rows_of(ids) < 0).any():
+            ids[gone] = np.resize(np.append(np.setdiff1d(group.swarm.id, ids)[::-1], group.swarm.id), gone.sum())
+        return group.rows_of(ids)

@@ -29,6 +29,7 @@ class Swarm(NamedTuple):
     search: np.ndarray  #: searching still needed for the next item, in mean search times
     intake: np.ndarray  #: rate over the last step, per day
     felt: np.ndarray  #: running mean of intake, kept by rules that sense it
+    memory: np.ndarray  #: recent prey by kind and time, for animals that acclimate
 
 
 def release(count: int, biomass: float, density: np.ndarray, domain: Domain, rng: np.random.Generator) -> Swarm:
@@ -44,10 +45,9 @@ def release(count: int, biomass: float, density: np.ndarray, domain: Domain, rng
         np.minimum(corner.astype(np.float32) + rng.random(count, np.float32), (corner + 1).astype(np.float32) * INSIDE)
         for corner in np.divmod(cell, domain.across.cells)
     )
-    zeros = (np.zeros(count, np.float32) for _ in range(5))
-    return Swarm(
-        np.arange(count, dtype=np.uint32), cell, x, y, np.full(count, biomass / count), np.zeros(count), *zeros
-    )
+    states = {name: np.zeros(count, np.float32) for name in ("gut", "handling", "search", "intake", "felt")}
+    ids, memory = np.arange(count, dtype=np.uint32), np.empty((count, 0, 0), np.float32)
+    return Swarm(ids, cell, x, y, np.full(count, biomass / count), np.zeros(count), **states, memory=memory)
 
 
 @kernel
@@ -75,5 +75,7 @@ def sort_by_cell(swarm: Swarm, cells: int, unused: tuple[str, ...]) -> None:
     order, spare = np.empty_like(swarm.cell), np.empty(swarm.cell.size)
     _sorted_order(swarm.cell, np.zeros(cells + 1, np.uint32), order)
     for name, values in swarm._asdict().items():
-        if name not in unused:
+        if values.ndim > 1:
+            values[:] = values[order] if values.size else values
+        elif name not in unused:
             _reorder(values, order, spare.view(values.dtype))

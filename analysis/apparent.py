@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.responses import Response
 from zoograze.analysis.blocks import Block, block_of, cell_sums, halvings, space_of
+from zoograze.analysis.bottle import Bottle
 from zoograze.analysis.hill import Estimate, Fit, fit_curves, half_saturation
 from zoograze.analysis.points import Points, binned, tabulate, whole_domain
 from zoograze.analysis.verdict import Verdict, judge
@@ -27,6 +27,7 @@ class Curve:
     """The apparent response at one block size. `judged` lists the rows behind the verdict and the fits."""
 
     block: Block
+    points: Points
     table: pd.DataFrame
     judged: np.ndarray
     verdict: Verdict
@@ -34,13 +35,21 @@ class Curve:
     fits: list[Fit]
 
     @classmethod
-    def of(cls, block: Block, points: Points, bottle: Response, rows: np.ndarray | None = None) -> Curve:
+    def of(cls, block: Block, points: Points, bottle: Bottle, rows: np.ndarray | None = None) -> Curve:
         usable = np.flatnonzero(((points.means.prey > 0) & (points.means.grazing > 0)).all(axis=0))
         rows = usable if rows is None else np.intersect1d(rows, usable)
         rows = rows[np.argsort(points.pooled.prey[rows], kind="stable")]
         ordered = points.take(rows)
-        half = half_saturation(ordered, bottle.max_rate)
-        return cls(block, tabulate(points, bottle), rows, judge(ordered), half, fit_curves(ordered))
+        half = half_saturation(ordered, bottle.curve.max_rate)
+        return cls(
+            block,
+            points,
+            tabulate(points, bottle),
+            rows,
+            judge(ordered, bottle.curve.max_rate),
+            half,
+            fit_curves(ordered),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +66,7 @@ class ApparentResponse:
 
 
 def extract(
-    fields: xr.Dataset, bottle: Response, blocks: Sequence[int | Sequence[int]] | None = None
+    fields: xr.Dataset, bottle: Bottle, blocks: Sequence[int | Sequence[int]] | None = None
 ) -> ApparentResponse:
     """Measure the response in `prey`, `grazers` and `grazing`, each indexed [replicate, time, ...space].
 
@@ -66,7 +75,7 @@ def extract(
     source, grid = fields.attrs["curve_source"], fields["volume"].shape
     sizes = list(halvings(grid)) if blocks is None else sorted({_cells(size, fields) for size in blocks})
     sums = cell_sums(fields, bottle)
-    points = whole_domain(sums)
+    points = whole_domain(sums, bottle)
     if not points.biomass.size:
         raise InputError("No cell has both a prey value and grazers, so there is no grazing to measure.")
     limb = _longest_limb(points.pooled.prey) if source in IN_TIME else None

@@ -9,23 +9,26 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from zoograze.abm.responses import Response
+from zoograze.analysis.bottle import Bottle
+
+#: Less grazer biomass than this (mmol C m-3) is past the precision of the stored fields, and counts as none.
+NO_GRAZERS = 1e-25
 
 
 class Sums(NamedTuple):
     """Integrals over volume and time. Each array is indexed [replicate, point, ...space]."""
 
     volume: np.ndarray
-    prey: np.ndarray  #: of P
     bottle: np.ndarray  #: of f(P)
     grazers: np.ndarray  #: of Z
     bottle_by_grazers: np.ndarray  #: of f(P) Z
     eaten: np.ndarray  #: of what was eaten
+    prey: np.ndarray  #: of P, with the kind as a further, first axis
 
     def in_blocks(self, cells: tuple[int, ...]) -> Sums:
         """Add up blocks of this many cells along each axis. Those at the far edges may be smaller."""
         arrays = list(self)
-        for axis, width in enumerate(cells, start=2):
+        for axis, width in enumerate(cells, start=-len(cells)):
             if width > 1:
                 starts = np.arange(0, arrays[0].shape[axis], width)
                 arrays = [np.add.reduceat(array, starts, axis=axis) for array in arrays]
@@ -63,18 +66,28 @@ def halvings(grid: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
         yield tuple(-(-cells // 2**times) for cells in grid)
 
 
-def cell_sums(fields: xr.Dataset, bottle: Response) -> Sums:
+def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Sums:
     """Pool the frames of each point, cell by cell. A cell with a missing value is left out of that frame."""
     points = fields["point"].to_numpy()
     durations = np.diff(fields["time_bounds"].to_numpy()).ravel() if "time_bounds" in fields else np.ones(points.size)
     volume = fields["volume"].to_numpy()
-    totals = np.zeros((len(Sums._fields), fields.sizes["replicate"], points.max() + 1, *volume.shape))
-    variables = [fields[name].variable for name in ("prey", "grazers", "grazing")]
-    for frame in np.flatnonzero(points >= 0):
-        values = np.array([variable[:, frame].to_numpy() for variable in variables], dtype=float)
-        known = np.isfinite(values).all(axis=0)
-        prey, grazers, eaten = np.where(known, values, 0.0)
-        weight, local = known * volume * durations[frame], bottle.intake(prey)
-        for total, field in zip(totals, (1.0, prey, local, grazers, local * grazers, eaten), strict=True):
+    shape = (fields.sizes["replicate"], points.max() + 1, *volume.shape)
+    sums = Sums._make([*np.zeros((len(Sums._fields) - 1, *shape)), np.zeros((bottle.response.kinds, *shape))])
+    for frame in np.flatnonzero(points >= 0).tolist():
+        prey = kinds_of(fields, frame)
+        grazers, eaten = (fields[name].variable[:, frame].to_numpy().astype(float) for name in ("grazers", "grazing"))
+        known = np.isfinite(prey.sum(axis=0) + grazers + eaten)
+        grazers, eaten = (np.where(known & (grazers > NO_GRAZERS), field, 0.0) for field in (grazers, eaten))
+        prey, weight = np.where(known, prey, 0.0), known * volume * durations[frame]
+        local = bottle.in_cells(prey)
+        for total, field in zip(sums[:-1], (1.0, local, grazers, local * grazers, eaten), strict=True):
             total[:, points[frame]] += weight * field
-    return Sums(*totals)
+        sums.prey[:, :, points[frame]] += weight * prey
+    return sums
+
+
+def kinds_of(fields: xr.Dataset, frame: int) -> np.ndarray:
+    """One frame's prey, indexed [kind, replicate, ...space]."""
+    if "prey_by_kind" in fields:
+        return np.moveaxis(fields["prey_by_kind"].variable[:, frame].to_numpy().astype(float), 1, 0)
+    return fields["prey"].variable[:, frame].to_numpy().astype(float)[None]

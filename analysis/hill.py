@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import optimize
 
+from zoograze.abm.responses import Hill
 from zoograze.analysis.points import Points, margin
 
 #: The fitted models and their exponents. None is free.
@@ -48,16 +48,16 @@ class Fit:
     #: Whether K lies within reach of the data. If not, m and K are not known apart.
     identified: bool
 
-    def __call__(self, prey: ArrayLike) -> np.ndarray:
-        logs = np.log([self.max_rate.value, self.half_saturation.value, self.exponent.value])
-        return np.exp(_log_hill(np.log(prey), *logs))
+    @property
+    def curve(self) -> Hill:
+        return Hill(self.max_rate.value, self.half_saturation.value, self.exponent.value)
 
 
 def _log_hill(log_prey: np.ndarray, log_max: float, log_half: float, log_exponent: float) -> np.ndarray:
     return log_max - np.logaddexp(0, np.exp(log_exponent) * (log_half - log_prey))
 
 
-def _solve(prey: np.ndarray, grazing: np.ndarray, exponent: float | None) -> tuple[np.ndarray, float]:
+def solve(prey: np.ndarray, grazing: np.ndarray, exponent: float | None) -> tuple[np.ndarray, float]:
     """Least squares on log grazing. For a given K and n, the best log m is a mean, so it is not searched."""
     x, y = np.log(prey), np.log(grazing)
 
@@ -92,9 +92,9 @@ def fit_curves(points: Points) -> list[Fit]:
         parameters = 3 if exponent is None else 2
         if count <= parameters + 1 or pooled.prey[-1] < 1.1 * pooled.prey[0]:
             continue
-        values, error = _solve(pooled.prey, pooled.grazing, exponent)
+        values, error = solve(pooled.prey, pooled.grazing, exponent)
         each = np.array(
-            [_solve(p, g, exponent)[0] for p, g in zip(points.means.prey, points.means.grazing, strict=True)]
+            [solve(p, g, exponent)[0] for p, g in zip(points.means.prey, points.means.grazing, strict=True)]
         )
         scatter = _carried(points, values, parameters)
         max_rate, half, power = map(Estimate.among, values.tolist(), each.T, scatter)
@@ -110,7 +110,7 @@ def half_saturation(points: Points, max_rate: float) -> Estimate | None:
 
     def crossing(prey: np.ndarray, grazing: np.ndarray) -> float:
         # Against log prey, the log odds of g / m is a straight line for any Hill curve.
-        share = np.minimum(grazing / max_rate, 1 - 1e-9)
+        share = np.clip(grazing / max_rate, 1e-300, 1 - 1e-9)
         odds = np.log(share / (1 - share))
         above = int(np.argmax(odds >= 0)) if odds.size else 0
         pair = slice(above - 1, above + 1)

@@ -29,13 +29,15 @@ class _Change:
     between: tuple[int, int]
 
 
-def judge(points: Points) -> Verdict:
+def judge(points: Points, max_rate: float = np.inf) -> Verdict:
     """Classify a curve whose points are in order of rising prey."""
     prey = points.pooled.prey
-    if prey.size < 2 or prey[-1] < _NARROWEST_RANGE * prey[0]:
+    if not prey.size:
+        return Verdict("undetermined", "Nothing was eaten.")
+    if prey[-1] < _NARROWEST_RANGE * prey[0]:
         return Verdict("undetermined", "Mean prey covers too narrow a range to show a curve.")
     clearance = np.log(points.means.grazing / points.means.prey)
-    rise, fall = _largest_rise(clearance, points.scatter), _largest_rise(-clearance, points.scatter)
+    rise, fall = _largest_rise(clearance, points), _largest_rise(-clearance, points)
 
     def describe(change: _Change, verb: str) -> str:
         ends = list(change.between)
@@ -48,9 +50,13 @@ def judge(points: Points) -> Verdict:
     rises = rise.size > SMALLEST_CHANGE
     seen = describe(rise, "rises") if rises or rise.size > fall.size else describe(fall, "falls")
     if points.replicates < 2:
+        if rises and fall.size > rise.size:
+            seen = f"{describe(fall, 'falls')}. {seen}"
         return Verdict("undetermined", f"{seen}, but a verdict needs at least two independent replicates.")
     if rise.size - rise.margin > SMALLEST_CHANGE:
         return Verdict("III", f"{seen}.")
+    if _level_until_saturation(points, max_rate):
+        return Verdict("I", "Clearance stays within 2% until grazing is well past half of its maximum.")
     if not rises and fall.size - fall.margin > SMALLEST_CHANGE:
         return Verdict("II", f"{seen}, and no rise is seen.")
     if max(rise.size + rise.margin, fall.size + fall.margin) < SMALLEST_CHANGE:
@@ -61,15 +67,23 @@ def judge(points: Points) -> Verdict:
     return Verdict("undetermined", f"{seen}, but that is within {noise}.")
 
 
-def _largest_rise(values: np.ndarray, scatter: np.ndarray) -> _Change:
+def _level_until_saturation(points: Points, max_rate: float) -> bool:
+    """Whether the curve is a straight line up to a ceiling. A disk loses half of its clearance by then."""
+    share = points.pooled.grazing / max_rate
+    early = points.take(np.flatnonzero(np.maximum.accumulate(share) < 0.7))
+    return bool(share[-1] >= 0.7 and (early.pooled.grazing > 0.3 * max_rate).any() and judge(early).type == "I")
+
+
+def _largest_rise(values: np.ndarray, points: Points) -> _Change:
     """The largest rise from one point to a later one, with its one-sided margin.
 
     The largest of many noisy differences is biased upward. So each replicate is measured between the
     two points that the other replicates pick.
     """
     replicates, count = values.shape
-    between = _steepest_pair(values.mean(axis=0))
-    picks = [_steepest_pair(values.sum(axis=0) - own) if replicates > 1 else between for own in values]
+    prey, scatter = points.pooled.prey, points.scatter
+    between = _steepest_pair(values.mean(axis=0), prey)
+    picks = [_steepest_pair(values.sum(axis=0) - own, prey) if replicates > 1 else between for own in values]
     rises = np.array([own[last] - own[first] for own, (first, last) in zip(values, picks, strict=True)])
     # The picks tie the replicates together a little, and blocks are the same in all that share their water.
     # So neither margin may be less than Bonferroni's for every pair tried.
@@ -79,6 +93,8 @@ def _largest_rise(values: np.ndarray, scatter: np.ndarray) -> _Change:
     return _Change(float(rises.mean()), float(np.hypot(of_replicates, of_blocks)), between)
 
 
-def _steepest_pair(values: np.ndarray) -> tuple[int, int]:
-    last = 1 + int(np.argmax(values[1:] - np.minimum.accumulate(values)[:-1]))
-    return int(np.argmin(values[:last])), last
+def _steepest_pair(values: np.ndarray, prey: np.ndarray) -> tuple[int, int]:
+    """The two points with the largest rise, among those far enough apart in prey for prey to be its cause."""
+    earlier = np.searchsorted(prey * _NARROWEST_RANGE, prey, side="right")
+    last = int(np.argmax(values - np.append(np.inf, np.minimum.accumulate(values))[earlier]))
+    return int(np.argmin(values[: earlier[last]])), last

@@ -10,35 +10,53 @@ if TYPE_CHECKING:
     from zoograze.abm.agents import Grazer
     from zoograze.abm.errors import InputError
     from zoograze.abm.model import GrazingModel
+    from zoograze.abm.responses import MultiPreyResponse, Response
+    from zoograze.analysis.npz import MeanFieldModel
     from zoograze.api import apparent_response, run
+    from zoograze.curves import functional_response, multi_prey_response
+    from zoograze.diagnosis import Diagnosis, diagnose
     from zoograze.results import Result
     from zoograze.scenarios.loading import list_scenarios, load_scenario
     from zoograze.scenarios.readers.prey import read_prey
     from zoograze.scenarios.scenario import Scenario
 
 __all__ = [
+    "Diagnosis",
     "Grazer",
     "GrazingModel",
     "InputError",
+    "MeanFieldModel",
+    "MultiPreyResponse",
+    "Response",
     "Result",
     "Scenario",
     "apparent_response",
+    "diagnose",
+    "functional_response",
     "list_scenarios",
     "load_scenario",
+    "multi_prey_response",
     "read_prey",
     "run",
 ]
 
 # Names are imported on first use, so that `zoograze --help` does not wait for Numba and Matplotlib.
 _HOMES = {
+    "Diagnosis": "diagnosis",
     "Grazer": "abm.agents",
     "GrazingModel": "abm.model",
     "InputError": "abm.errors",
+    "MeanFieldModel": "analysis.npz",
+    "MultiPreyResponse": "abm.responses",
+    "Response": "abm.responses",
     "Result": "results",
     "Scenario": "scenarios.scenario",
     "apparent_response": "api",
+    "diagnose": "diagnosis",
+    "functional_response": "curves",
     "list_scenarios": "scenarios.loading",
     "load_scenario": "scenarios.loading",
+    "multi_prey_response": "curves",
     "read_prey": "scenarios.readers.prey",
     "run": "api",
 }

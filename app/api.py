@@ -7,11 +7,13 @@ from typing import Any
 
 from zoograze.abm.errors import InputError
 from zoograze.results import Result
+from zoograze.scenarios import cautions
 from zoograze.scenarios.folders import check_destination
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.plan import Plan
 from zoograze.scenarios.resources import check_room
 from zoograze.scenarios.running import simulate
+from zoograze.scenarios.scenario import Scenario
 from zoograze.scenarios.stored import Stored, open_stored
 from zoograze.terminal import progress_bar
 
@@ -43,7 +45,7 @@ def run(
         "replicates": replicates,
         "prey.file": None if prey is None else os.fspath(prey),
         "prey.variable": variable,
-        "prey.select": dict(select) if select else None,
+        "prey.select": select or None,
     }
     given = {key: value for key, value in shortcuts.items() if value is not None}
     folder = None if out is None else Path(out)
@@ -53,7 +55,7 @@ def run(
     check_room(plan, folder)
     control = plan.control
     with progress_bar(plan.days + (control.days if control else 0), shown=progress) as bar:
-        fields = simulate(plan, threads, bar.advance)
+        fields = simulate(plan, threads, bar.advance, [*cautions.unused(plan.scenario, changes or {})])
         stored = Stored(plan.scenario, fields, simulate(control, threads, bar.advance) if control else None)
         bar.finishing("Measuring the response" + (" and drawing it" if folder and figures else ""))
         result = Result(stored)
@@ -66,7 +68,7 @@ def apparent_response(
     source: PathLike | Result,
     changes: Mapping[str, Any] | None = None,
     *,
-    blocks: Sequence[int | Sequence[int]] | None = None,
+    blocks: int | Sequence[int | Sequence[int]] | None = None,
     variable: str | None = None,
     grazers: str | None = None,
     grazing: str | None = None,
@@ -79,7 +81,10 @@ def apparent_response(
     `{"feeding.half_saturation": 5}`.
     """
     names = {"prey": variable, "grazers": grazers, "grazing": grazing}
-    choices = {name: str(value) for name, value in (select or {}).items()}
+    choices = Scenario().changed({"prey.select": select or {}}).prey.select
+    blocks = [blocks] if isinstance(blocks, int) else blocks
+    if not isinstance(source, str | os.PathLike | Result):
+        raise InputError("The source is a Result or a path. Save a dataset with `to_netcdf` first.")
     if not isinstance(source, Result):
         return Result(open_stored(Path(source), changes or {}, names, choices), blocks)
     if changes or choices or any(names.values()):

@@ -6,7 +6,7 @@ import shutil
 import sys
 import textwrap
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -27,8 +27,13 @@ Variable = Annotated[str | None, typer.Option(metavar="NAME", help="The file's v
 Select = Annotated[
     list[str] | None, typer.Option(metavar="NAME=VALUE", help="Pick a time, cast or level. May be repeated.")
 ]
-NoFigures = Annotated[bool, typer.Option("--no-figures", help="Leave out the report, figure and animation.")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace results that are already in --out.")]
+Function = Annotated[
+    str | None, typer.Option(metavar="FILE.py:NAME", help="Your own response function. The file is run as Python.")
+]
+NoFigures = Annotated[
+    bool, typer.Option("--no-figures", metavar="", help="Leave out the report, figure and animation.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", metavar="", help="Replace results that are already in --out.")]
 
 
 def _version(asked: bool) -> None:
@@ -55,17 +60,18 @@ def run(
     prey: Annotated[Path | None, typer.Option(metavar="FILE", help="A measured map or profile.")] = None,
     variable: Variable = None,
     select: Select = None,
+    function: Function = None,
     no_figures: NoFigures = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Run a scenario and report its apparent functional response."""
     from zoograze.scenarios.folders import unused_folder
-    from zoograze.scenarios.loading import pairs, parse_changes
+    from zoograze.scenarios.loading import pairs
 
     out = out or unused_folder(Path(scenario).stem)
     result = zoograze.run(
         scenario,
-        parse_changes(changes or ()),
+        _changes(changes, function),
         out=out,
         seed=seed,
         replicates=replicates,
@@ -110,19 +116,20 @@ def response(
     grazing: Annotated[str | None, typer.Option(metavar="NAME", help="The file's grazing flux.")] = None,
     select: Select = None,
     changes: Set = None,
+    function: Function = None,
     no_figures: NoFigures = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Extract the response again from a stored run, or from another model's prey and grazer fields."""
     from zoograze.scenarios.folders import unused_folder
-    from zoograze.scenarios.loading import pairs, parse_changes
+    from zoograze.scenarios.loading import pairs
 
     if bad := [size for size in block or () if not re.fullmatch(r"\d{1,9}(x\d{1,9})*", size)]:
         raise InputError(f"--block takes a number of cells, such as 8 or 16x4; got {bad[0]!r}.")
     out = out or unused_folder(f"{source.resolve().stem}-response")
     result = zoograze.apparent_response(
         source,
-        parse_changes(changes or ()),
+        _changes(changes, function),
         blocks=[[int(side) for side in size.split("x")] for size in block] if block else None,
         variable=variable,
         grazers=grazers,
@@ -131,6 +138,32 @@ def response(
     )
     result.save(out, figures=not no_figures, fields=False, overwrite=overwrite)
     _report(repr(result), out)
+
+
+@app.command()
+def diagnose(
+    scenario: Annotated[str, typer.Argument(help="A built-in name or a TOML file.")] = "two-prey",
+    changes: Set = None,
+    function: Function = None,
+    group: Annotated[str | None, typer.Option(metavar="NAME", help="One group of grazers. Default: all.")] = None,
+    max_prey: Annotated[float | None, typer.Option(help="mmol C/m3. Default: the scenario's range.")] = None,
+    out: Out = None,
+    no_figures: NoFigures = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Show what a scenario's response assumes about several prey, and how its parameters compare with measured ones."""
+    from zoograze.scenarios.folders import unused_folder
+
+    out = out or unused_folder(f"{Path(scenario).stem}-diagnosis")
+    diagnosis = zoograze.diagnose(scenario, _changes(changes, function), group=group, max_prey=max_prey)
+    diagnosis.save(out, figures=not no_figures, overwrite=overwrite)
+    _report(repr(diagnosis), out)
+
+
+def _changes(words: list[str] | None, function: str | None = None) -> dict[str, Any]:
+    from zoograze.scenarios.loading import load_function, parse_changes
+
+    return parse_changes(words or ()) | ({"feeding.response": load_function(function)} if function else {})
 
 
 def _report(summary: str, out: Path) -> None:
@@ -148,6 +181,10 @@ def main() -> None:
             stream.reconfigure(errors="replace")
     try:
         app(prog_name="zoograze")
+    except SystemExit as ended:
+        if ended.code == 130:
+            print("Stopped. Earlier results are unchanged.", file=sys.stderr)
+        raise
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -3,32 +3,92 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import cached_property
 
-import xarray as xr
+import pandas as pd
 
-from zoograze.abm.responses import Response
-from zoograze.analysis.apparent import ApparentResponse, extract
+from zoograze.analysis import closure, preference
+from zoograze.analysis.apparent import ApparentResponse, Curve, extract
+from zoograze.analysis.bottle import Bottle
+from zoograze.scenarios.comparisons import bottle_of, hyperbola_ratio, mean_field_of
 from zoograze.scenarios.fields import remarks
-from zoograze.scenarios.scenario import Scenario
-from zoograze.scenarios.stored import Stored
+from zoograze.scenarios.stored import Stored, is_run
+
+_DIED_OUT = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
 class Findings:
-    scenario: Scenario
-    fields: xr.Dataset
-    bottle: Response
-    apparent: ApparentResponse
-    control: ApparentResponse | None
+    def __init__(self, stored: Stored, blocks: Sequence[int | Sequence[int]] | None) -> None:
+        self.scenario, self.fields = stored.scenario, stored.fields
+        self.bottle: Bottle = bottle_of(self.scenario, self.fields)
+        self.apparent = extract(self.fields, self.bottle, blocks)
+        self._as_main = [self.apparent.main.block.cells[::-1]]
+        self.control: ApparentResponse | None = None
+        if stored.control is not None:
+            self.control = extract(stored.control, self.bottle, self._as_main)
+        self._stored = stored
+        self.blocks_were_chosen = blocks is not None
 
-    @classmethod
-    def of(cls, stored: Stored, blocks: Sequence[int | Sequence[int]] | None) -> Findings:
-        bottle = stored.scenario.feeding.curve()
-        apparent = extract(stored.fields, bottle, blocks)
-        as_main = [apparent.main.block.cells[::-1]]
-        control = None if stored.control is None else extract(stored.control, bottle, as_main)
-        return cls(stored.scenario, stored.fields, bottle, apparent, control)
+    @cached_property
+    def kinds(self) -> dict[str, Curve]:
+        """The whole domain's response to each named prey."""
+        return self._by_kind(self._stored)
+
+    @cached_property
+    def control_kinds(self) -> dict[str, Curve]:
+        return {} if self._stored.control is None else self._by_kind(self._stored._replace(fields=self._stored.control))
+
+    def _by_kind(self, stored: Stored) -> dict[str, Curve]:
+        fields = stored.fields
+        return {
+            name: extract(
+                fields.assign(grazing=fields["grazing_by_kind"][:, :, i]), replace(self.bottle, kind=i), []
+            ).whole
+            for i, name in enumerate(self.scenario.kinds if "grazing_by_kind" in fields else ())
+        }
+
+    @cached_property
+    def switching(self) -> dict[str, preference.Switching | None]:
+        return preference.switching(self.kinds, self.bottle) if len(self.kinds) > 1 else {}
+
+    @cached_property
+    def groups(self) -> dict[str, tuple[Bottle, Curve]]:
+        """Each named group's own bottle curve and response."""
+        found = {}
+        for i, name in enumerate(self.scenario.groups if "grazing_by_group" in self.fields else ()):
+            own = {role: self.fields[f"{role}_by_group"][:, :, i] for role in ("grazers", "grazing")}
+            bottle = replace(self.bottle, response=self.scenario.bottle(name))
+            found[name] = bottle, extract(self.fields.assign(own), bottle, []).whole
+        return found
+
+    @cached_property
+    def grazing_closure(self) -> closure.GrazingClosure | None:
+        return closure.grazing_closure(self.apparent.whole, self.bottle)
+
+    @cached_property
+    def populations(self) -> dict[str, pd.DataFrame]:
+        """Where grazers live and die: the agents' course, and the mean-field model's under each curve."""
+        if not is_run(self.fields) or not any(group.life.enabled for group in self.scenario.each_group().values()):
+            return {}
+        courses = {"agents": closure.domain_means(self.fields)}
+        if found := mean_field_of(self.scenario, self.fields, self.bottle.curve):
+            fits = self.apparent.whole.fits
+            curves = {"bottle": self.bottle.curve} | ({"apparent": fits[0].curve} if fits else {})
+            courses |= closure.population_closure(*found, self.scenario.time.days, curves)
+        return courses
+
+    @cached_property
+    def extinct(self) -> list[str]:
+        """The pools that end at under a billionth of their highest value."""
+        course = self.populations.get("agents")
+        if course is None:
+            return []
+        return [name for name in ("prey", "grazers") if course[name].iloc[-1] <= _DIED_OUT * course[name].max()]
+
+    @cached_property
+    def hyperbola_ratio(self) -> float | None:
+        return hyperbola_ratio(self.scenario, self.bottle.curve)
 
     @property
     def assumptions(self) -> list[str]:

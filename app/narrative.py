@@ -12,6 +12,7 @@ from zoograze.analysis.points import TERMS
 from zoograze.findings import Findings
 
 PREY = "mmol C/m³"
+COURSES = {"agents": "Agents", "bottle": "Mean field, bottle curve", "apparent": "Mean field, apparent curve"}
 _NOTABLE = 0.02
 _SOURCES = {
     "bloom": "a growing bloom: each point is one time",
@@ -67,22 +68,41 @@ def _furthest(findings: Findings) -> pd.Series | None:
 
 def answer(findings: Findings) -> str:
     """The answer in one sentence."""
-    bottle = f"In a bottle these animals are type II with K = {figure(findings.bottle.half_saturation)} {PREY}"
+    local = findings.bottle.curve
+    constant = f"with K = {figure(local.half_saturation)} {PREY}" if local.half_saturation > 0 else "and never saturate"
+    bottle = f"In a bottle these animals are type {local.type} {constant}"
     curve, point = findings.apparent.main, _furthest(findings)
     if point is None:
         return f"{bottle}; in this water they have nothing to eat."
-    ratio = point["grazing"] / point["mean_field_grazing"]
-    term = max(TERMS, key=lambda name: point[name] * np.sign(ratio - 1))
-    cause = f", because {_CAUSES[term, bool(ratio > 1)]}" if abs(ratio - 1) > _NOTABLE else ""
+    ratio, half = point["grazing"] / point["mean_field_grazing"], curve.half_saturation
     eating = f"{compared(ratio)} that curve's rate for the mean prey"
     if findings.apparent.source == "blocks":
-        return f"{bottle}; in this water they eat {eating}{cause}."
-    eating = f"eat up to {eating}" if cause else "follow that curve to within 2%"
+        return f"{bottle}; in this water they eat {eating}{_because(findings, point)}."
+    if cause := _because(findings, point):
+        eating = f"eat up to {eating}{cause}"
+    else:
+        eating = "follow that curve to within " + ("2%" if abs(ratio - 1) <= _NOTABLE else "the noise")
     if curve.verdict.type == "undetermined":
-        return f"{bottle}; in this water the type is undetermined, and they {eating}{cause}."
-    half = curve.half_saturation
-    detail = f" with an apparent K of {figure(half.value)}" if half else f" and {eating}"
-    return f"{bottle}; in this water they behave as type {curve.verdict.type}{detail}{cause}."
+        return f"{bottle}; in this water the type is undetermined, and they {eating}."
+    if half is None:
+        return f"{bottle}; in this water they behave as type {curve.verdict.type} and {eating}."
+    at_half = curve.table.iloc[
+        curve.judged[np.argmin(np.abs(curve.table["mean_prey"].iloc[curve.judged] - half.value))]
+    ]
+    detail = f"with an apparent K of {figure(half.value)}{_because(findings, at_half)}"
+    return f"{bottle}; in this water they behave as type {curve.verdict.type} {detail}."
+
+
+def _because(findings: Findings, point: pd.Series) -> str:
+    """The largest cause of a point's distance from the mean field, if that distance is beyond doubt."""
+    expected = point["mean_field_grazing"]
+    gap = point["grazing"] - expected
+    if abs(gap) <= _NOTABLE * expected or point["grazing_low"] < expected < point["grazing_high"]:
+        return ""
+    term = max(TERMS, key=lambda name: point[name] * np.sign(gap))
+    if term == "patchiness" and findings.hyperbola_ratio is not None and np.ptp(findings.bottle.turbulence) > 0:
+        return ", because turbulence and prey are uneven"
+    return f", because {_CAUSES[term, bool(gap > 0)]}"
 
 
 def why(findings: Findings) -> str:
@@ -102,8 +122,8 @@ def why(findings: Findings) -> str:
 def source(findings: Findings) -> str:
     apparent = findings.apparent
     words = _SOURCES[apparent.source].format(vary=findings.scenario.curve.vary, block=apparent.main.block.label)
-    if apparent.source == "bloom" and findings.scenario.curve.window:
-        words = words.replace("one time", f"the mean of {findings.scenario.curve.window:g} d")
+    if apparent.source == "bloom" and (last := findings.fields["point"] == findings.fields["point"][-1]).sum() > 1:
+        words = words.replace("one time", f"the mean of {np.ptp(findings.fields['time_bounds'][last].data):.3g} d")
     if apparent.replicates == 1:
         return f"The curve comes from {words}. There is one replicate, so there are no intervals."
     return f"The curve comes from {words}. Intervals are 95%, from {apparent.replicates} independent replicates."
@@ -120,10 +140,47 @@ def control(findings: Findings) -> str | None:
     return f"{said} At the end they eat {compared(last['grazing'] / last['mean_field_grazing'])} the mean field."
 
 
+def switching(findings: Findings) -> Iterator[str]:
+    """With two prey, the second would only repeat the first."""
+    entries = list(findings.switching.items())
+    for name, found in entries[:1] if len(entries) == 2 else entries:
+        if found is None:
+            yield f"Switching cannot be measured for {name}: it is not eaten, or its share of the prey hardly changes."
+        else:
+            verdicts = {"none": "no switching", "undetermined": "no clear sign of switching"}
+            yield (
+                f"The grazers show {verdicts.get(found.verdict, found.verdict)} for {name}: log preference goes "
+                f"with log relative abundance at a slope of {with_interval(found.apparent)}, against "
+                f"{figure(found.bottle)} in a bottle."
+            )
+
+
+def closure(findings: Findings) -> str | None:
+    if (test := findings.grazing_closure) is None:
+        return None
+    return (
+        f"On replicates left out of the fit, the apparent curve ({test.model}) predicts total grazing with an error "
+        f"of {test.apparent_error:.1%}, and the bottle curve with {test.bottle_error:.1%}."
+    )
+
+
+def asides(findings: Findings) -> Iterator[str]:
+    """Results that only some scenarios have."""
+    if findings.extinct:
+        yield f"The {' and the '.join(findings.extinct)} died out."
+    if (ratio := findings.hyperbola_ratio) is not None:
+        verdict = "more than encounters allow" if ratio > 1 else "within what encounters allow"
+        yield (
+            f"The bottle's K emerges from sizes, speeds and the mean turbulence. A hyperbola with the scenario's m and "
+            f"K would eat at most {ratio:.2f} times as much, which is {verdict}."
+        )
+    yield from switching(findings)
+
+
 def key_figures(findings: Findings) -> Iterator[tuple[str, str]]:
     """The few numbers that head the report and the terminal's summary."""
     curve, last = findings.apparent.main, findings.apparent.whole.table.iloc[-1]
-    shape = {"type": curve.verdict.type, f"K, {PREY}": half_saturation(curve, findings.bottle.max_rate)}
+    shape = {"type": curve.verdict.type, f"K, {PREY}": half_saturation(curve, findings.bottle.curve.max_rate)}
     state = {
         f"mean prey, {PREY}": figure(last["mean_prey"]),
         "grazing, /d": with_interval(Estimate(last["grazing"], last["grazing_low"], last["grazing_high"])),
@@ -144,6 +201,12 @@ def digest(findings: Findings) -> str:
         answer(findings),
         "\n".join(f"  {label:<{width}}  {value}" for label, value in rows),
         " ".join(filter(None, (findings.apparent.main.verdict.reason, source(findings), control(findings)))),
+        "\n".join(
+            f"{curve.block.label} blocks: type {curve.verdict.type}, "
+            f"apparent K {half_saturation(curve, findings.bottle.curve.max_rate)}"
+            for curve in findings.apparent.blocks * findings.blocks_were_chosen
+        ),
+        " ".join(filter(None, (*asides(findings), closure(findings)))),
         "\n".join(f"Assumed: {line}" for line in findings.assumptions),
         "\n".join(f"Warning: {line}" for line in findings.warnings),
     ]

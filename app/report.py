@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 
 from zoograze import narrative
+from zoograze.analysis.closure import late_statistics
 from zoograze.figures import animation, curves, sheets
 from zoograze.findings import Findings
 from zoograze.scenarios.stored import is_run
@@ -25,6 +26,12 @@ def write_report(findings: Findings, folder: Path) -> None:
         "split": sheets.single(curves.split, findings),
         "blocks": sheets.single(curves.by_block, findings, "Block size"),
     }
+    if len(findings.kinds) > 1:
+        pictures["kinds"] = sheets.kinds_sheet(findings)
+    if findings.groups:
+        pictures["groups"] = sheets.groups_sheet(findings)
+    if findings.populations:
+        pictures["populations"] = sheets.populations_sheet(findings)
     (folder / "response.png").write_bytes(pictures["response"])
     if is_run(findings.fields):
         pictures["movement"] = animation.gif(findings)
@@ -34,6 +41,7 @@ def write_report(findings: Findings, folder: Path) -> None:
     page = environment.from_string(template).render(
         findings=findings,
         say=narrative,
+        late=late_statistics,
         pictures={name: _embedded(picture) for name, picture in pictures.items()},
         version=version("zoograze"),
     )

@@ -11,10 +11,10 @@ import xarray as xr
 
 from zoograze import narrative
 from zoograze.findings import Findings
-from zoograze.scenarios.folders import FIELD_FILES, RESPONSE_FILES, staged
+from zoograze.scenarios.folders import FIELD_FILES, FIGURE_FILES, TABLE_FILES, staged
 from zoograze.scenarios.scenario import Scenario
 from zoograze.scenarios.stored import Stored, is_run, write_fields
-from zoograze.summary import block_table, summarise
+from zoograze.summary import block_table, further_tables, summarise, write_csv
 
 
 class Result:
@@ -22,7 +22,7 @@ class Result:
 
     def __init__(self, stored: Stored, blocks: Sequence[int | Sequence[int]] | None = None) -> None:
         self._stored = stored
-        self._findings = Findings.of(stored, blocks)
+        self._findings = Findings(stored, blocks)
 
     @property
     def scenario(self) -> Scenario:
@@ -45,6 +45,11 @@ class Result:
         return block_table(self._findings)
 
     @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table by its file's name: `response`, `blocks`, and any of `kinds`, `groups` and `populations`."""
+        return {"response": self.response, "blocks": self.blocks, **further_tables(self._findings)}
+
+    @property
     def summary(self) -> dict[str, Any]:
         """The verdict, the fits and the final state, as in summary.json."""
         return summarise(self._findings)
@@ -57,14 +62,15 @@ class Result:
     ) -> None:
         """Write the run's folder. Without `fields`, write only what was measured."""
         fields = fields and is_run(self.dataset)
-        with staged(Path(out), overwrite, RESPONSE_FILES + (FIELD_FILES if fields else ())) as folder:
+        owned = TABLE_FILES + FIELD_FILES * fields + FIGURE_FILES * (fields or figures)
+        with staged(Path(out), overwrite, owned) as folder:
             if fields:
                 (folder / "scenario.toml").write_text(self.scenario.to_toml(), encoding="utf-8")
                 write_fields(self.dataset, folder / "run.nc")
                 if self._stored.control is not None:
                     write_fields(self._stored.control, folder / "control.nc")
-            self.response.to_csv(folder / "response.csv", index=False)
-            self.blocks.to_csv(folder / "blocks.csv", index=False)
+            for name, table in self.tables.items():
+                write_csv(table, folder / f"{name}.csv")
             (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
             if figures:
                 from zoograze.report import write_report  # Matplotlib is slow to import

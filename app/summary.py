@@ -1,14 +1,18 @@
-"""The contents of summary.json and blocks.csv."""
+"""The contents of summary.json and of the tables."""
 
 import math
+from dataclasses import asdict
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from zoograze import narrative
 from zoograze.analysis.apparent import Curve
+from zoograze.analysis.closure import late_statistics
 from zoograze.analysis.hill import Estimate, Fit
+from zoograze.analysis.preference import Switching, kind_table
 from zoograze.findings import Findings
 from zoograze.scenarios.scenario import FORMAT_VERSION
 
@@ -47,6 +51,14 @@ def _curve(curve: Curve) -> dict[str, Any]:
     }
 
 
+def _switching(found: Switching | None) -> dict[str, Any]:
+    return {
+        "switching": found.verdict if found else "undetermined",
+        **_estimate("switching_slope", found.apparent if found else None),
+        "bottle_switching_slope": found.bottle if found else None,
+    }
+
+
 def summarise(findings: Findings) -> dict[str, Any]:
     apparent, fields = findings.apparent, findings.fields
     return {
@@ -58,13 +70,22 @@ def summarise(findings: Findings) -> dict[str, Any]:
         "replicates": apparent.replicates,
         "source": apparent.source,
         "local": {
-            "half_saturation": _number(findings.bottle.half_saturation),
-            "max_rate": _number(findings.bottle.max_rate),
+            "type": findings.bottle.curve.type,
+            "half_saturation": _number(findings.bottle.curve.half_saturation),
+            "max_rate": _number(findings.bottle.curve.max_rate),
+            "hyperbola_ratio": findings.hyperbola_ratio,
         },
         "apparent": _curve(apparent.main),
         "control": _curve(findings.control.main) if findings.control else None,
         "final": {name: _number(value) for name, value in apparent.whole.table.iloc[-1].items()},
         "blocks": [_curve(curve) for curve in (apparent.whole, *apparent.blocks)],
+        "kinds": {
+            name: _curve(curve) | _switching(findings.switching.get(name)) for name, curve in findings.kinds.items()
+        },
+        "groups": {name: _curve(curve) for name, (_, curve) in findings.groups.items()},
+        "closure": asdict(findings.grazing_closure) if findings.grazing_closure else None,
+        "populations": {name: late_statistics(course) for name, course in findings.populations.items()},
+        "extinct": findings.extinct,
         "hysteresis": apparent.hysteresis,
         "budget_error": float(fields["budget_error"].max()) if "budget_error" in fields else None,
         "assumptions": findings.assumptions,
@@ -81,3 +102,23 @@ def block_table(findings: Findings) -> pd.DataFrame:
         table.insert(1, "block_metres", "x".join(f"{side:.6g}" for side in curve.block.metres[::-1]))
         tables.append(table)
     return pd.concat([table for table in tables if len(table)], ignore_index=True)
+
+
+def further_tables(findings: Findings) -> dict[str, pd.DataFrame]:
+    """The tables that only runs with named kinds, named groups or living grazers have."""
+    tables = {"kinds": kind_table(findings.kinds)} if findings.kinds else {}
+    if groups := {name: curve.table for name, (_, curve) in findings.groups.items()}:
+        tables["groups"] = pd.concat(groups, names=["group", "point"]).reset_index()
+    if findings.populations:
+        tables["populations"] = pd.concat(findings.populations, names=["model"]).reset_index()
+    return tables
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """A spreadsheet would run text that starts like a formula, so such text is led by an apostrophe."""
+
+    def as_text(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+    words = table.select_dtypes(exclude="number").columns
+    table.assign(**{name: table[name].map(as_text) for name in words}).to_csv(path, index=False)

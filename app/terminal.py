@@ -25,7 +25,7 @@ class Bar:
         self._started = self._shown = 0.0
         if progress is not None:
             self._task = progress.add_task("", total=total)
-            self._show(progress, "Starting (the first run compiles the model)")
+            self._show(progress, "Starting")
 
     def advance(self, amount: float) -> None:
         self._done += amount

@@ -1,23 +1,46 @@
 """Warnings about a run whose numbers may not mean what they seem to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import xarray as xr
 
 from zoograze.abm.movement import RULES
+from zoograze.abm.settings.members import GroupSettings
+from zoograze.abm.settings.schema import spec_of
 from zoograze.scenarios.plan import Plan
+from zoograze.scenarios.scenario import Scenario
 
 _STEADY_WITHIN = 0.02
 _HEAVY_GRAZING = 0.3
 
 
+def unused(scenario: Scenario, keys: Iterable[str]) -> Iterator[str]:
+    """Changes to settings that only another pattern, rule or response reads. Their descriptions say which."""
+    specs = {key: spec for key, field in scenario.declared() if (spec := spec_of(field))}
+    for key in keys if not (scenario.kinds or scenario.groups) else ():
+        readers = specs[key].description.partition(":")[0].split(", ") if key in specs else []
+        for choice, spec in specs.items():
+            if choice.partition(".")[0] == key.partition(".")[0] and readers and set(readers) <= set(spec.choices):
+                if scenario.value(choice) not in readers and scenario.feeding.single not in readers:
+                    yield f"{key} has no effect unless {choice} is {' or '.join(readers)}."
+                break
+
+
 def before(plan: Plan) -> Iterator[str]:
     """What the settings alone show."""
-    scenario, domain = plan.scenario, plan.domain
-    time, movement, growth = scenario.time, scenario.movement, scenario.growth
-    gathers = RULES[movement.rule].seeks_food and scenario.prey.pattern != "uniform"
-    if scenario.grazers.start == "settled" and movement.rule == "ideal-free":
+    scenario, kinds = plan.scenario, plan.scenario.each_kind().values()
+    patchy = any(kind.prey.pattern != "uniform" for kind in kinds)
+    yield from dict.fromkeys(said for group in scenario.each_group().values() for said in _start(plan, group, patchy))
+    dimmed = any(kind.growth.attenuation or kind.growth.self_shading for kind in kinds)
+    if not plan.domain.has_depth and (dimmed or scenario.mixing.vertical):
+        yield "A plane has no depth, so growth.attenuation, growth.self_shading and mixing.vertical do nothing."
+
+
+def _start(plan: Plan, group: GroupSettings, patchy: bool) -> Iterator[str]:
+    domain, time, movement = plan.domain, plan.scenario.time, group.movement
+    gathers = patchy and RULES[movement.rule].seeks_food
+    if group.grazers.start == "settled" and movement.rule == "ideal-free":
         reach = domain.spread(movement.motility, time.settle + time.days)[-len(domain.axes) :]
         if narrow := [(axis, r) for axis, r in zip(domain.axes, reach, strict=True) if r < 1 < axis.cells]:
             axis, cells = narrow[0]
@@ -26,13 +49,11 @@ def before(plan: Plan) -> Iterator[str]:
                 f"wanders about {cells * axis.spacing:.3g} m in this run. So the aggregation is assumed rather than "
                 "emergent. --set movement.rule=random gives the answer without it."
             )
-    elif gathers and not time.settle and scenario.curve.source != "steady-states":
+    elif gathers and not time.settle and plan.scenario.curve.source != "steady-states":
         yield (
             "The agents start evenly spread in patchy water. While they gather, clearance changes for that "
             "reason alone. Set time.settle to let them gather first."
         )
-    if not domain.has_depth and (growth.attenuation or growth.self_shading or scenario.mixing.vertical):
-        yield "A plane has no depth, so growth.attenuation, growth.self_shading and mixing.vertical do nothing."
 
 
 def after(plan: Plan, fields: xr.Dataset, dt: float) -> Iterator[str]:

@@ -15,6 +15,16 @@ VARIABLES = {
     "prey": ("mmol m-3", "prey carbon"),
     "grazers": ("mmol m-3", "grazer carbon"),
     "grazing": ("mmol m-3 d-1", "prey carbon eaten by the agents"),
+    "nutrient": ("mmol m-3", "nutrient, as the carbon that it can make"),
+    "prey_by_kind": ("mmol m-3", "carbon of each kind of prey"),
+    "grazing_by_kind": ("mmol m-3 d-1", "carbon of each kind eaten by the agents"),
+    "grazers_by_group": ("mmol m-3", "carbon of each group of grazers"),
+    "grazing_by_group": ("mmol m-3 d-1", "prey carbon eaten by each group"),
+    "kind": ("1", "kind of prey"),
+    "group": ("1", "group of grazers"),
+    "starting_prey": ("mmol m-3", "mean prey at the start of the last level"),
+    "mean_growth_rate": ("d-1", "mean growth rate of the first prey, without shade or limits, in the last level"),
+    "track_id": ("1", "which agent of its group a track follows; it changes when that agent merges"),
     "volume": ("1", "share of the domain's volume"),
     "track_x": ("m", "x of a tracked agent"),
     "track_y": ("m", "y of a tracked agent"),
@@ -56,6 +66,9 @@ def skeleton(plan: Plan) -> xr.Dataset:
         "point": variable("point", ("time",), plan.points().astype(np.int32)),
         "level": variable("level", ("time",), np.arange(len(bounds), dtype=np.int32) // plan.frames),
     }
+    for name, members in (("kind", scenario.kinds), ("group", scenario.groups)):
+        if members:
+            coordinates[name] = variable(name, (name,), np.array(list(members), dtype=object))
     for axis in axes:
         kind = {"axis": "Z", "positive": "down"} if axis.name == "depth" else {"axis": axis.name.upper()}
         coordinates[axis.name] = variable(axis.name, (axis.name,), axis.centres, spacing=axis.spacing, **kind)

@@ -13,7 +13,9 @@ from zoograze.abm.errors import InputError
 
 #: What a run may write. `--overwrite` replaces or removes these, and touches nothing else.
 FIELD_FILES = ("scenario.toml", "run.nc", "control.nc")
-RESPONSE_FILES = ("response.csv", "blocks.csv", "summary.json", "report.html", "response.png", "movement.gif")
+TABLE_FILES = ("response.csv", "blocks.csv", "kinds.csv", "groups.csv", "populations.csv", "summary.json")
+FIGURE_FILES = ("report.html", "response.png", "movement.gif")
+RUN_FILES = FIELD_FILES + TABLE_FILES + FIGURE_FILES
 
 
 def unused_folder(name: str) -> Path:
@@ -23,7 +25,7 @@ def unused_folder(name: str) -> Path:
     return next(path for path in candidates if not path.exists())
 
 
-def check_destination(out: Path, overwrite: bool, owned: tuple[str, ...] = FIELD_FILES + RESPONSE_FILES) -> None:
+def check_destination(out: Path, overwrite: bool, owned: tuple[str, ...] = RUN_FILES) -> None:
     nearest = next(path for path in (out.absolute(), *out.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"{nearest} is a file. Choose a folder for --out.")

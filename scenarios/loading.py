@@ -2,8 +2,9 @@
 
 import os
 import re
+import runpy
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings.schema import is_optional, spec_of
 from zoograze.scenarios import builtin
 from zoograze.scenarios.readers.text import read_text
-from zoograze.scenarios.scenario import Scenario
+from zoograze.scenarios.scenario import Scenario, shared_key
 
 ScenarioLike = str | os.PathLike[str] | Scenario
 _LARGEST_SCENARIO = 10_000_000
@@ -52,6 +53,8 @@ def _from_file(path: Path) -> Scenario:
     if not path.exists() and not path.suffix and len(path.parts) == 1:
         choices = suggest(str(path), builtin.NAMES, "built-in scenarios")
         raise InputError(f"There is no scenario or file called {path}. {choices}")
+    if path.suffix.lower() in (".csv", ".nc", ".cnv", ".xlsx"):
+        raise InputError(f"{path} looks like data, not a scenario. Try: zoograze run observed --prey {path}")
     toml = read_text(path, _LARGEST_SCENARIO)
     try:
         scenario = parse(toml, path.stem)
@@ -60,6 +63,22 @@ def _from_file(path: Path) -> Scenario:
     if scenario.prey.file is None:
         return scenario
     return scenario.changed({"prey.file": str(path.parent / Path(scenario.prey.file).expanduser())})
+
+
+def load_function(reference: str) -> Callable[..., Any]:
+    """The function that `--function FILE.py:NAME` names. This runs the file."""
+    path, _, name = reference.rpartition(":")
+    if not path or not name.isidentifier():
+        raise InputError(f"--function takes FILE.py:NAME, such as mine.py:intake; got {reference!r}.")
+    read_text(Path(path), _LARGEST_SCENARIO)
+    try:
+        defined = runpy.run_path(path)
+    except Exception as error:
+        raise InputError(f"{path} failed to run: {type(error).__name__}: {error}") from None
+    functions = {key: value for key, value in defined.items() if callable(value)}
+    if name not in functions:
+        raise InputError(f"{path} has no function {name}. {suggest(name, functions, 'functions')}")
+    return functions[name]
 
 
 def pairs(words: Iterable[str], option: str, example: str) -> dict[str, str]:
@@ -80,14 +99,18 @@ def parse_changes(words: Iterable[str]) -> dict[str, Any]:
 
 def parse_value(key: str, words: str) -> Any:
     """A value as it would be written in TOML. Text needs no quotes, and a list no brackets."""
-    field = dict(Scenario.declared()).get(key)
+    field = dict(Scenario.declared()).get(shared_key(key))
     spec = spec_of(field) if field else None
     if field and is_optional(field) and words.lower() in ("", "none"):
         return None
-    if field and field.annotation in (str, str | None) and not words.startswith(('"', "'")):
+    if (
+        spec
+        and (spec.choices or (field and field.annotation in (str, str | None)))
+        and not words.startswith(('"', "'"))
+    ):
         return words
     listed = re.sub(r"(?<=\d)\s*[x×]\s*(?=\d)", ",", words)
-    takes_a_list = spec is not None and (spec.per_axis or "list" in spec.form)
+    takes_a_list = spec is not None and (spec.per_axis or "list" in spec.form or "each prey" in spec.form)
     for attempt in (words, f"[{listed}]") if takes_a_list else (words,):
         try:
             return tomllib.loads(f"_ = {attempt}")["_"]

@@ -19,6 +19,10 @@ _FRAMES = 60
 _FEWEST_FRAMES = 4
 
 
+def agents_in(scenario: Scenario) -> int:
+    return sum(group.grazers.count for group in scenario.each_group().values())
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A scenario with its seed fixed and its prey file read."""
@@ -49,9 +53,14 @@ class Plan:
     @property
     def control(self) -> Plan | None:
         """The same water with grazers that do not seek food, where the scenario asks for it."""
-        if self.scenario.curve.control and RULES[self.scenario.movement.rule].seeks_food:
-            return Plan(self.scenario.changed({"movement.rule": "random"}), self.water)
-        return None
+        scenario = self.scenario
+        seekers = [name for name, group in scenario.each_group().items() if RULES[group.movement.rule].seeks_food]
+        keys = [f"groups.{name}.movement.rule" if name else "movement.rule" for name in seekers]
+        return (
+            Plan(scenario.changed(dict.fromkeys(keys, "random")), self.water)
+            if scenario.curve.control and keys
+            else None
+        )
 
     @cached_property
     def domain(self) -> Domain:
@@ -68,8 +77,18 @@ class Plan:
         scenario = self.scenario
         if self.varied is None:
             return [scenario]
-        values = scenario.curve.levels or scenario.feeding.curve().half_saturation * np.logspace(-1, 1, 11)
+        values = scenario.curve.levels or self._typical_prey() * np.logspace(-1, 1, 11)
+        if scenario.curve.source == "scaled" and scenario.kinds:
+            means = {name: 1.0 if k.prey.mean is None else k.prey.mean for name, k in scenario.each_kind().items()}
+            shares = {f"kinds.{name}.prey.mean": mean / (sum(means.values()) or 1) for name, mean in means.items()}
+            return [scenario.changed({key: share * value for key, share in shares.items()}) for value in values]
         return [scenario.changed({self.varied: value}) for value in values]
+
+    def _typical_prey(self) -> float:
+        """The bottle's half-saturation or, for a curve without one, the default animal's."""
+        turbulence = np.array([self.domain.mean(self.scenario.turbulence(self.domain))])
+        half = self.scenario.bottle().in_turbulence(turbulence).mixtures[-1].half_saturation
+        return 10.0 if math.isnan(half) else half
 
     @property
     def days(self) -> float:
@@ -82,10 +101,17 @@ class Plan:
         sequence = np.random.SeedSequence(self.scenario.seed, spawn_key=(replicate,))
         return int(sequence.generate_state(1, np.uint64)[0] >> np.uint64(2))
 
+    @property
+    def _diel(self) -> bool:
+        """Whether points must be whole days, lest day and night be taken for an effect of prey."""
+        return any(group.movement.rule == "diel" for group in self.scenario.each_group().values())
+
     @cached_property
     def frames(self) -> int:
         """Frames in each level."""
         time, interval = self.scenario.time, self.scenario.record.interval
+        if interval is None and self._diel and self.scenario.curve.source == "bloom" and 1 < time.days < 1000:
+            interval = 1 / math.ceil(_FRAMES / time.days)
         if interval is None:
             wanted = _FEWEST_FRAMES * max(1, _FRAMES // (_FEWEST_FRAMES * len(self.levels)))
         else:
@@ -101,8 +127,8 @@ class Plan:
     def window(self) -> int:
         """Frames pooled into one point."""
         curve = self.scenario.curve
-        if curve.window is not None:
-            return min(self.frames, max(1, round(curve.window / self.scenario.time.days * self.frames)))
+        if (window := curve.window or (1.0 if self._diel and curve.source == "bloom" else None)) is not None:
+            return min(self.frames, max(1, round(window / self.scenario.time.days * self.frames)))
         return {"bloom": 1, "steady-states": math.ceil(self.frames / 4)}.get(curve.source, self.frames)
 
     def points(self) -> np.ndarray:

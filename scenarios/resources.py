@@ -9,7 +9,7 @@ import psutil
 from zoograze.abm.compiled import chunk_count
 from zoograze.abm.errors import InputError
 from zoograze.abm.swarm import BYTES_PER_AGENT
-from zoograze.scenarios.plan import Plan
+from zoograze.scenarios.plan import Plan, agents_in
 
 _MODEL_BYTES_PER_CELL = 300
 _ANALYSIS_BYTES_PER_SAMPLE = 200
@@ -33,15 +33,21 @@ def free_memory() -> int:
 
 def check_room(plan: Plan, out: Path | None) -> None:
     scenario, cells = plan.scenario, math.prod(plan.domain.grid)
-    agents = max(level.grazers.count for level in plan.levels)
+    agents = max(map(agents_in, plan.levels))
+    kinds, groups = len(scenario.kinds) or 1, scenario.each_group().values()
+    classes = sum(len(group.classes()) for group in groups)
+    layers = 3 + (scenario.nutrient.mean is not None) + 2 * len(scenario.kinds) + 2 * len(scenario.groups)
+    per_agent = BYTES_PER_AGENT + 30 + 200 * kinds * any(group.feeding.acclimation for group in groups)
+    per_agent *= 4 if any(group.life.enabled for group in groups) else 1
     frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
     points = len(plan.levels) * (plan.frames // plan.window if scenario.curve.source == "bloom" else 1)
-    recorded = 4 * frames * (3 * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
+    recorded = 4 * frames * (layers * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
     needs = {
-        "the agents. Lower grazers.count": agents * (BYTES_PER_AGENT + 30),
-        "the grid. Lower domain.cells": cells * (_MODEL_BYTES_PER_CELL + 8 * chunk_count(agents, cells)),
+        "the agents. Lower grazers.count": agents * per_agent,
+        "the grid. Lower domain.cells": cells
+        * (_MODEL_BYTES_PER_CELL * kinds * classes + 8 * chunk_count(agents, cells)),
         "the recording. Raise record.interval, or lower domain.cells or the replicates": (
-            recorded + _ANALYSIS_BYTES_PER_SAMPLE * cells * points * scenario.replicates
+            recorded + _ANALYSIS_BYTES_PER_SAMPLE * cells * kinds * points * scenario.replicates
         ),
     }
     if (total := sum(needs.values())) > (free := free_memory()):

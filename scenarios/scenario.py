@@ -1,5 +1,6 @@
 """A scenario: the model's settings, plus how to get a curve from the model and what to record."""
 
+import re
 from typing import Any, Self
 
 import numpy as np
@@ -11,6 +12,12 @@ from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number,
 
 FORMAT_VERSION = 1
 SERIES = ("steady-states", "scaled")
+_WATER = ("prey", "growth", "nutrient", "mixing", "grazers", "life")
+
+
+def shared_key(key: str) -> str:
+    """A key without the `kinds.NAME.` or `groups.NAME.` that may lead it."""
+    return re.sub(r"^(kinds|groups)\.[^.]+\.", "", key)
 
 
 def check_version(found: Any, what: str) -> None:
@@ -38,7 +45,8 @@ class CurveSettings(Section):
     window: float | None = number(
         None,
         "d",
-        "Time pooled into one point. Unset: one frame of a bloom, the last quarter of a steady state, or all.",
+        "Time pooled into one point. Unset: one frame of a bloom (a day with diel migrants), "
+        "the last quarter of a steady state, or all.",
         least=1e-9,
     )
     control: bool = flag(False, "Also run the same water with grazers that swim at random.")
@@ -73,14 +81,14 @@ class Scenario(Settings):
         if self.curve.source == "steady-states":
             if self.curve.levels is None:
                 raise InputError(f"A series of steady states needs curve.levels: the values of {self.curve.vary}.")
-            field = dict(Settings.declared()).get(self.curve.vary)
-            if field is None:
+            key = shared_key(self.curve.vary)
+            if (field := dict(Settings.declared()).get(key)) is None:
                 raise InputError(f"curve.vary: {Settings.unknown(self.curve.vary)}")
-            spec, section = spec_of(field), self.curve.vary.partition(".")[0]
-            if section not in ("prey", "growth", "mixing", "grazers") or not spec or spec.low is None:
+            spec, section = spec_of(field), key.partition(".")[0]
+            if section not in _WATER or key == "mixing.turbulence" or not spec or spec.low is None:
                 raise InputError(
-                    "curve.vary must be a number in [prey], [growth], [mixing] or [grazers], since one curve has "
-                    f"one animal and one grid; got {self.curve.vary}."
+                    f"curve.vary must be a number in {', '.join(_WATER)} that leaves the bottle curve alone, "
+                    f"since one curve has one animal and one grid; got {self.curve.vary}."
                 )
         return self
 
@@ -88,4 +96,17 @@ class Scenario(Settings):
         """Every setting, as commented TOML."""
         from zoograze.scenarios.template import render
 
-        return render(self)
+        return render(self._storable())
+
+    def _storable(self) -> Self:
+        """With any Python function replaced: by a table of it for one prey, and by a mark for several."""
+        changes: dict[str, Any] = {}
+        owners = {"": self.feeding} | {f"groups.{n}.": g.feeding for n, g in self.each_group().items() if n}
+        for prefix, feeding in owners.items():
+            if callable(feeding.response) and len(self.kinds) > 1:
+                changes[f"{prefix}feeding.response"] = "custom"
+            elif callable(feeding.response):
+                prey = [float(f"{value:.3g}") for value in np.geomspace(1e-4, 1e5, 361)]
+                pairs = [[p, float(f"{g:.7g}")] for p, g in zip(prey, feeding.bottle(1).intake([prey])[0], strict=True)]
+                changes |= {f"{prefix}feeding.response": "table", f"{prefix}feeding.table": pairs}
+        return self.changed(changes) if changes else self

@@ -46,10 +46,10 @@ def open_stored(
             if not is_run(file) or not {"replicate", "time"} <= set(file.dims):
                 scenario = Scenario(name=path.stem).changed(changes)
                 return Stored(scenario, read_fields(file, scenario, names, select))
-            if changes or select or any(names.values()):
+            if not all(map(callable, changes.values())) or select or any(names.values()):
                 raise InputError("A stored run knows its own animal and fields. Leave out --set, --select and names.")
             check_version(file.attrs["format_version"], "The run")
-            scenario, fields = parse(file.attrs["zoograze_scenario"]), file.load()
+            scenario, fields = parse(file.attrs["zoograze_scenario"]).changed(changes), file.load()
         if not (path / "control.nc").exists():
             return Stored(scenario, fields)
         source = path / "control.nc"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
+import numpy as np
 import tomli_w
 
 from zoograze.abm.settings.schema import Section, Spec, spec_of
@@ -20,10 +21,12 @@ def _sections(settings: Section) -> Iterator[tuple[str, str, list[tuple[str, Spe
 
 
 def _toml(value: Any, spec: Spec | None = None) -> str:
-    if isinstance(value, tuple):
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, tuple | list):
         return _toml(value[0]) if spec and spec.per_axis and len(value) == 1 else f"[{', '.join(map(_toml, value))}]"
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items() if item is not None) + "}"
     return tomli_w.dumps({"_": value}).removeprefix("_ = ").strip()
 
 

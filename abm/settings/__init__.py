@@ -1,21 +1,21 @@
 """Every setting of the model, and the checks that span more than one section."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
+from zoograze.abm.domain import Domain, at_depths
 from zoograze.abm.errors import InputError
-from zoograze.abm.settings.animals import FeedingSettings, GrazerSettings, MovementSettings
-from zoograze.abm.settings.schema import Section, number, spec_of, whole
-from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, PreySettings
-
-#: Setting one of these takes the place of the other.
-_ALTERNATIVES = {
-    "feeding.capture_efficiency": "feeding.half_saturation",
-    "feeding.half_saturation": "feeding.capture_efficiency",
-}
+from zoograze.abm.responses import MultiPreyResponse
+from zoograze.abm.responses.several_prey import Community
+from zoograze.abm.settings.animals import GrazerSettings, LifeSettings, MovementSettings
+from zoograze.abm.settings.feeding import FeedingSettings
+from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
+from zoograze.abm.settings.schema import Section, number, spec_of, text, whole
+from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
 
 
 class TimeSettings(Section):
@@ -42,72 +42,104 @@ class Settings(Section):
         least=0,
         most=9e18,
     )
+    kinds: dict[str, dict[str, Any]] = text(
+        {}, "Several kinds of prey. Each may change any key of [prey] and [growth].", "a table for each name"
+    )
+    groups: dict[str, dict[str, Any]] = text(
+        {},
+        "Several groups of grazers. Each may change any key of [grazers], [feeding], [movement] and [life].",
+        "a table for each name",
+    )
     domain: DomainSettings = DomainSettings()
     time: TimeSettings = TimeSettings()
     prey: PreySettings = PreySettings()
     growth: GrowthSettings = GrowthSettings()
+    nutrient: NutrientSettings = NutrientSettings()
     mixing: MixingSettings = MixingSettings()
     grazers: GrazerSettings = GrazerSettings()
     feeding: FeedingSettings = FeedingSettings()
     movement: MovementSettings = MovementSettings()
+    life: LifeSettings = LifeSettings()
 
-    @classmethod
-    def _per_axis_keys(cls) -> list[str]:
-        return [key for key, field in cls.declared() if (spec := spec_of(field)) and spec.per_axis]
+    def each_kind(self) -> dict[str, KindSettings]:
+        return filled_in(KindSettings, self, "kinds")
+
+    def each_group(self) -> dict[str, GroupSettings]:
+        return filled_in(GroupSettings, self, "groups")
+
+    def bottle(self, group: str | None = None) -> MultiPreyResponse:
+        """The bottle curve of one group, or of all grazers in their starting proportions, in still water."""
+        groups = [own for name, own in self.each_group().items() if group in (None, name)]
+        classes = [member for own in groups for member in own.classes()]
+        responses = [member.feeding.bottle(len(self.kinds) or 1) for member in classes]
+        return responses[0] if len(classes) == 1 else Community(responses, [c.grazers.biomass for c in classes])
+
+    def turbulence(self, domain: Domain) -> np.ndarray:
+        """The turbulent speed in each cell. A plane has the surface's."""
+        depths = domain.down.centres * domain.has_depth
+        return np.broadcast_to(at_depths(self.mixing.turbulence, depths)[:, None], domain.grid)
+
+    def _members(self) -> list[tuple[str, str, Section]]:
+        tables: dict[str, Mapping[str, Section]] = {"kinds": self.each_kind(), "groups": self.each_group()}
+        return [(table, name, member) for table, members in tables.items() for name, member in members.items()]
 
     @model_validator(mode="after")
-    def _fits_the_shape(self) -> Self:
-        if self.domain.shape == "column":
-            for key in self._per_axis_keys():
-                if len(self.value(key) or ()) > 1:
+    def _consistent(self) -> Self:
+        for name in (*self.kinds, *self.groups):
+            if not name.strip() or "." in name:
+                raise InputError(f"A kind or a group needs a name without a full stop; got {name!r}.")
+        self._check_shape(self, "domain.")
+        for table, name, member in self._members():
+            with within(table, name):
+                self._check_shape(member)
+                if isinstance(member, KindSettings):
+                    self._check_shared(member)
+                elif member.value("feeding.response") != "custom":
+                    self.bottle(name)
+        if self.domain.shape != "plane" and self.prey.pattern != "file":
+            self.check_depths(0.0, self.domain.size[-1])
+        if self.nutrient.mean is not None and not self.prey.depletion:
+            raise InputError(
+                "A nutrient needs prey that is depleted. Set prey.depletion = true, or unset nutrient.mean."
+            )
+        return self
+
+    def _check_shape(self, member: Section, prefix: str = "") -> None:
+        for key, field in member.declared():
+            if key.startswith(prefix) and (spec := spec_of(field)):
+                value = member.value(key)
+                if self.domain.shape == "column" and spec.per_axis and len(value or ()) > 1:
                     raise InputError(f"{key} has two values, but a column has one axis. Give one number.")
-        if self.domain.shape == "plane":
-            for key in ("movement.rule", "prey.pattern", "growth.pattern"):
-                if self.value(key) in ("diel", "layer"):
+                if self.domain.shape == "plane" and spec.choices and value in ("diel", "layer"):
                     raise InputError(
-                        f'{key} = "{self.value(key)}" needs a depth axis, and a plane has none. '
+                        f'{key} = "{value}" needs a depth axis, and a plane has none. '
                         'Set domain.shape to "column" or "slice".'
                     )
-        elif self.prey.pattern != "file":
-            self.check_depths(0.0, self.domain.size[-1])
-        return self
+
+    def _check_shared(self, kind: KindSettings) -> None:
+        for key in ("prey.depletion", "prey.file", "prey.variable", "prey.select", "prey.units"):
+            if kind.value(key) != self.value(key):
+                raise InputError(f"{key} is the same for every kind. Set it at the top of the scenario.")
+        if kind.prey.pattern == "file" != self.prey.pattern:
+            raise InputError('prey.pattern can be "file" only where the scenario itself reads a prey file.')
 
     def check_depths(self, top: float, bottom: float) -> None:
         """Refuse depths that are in use and lie outside the water."""
-        diel = self.movement.rule == "diel"
-        in_use = {
-            "prey.depth": self.prey.pattern == "layer",
-            "growth.depth": self.growth.pattern == "layer",
-            "movement.day_depth": diel,
-            "movement.night_depth": diel,
-        }
-        for key, used in in_use.items():
-            if used and (depth := self.value(key)) is not None and not top <= depth <= bottom:
-                raise InputError(f"{key} must be in the water, from {top:g} to {bottom:g} m; got {depth:g}.")
-
-    def changed(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with other values, given by dotted key or as nested tables."""
-        flat = dict(self._flatten(changes))
-        implied: dict[str, Any] = {other: None for key, other in _ALTERNATIVES.items() if key in flat}
-        if flat.get("domain.shape") == "column":
-            implied |= {key: self.value(key)[-1:] for key in self._per_axis_keys() if self.value(key)}
-        if flat.get("prey.file") is not None:
-            implied |= {"prey.pattern": "file"} | ({} if self.prey.pattern == "file" else {"prey.mean": None})
-        values = self.model_dump()
-        for key, value in (implied | flat).items():
-            *sections, name = key.split(".")
-            table = values
-            for section in sections:
-                table = table.setdefault(section, {})
-                if not isinstance(table, dict):
-                    raise InputError(self.unknown(key))
-            table[name] = value
-        return self.from_mapping(values)
-
-    @classmethod
-    def _flatten(cls, changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-        for name, value in changes.items():
-            if isinstance(value, Mapping) and prefix + name not in dict(cls.declared()):
-                yield from cls._flatten(value, f"{prefix}{name}.")
+        for table, name, member in self._members():
+            if isinstance(member, KindSettings):
+                keys = [f"{part}.depth" for part in ("prey", "growth") if member.value(f"{part}.pattern") == "layer"]
             else:
-                yield prefix + name, value
+                keys = ["movement.day_depth", "movement.night_depth"] * (member.value("movement.rule") == "diel")
+            with within(table, name):
+                for key in keys:
+                    if (depth := member.value(key)) is not None and not top <= depth <= bottom:
+                        raise InputError(f"{key} must be in the water, from {top:g} to {bottom:g} m; got {depth:g}.")
+
+    def _implied(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        implied = super()._implied(changes)
+        if changes.get("domain.shape") == "column":
+            pairs = (key for key, field in self.declared() if (spec := spec_of(field)) and spec.per_axis)
+            implied |= {key: self.value(key)[-1:] for key in pairs if self.value(key)}
+        if changes.get("prey.file") is not None:
+            implied |= {"prey.pattern": "file"} | ({} if self.prey.pattern == "file" else {"prey.mean": None})
+        return implied

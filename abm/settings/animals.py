@@ -1,15 +1,7 @@
-"""Settings for the grazers: how many there are, how they feed and how they move."""
+"""Settings for the grazers: how many there are, how they live and how they move."""
 
-from typing import Any, Self
-
-from pydantic import model_validator
-
-from zoograze.abm.errors import InputError
 from zoograze.abm.movement import RULES
-from zoograze.abm.responses import RESPONSES, Response
-from zoograze.abm.settings.schema import PerAxis, Section, choice, number, whole
-
-LARGEST_ITEM_IN_GUT = 0.1
+from zoograze.abm.settings.schema import PerAxis, Section, choice, flag, number, text, whole
 
 
 class GrazerSettings(Section):
@@ -23,58 +15,18 @@ class GrazerSettings(Section):
         "swimmers, and even for the rest.",
     )
 
+    varied: str = text("feeding.max_rate", "The key of [feeding] or [movement] that `spread` acts on.", "a key")
+    spread: float = number(0.0, "", "Standard deviation of that trait's logarithm among individuals.", most=3)
+    classes: int = whole(7, "Equal classes of individuals that stand for the spread.", least=2, most=100)
 
-class FeedingSettings(Section):
-    """One animal's feeding. In a stirred bottle every combination gives the same curve."""
 
-    response: str = choice(tuple(RESPONSES), "The bottle curve.")
-    max_rate: float = number(2.0, "/d", "Maximum grazing rate m.", least=1e-9, most=1e4)
-    capture_efficiency: float | None = number(
-        None,
-        "m3/mmol C/d",
-        "Clearance at low prey, e. Give this or half_saturation. With neither it is 0.2.",
-        least=1e-12,
-        most=1e6,
-    )
-    half_saturation: float | None = number(
-        None, "mmol C/m3", "K = m / e. Give this or capture_efficiency.", least=1e-9, most=1e9
-    )
-    capture: str = choice(("rate", "encounter"), "Eat at the mean rate, or meet and handle items at random.")
-    item_size: float = number(
-        0.001, "", "encounter: carbon in a prey item over carbon in a grazer.", least=1e-15, most=10
-    )
-    satiation: str = choice(("none", "gut"), "Whether a filling gut switches feeding off.")
-    digestion_share: float = number(
-        0.5, "", "gut: the share of 1 / m that is digestion. The rest is handling.", least=1e-6, most=1
-    )
-    gut_transit: float = number(0.04, "d", "gut: transit time.", least=1e-9, most=1000)
+class LifeSettings(Section):
+    """Grazers that grow and die: dZ/dt = assimilation × grazing × Z − mortality × Z, or × Z²."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _default_efficiency(cls, given: Any) -> Any:
-        if isinstance(given, dict) and given.get("half_saturation") is given.get("capture_efficiency") is None:
-            return {**given, "capture_efficiency": 0.2}
-        return given
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.capture_efficiency is not None and self.half_saturation is not None:
-            raise InputError(
-                "feeding.capture_efficiency and feeding.half_saturation are both given, but each fixes "
-                "the other (K = max_rate / efficiency). Remove one."
-            )
-        largest = LARGEST_ITEM_IN_GUT * self.max_rate / self.digestion_share * self.gut_transit
-        if self.capture == "encounter" and self.satiation == "gut" and self.item_size > largest:
-            raise InputError(
-                f"feeding.item_size must be at most {largest:.3g}, a tenth of what this animal's gut holds "
-                f"(max_rate × gut_transit / digestion_share); got {self.item_size:g}. "
-                'Lower it, or set feeding.satiation = "none".'
-            )
-        return self
-
-    def curve(self) -> Response:
-        """The bottle curve."""
-        return RESPONSES[self.response](self)
+    enabled: bool = flag(False, "Whether grazer biomass changes.")
+    assimilation: float = number(0.7, "", "Share of what is eaten that becomes grazer.", most=1)
+    mortality: float = number(0.2, "/d, or m3/mmol C/d", "Rate of death.", most=1000)
+    closure: str = choice(("linear", "quadratic"), "Whether deaths go as Z, or as Z² in each cell.")
 
 
 class MovementSettings(Section):

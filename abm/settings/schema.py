@@ -7,6 +7,7 @@ template and the settings page of the manual are all made from that declaration.
 import difflib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated, Any, Self, get_args
 
 import numpy as np
@@ -15,6 +16,14 @@ from pydantic.fields import FieldInfo
 
 from zoograze.abm.errors import InputError
 
+#: Setting one of these takes the place of the other.
+_ALTERNATIVES = {
+    "feeding.capture_efficiency": "feeding.half_saturation",
+    "feeding.half_saturation": "feeding.capture_efficiency",
+}
+
+_SYMBOLS = {"k": "half_saturation", "m": "max_rate", "e": "capture_efficiency", "dt": "step"}
+
 
 def _as_tuple(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else (value,)
@@ -22,6 +31,8 @@ def _as_tuple(value: Any) -> Any:
 
 Numbers = Annotated[tuple[float, ...], BeforeValidator(_as_tuple), Field(min_length=1)]
 PerAxis = Annotated[tuple[float, ...], BeforeValidator(_as_tuple), Field(min_length=1, max_length=2)]
+PerKind = float | Numbers
+Pairs = Annotated[tuple[tuple[float, float], ...], Field(min_length=1)]
 CountPerAxis = Annotated[tuple[int, ...], BeforeValidator(_as_tuple), Field(min_length=1, max_length=2)]
 
 
@@ -53,7 +64,7 @@ class Spec:
         if isinstance(value, tuple):
             return all(self.admits(item) for item in value)
         if self.choices:
-            return value in self.choices
+            return value in self.choices or callable(value)
         if self.low is None or self.high is None:
             return True
         return bool(self.low <= value <= self.high and not (self.above_low and value == self.low))
@@ -142,7 +153,8 @@ class Section(BaseModel):
     def unknown(cls, key: str) -> str:
         """The message for a key that does not exist."""
         keys = [name for name, _ in cls.declared()]
-        misplaced = [name for name in keys if name.rpartition(".")[2] == key.rpartition(".")[2]]
+        last = key.rpartition(".")[2].lower()
+        misplaced = [name for name in keys if name.rpartition(".")[2] == _SYMBOLS.get(last, last)]
         nearest = difflib.get_close_matches(key, misplaced or keys, n=1, cutoff=0)[0]
         return f"There is no setting {key}. Did you mean {nearest}?"
 
@@ -160,7 +172,7 @@ class Section(BaseModel):
         for depth, part in enumerate(path, start=1):
             key, given = ".".join(path[:depth]), given[part]
             if key in fields and (spec := spec_of(fields[key])):
-                near = difflib.get_close_matches(str(given), spec.choices, n=1)
+                near = difflib.get_close_matches(str(given).lower(), spec.choices, n=1)
                 unit = f" ({spec.unit})" if spec.unit else ""
                 hint = f" Did you mean {near[0]}?" if near else ""
                 return f"{key} must be {spec.allowed}{unit}; got {given!r}.{hint}"
@@ -168,12 +180,52 @@ class Section(BaseModel):
         example = next(name for name in fields if name.startswith(section))
         return f"{section} is a table of settings, not a value. Set one of its keys, such as {example}."
 
+    def _with(self, values: Mapping[str, Any]) -> Self:
+        """A copy with the values at these dotted keys replaced, and nothing implied."""
+        nested = self.model_dump()
+        for key, value in values.items():
+            *sections, name = key.split(".")
+            table = nested
+            for section in sections:
+                table = table.setdefault(section, {})
+                if not isinstance(table, dict):
+                    raise InputError(self.unknown(key))
+            table[name] = value
+        return self.from_mapping(nested)
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with other values, given by dotted key or as nested tables."""
+        flat = dict(self._flatten(changes))
+        return self._with(self._implied(flat) | flat)
+
+    def _implied(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        """The further changes that these ones call for."""
+        return {
+            key.removesuffix(one) + other: None
+            for key, value in changes.items()
+            for one, other in _ALTERNATIVES.items()
+            if key.endswith(one) and value is not None
+        }
+
+    @classmethod
+    def _flatten(cls, changes: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+        for name, value in changes.items():
+            if isinstance(value, Mapping) and prefix + name not in dict(cls.declared()):
+                yield from cls._flatten(value, f"{prefix}{name}.")
+            else:
+                yield f"{prefix}{name}", value
+
     def value(self, key: str) -> Any:
         """The setting with this dotted key."""
         found: Any = self
         for part in key.split("."):
             found = getattr(found, part)
         return found
+
+
+def check_increasing(key: str, pairs: Any, example: str) -> None:
+    if isinstance(pairs, tuple) and any(a[0] >= b[0] for a, b in pairwise(pairs)):
+        raise InputError(f"{key} needs pairs in increasing order of their first number, such as {example}.")
 
 
 def is_optional(field: FieldInfo) -> bool:

@@ -1,6 +1,5 @@
 """Settings for the water: its shape, the prey in it, and how that prey grows and mixes."""
 
-from itertools import pairwise
 from typing import Self
 
 from pydantic import model_validator
@@ -8,7 +7,18 @@ from pydantic import model_validator
 from zoograze.abm.domain import AXES
 from zoograze.abm.errors import InputError
 from zoograze.abm.patterns import PATTERNS
-from zoograze.abm.settings.schema import CountPerAxis, PerAxis, Section, choice, flag, number, text, whole
+from zoograze.abm.settings.schema import (
+    CountPerAxis,
+    Pairs,
+    PerAxis,
+    Section,
+    check_increasing,
+    choice,
+    flag,
+    number,
+    text,
+    whole,
+)
 
 
 class DomainSettings(Section):
@@ -73,11 +83,12 @@ class PreySettings(PatternSettings):
 
 
 class GrowthSettings(PatternSettings):
-    """Prey growth: dP/dt = rate × pattern × light × P (1 − P / capacity)."""
+    """Prey growth: dP/dt = rate × pattern × light × P (1 − P / capacity) − mortality × P."""
 
     rate: float = number(
         0.0, "/d", "Growth rate in full light: the pattern's background, or a lognormal's mean.", most=1000
     )
+    mortality: float = number(0.0, "/d", "Prey lost other than to grazing.", most=1000)
     capacity: float | None = number(None, "mmol C/m3", "Carrying capacity. Unset: none.", least=1e-12)
     attenuation: float = number(0.0, "/m", "How fast light falls with depth in clear water.", most=100)
     self_shading: float = number(0.0, "m2/mmol C", "Further attenuation by each unit of prey.", most=100)
@@ -87,16 +98,28 @@ class MixingSettings(Section):
     """Turbulent mixing, which moves both prey and grazers."""
 
     horizontal: float = number(0.0, "m2/d", "Diffusivity along x and y.")
-    vertical: float | tuple[tuple[float, float], ...] = number(
+    vertical: float | Pairs = number(
         0.0,
         "m2/d",
         "Diffusivity along depth. Between [depth, diffusivity] pairs it is linear, and beyond them constant.",
         form="a number, or [depth, diffusivity] pairs,",
     )
+    turbulence: float | Pairs = number(
+        0.0,
+        "m/s",
+        "sceb: root-mean-square turbulent speed, which adds encounters but moves nothing.",
+        form="a number, or [depth, speed] pairs,",
+    )
 
     @model_validator(mode="after")
     def _depths_increase(self) -> Self:
-        pairs = self.vertical
-        if isinstance(pairs, tuple) and (not pairs or any(a[0] >= b[0] for a, b in pairwise(pairs))):
-            raise InputError("mixing.vertical needs increasing depths, such as [[20, 500], [30, 1]].")
+        check_increasing("mixing.vertical", self.vertical, "[[20, 500], [30, 1]]")
+        check_increasing("mixing.turbulence", self.turbulence, "[[0, 0.002], [30, 0]]")
         return self
+
+
+class NutrientSettings(Section):
+    """A nutrient that limits growth and takes back what dies. It is counted as the carbon that it can make."""
+
+    mean: float | None = number(None, "mmol C/m3", "Nutrient at the start. Unset: growth needs none.", most=1e9)
+    half_saturation: float = number(6.625, "mmol C/m3", "Growth is multiplied by N / (this + N).", least=1e-9)

@@ -31,11 +31,15 @@ def _prey_axis(ax: Axes, log: bool) -> None:
 
 
 def _bottle(ax: Axes, findings: Findings, tables: list[pd.DataFrame], per_prey: bool) -> None:
+    look: dict = {"color": style.INK, "ls": "--", "lw": 1.3, "label": "Mean field (the bottle curve)", "zorder": 4}
+    if findings.bottle.response.kinds > 1:  # it depends on the mixture, so it follows the run
+        table = _with_prey(tables[0])
+        ax.plot(table["mean_prey"], table["mean_field_grazing"] / (table["mean_prey"] if per_prey else 1), **look)
+        return
     prey = np.concatenate([_with_prey(table)["mean_prey"] for table in tables])
     low, high = (prey.min() / 1.3, prey.max() * 1.05) if prey.size else (0.1, 10.0)
     span = np.geomspace(low, high * 1.2, 300) if per_prey else np.linspace(0, high, 300)
-    values = findings.bottle.clearance(span) if per_prey else findings.bottle.intake(span)
-    ax.plot(span, values, "--", color=style.INK, lw=1.3, label="Mean field (the bottle curve)", zorder=4)
+    ax.plot(span, (findings.bottle.curve.clearance if per_prey else findings.bottle.curve.intake)(span), **look)
 
 
 def _measured(ax: Axes, table: pd.DataFrame, per_prey: bool, colour: str, marker: str, label: str) -> None:
@@ -70,7 +74,7 @@ def response(ax: Axes, findings: Findings) -> None:
     _compare(ax, findings, per_prey=False)
     ax.set_ylabel(style.GRAZING)
     if half := findings.apparent.main.half_saturation:
-        level = findings.bottle.max_rate / 2
+        level = findings.bottle.curve.max_rate / 2
         ax.plot([0, half.value, half.value], [level, level, 0], ":", color=style.GREY, lw=1)
         words = f"apparent K = {figure(half.value)}"
         late = half.value > 0.7 * ax.get_xlim()[1]
@@ -85,7 +89,7 @@ def clearance(ax: Axes, findings: Findings) -> None:
 
 def split(ax: Axes, findings: Findings) -> None:
     """Each term as a share of the mean field."""
-    table = _with_prey(findings.apparent.main.table)
+    table = findings.apparent.main.table.query("mean_field_grazing > 0")
     prey, percent = table["mean_prey"], 100 / table["mean_field_grazing"]
     ax.axhline(0, color=style.GREY, lw=0.8)
     total = (table["grazing"] - table["mean_field_grazing"]) * percent

@@ -33,10 +33,11 @@ class Scene:
     def __init__(self, figure: Figure, findings: Findings) -> None:
         self._fields = fields = findings.fields
         self._scenario = findings.scenario
+        self._have_guts = all(group.feeding.satiation == "gut" for group in self._scenario.each_group().values())
         self._down = str(fields["volume"].dims[0])
         self._is_column = fields["volume"].ndim == 1
         self._stride = -(-max(fields["volume"].shape) // _MOST_PIXELS)
-        self._tracks = self._sample_tracks(findings)
+        self._tracks = self._sample_tracks()
         if self._is_column:
             ax, beside = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
         else:
@@ -59,7 +60,7 @@ class Scene:
         prey = self._fields["prey"].variable[0, frame].to_numpy()
         return prey[:: self._stride, None] if self._is_column else prey[:: self._stride, :: self._stride]
 
-    def _sample_tracks(self, findings: Findings) -> tuple[np.ndarray, ...]:
+    def _sample_tracks(self) -> tuple[np.ndarray, ...]:
         fields = self._fields
         if "track_gut" not in fields:
             return (np.empty((fields.sizes["time"], 0)),) * 3
@@ -67,7 +68,7 @@ class Scene:
         y = tracks[f"track_{self._down}"].to_numpy()
         # A column has no x, so its agents are spread sideways to be seen.
         sideways = np.random.default_rng(0).uniform(0.02, 0.98, y.shape[1]) * np.ones_like(y)
-        fed = tracks["track_gut" if findings.scenario.feeding.satiation == "gut" else "track_intake"]
+        fed = tracks["track_gut" if self._have_guts else "track_intake"]
         return sideways if self._is_column else tracks["track_x"].to_numpy(), y, fed.to_numpy()
 
     def _draw_water(self, figure: Figure, ax: Axes) -> None:
@@ -105,7 +106,7 @@ class Scene:
         else:
             ax.set_xlabel(f"x ({x_unit})")
         self._clock = ax.set_title(self._caption(0))
-        fed = "Gut fullness (0 to 1)" if self._scenario.feeding.satiation == "gut" else "Agent's intake (d⁻¹)"
+        fed = "Gut fullness (0 to 1)" if self._have_guts else "Agent's intake (d⁻¹)"
         figure.colorbar(self._dots, ax=figure.axes[:2], label=fed, pad=0.01, aspect=30)
         bar = figure.colorbar(self._image, ax=figure.axes[:-1], label="Prey (mmol C m⁻³)", pad=0.02, aspect=30)
         style.plain_log_ticks(bar.ax.yaxis)

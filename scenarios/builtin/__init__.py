@@ -10,6 +10,10 @@ NAMES = (
     "morozov-column",
     "thin-layer",
     "diel-migration",
+    "npz-patchy",
+    "growth-aggregation",
+    "two-prey",
+    "turbulence",
     "observed",
     "benchmark",
 )

@@ -19,6 +19,7 @@ _OTHER_CHANNELS = re.compile(
 )
 #: No sea holds this much carbon (mmol C/m3), so a larger value is a fill value or in other units.
 _IMPOSSIBLE = 1e6
+_UNUSUAL = 400.0
 
 
 class Channel(NamedTuple):
@@ -76,6 +77,10 @@ class Request:
             raise InputError(f"Every value of {channel.name} is missing. Choose another with --variable or --select.")
         units, substance = self.units or channel.units, channel.substance or "C"
         settle = 'If you know them, add --set prey.units="mg chl/m3" or the like.'
+        if re.search(r"(^|[\W_])(log|ln)(10|2)?([\W_]|chl|$)", f"{channel.name} {channel.units}", re.IGNORECASE):
+            raise InputError(
+                f"{channel.name} looks like a logarithm. Save the concentration itself, or use --variable."
+            )
         if units:
             self.assumptions.append(f"The prey is {channel.name}, in {units}.")
         elif substance == "chl" or _PLANKTON.search(channel.name):
@@ -94,6 +99,10 @@ class Request:
             raise InputError(
                 f"{channel.name} reaches {np.nanmax(values):g} {units}, more than any sea holds. If that marks a "
                 "missing value, leave it empty; if the units are wrong, set prey.units."
+            )
+        if np.nanmedian(values) * ratio > _UNUSUAL:
+            self.assumptions.append(
+                f"These values are as high as the densest blooms. Check the units of {channel.name}."
             )
         if negative := np.count_nonzero(values < 0):
             self.assumptions.append(f"{negative:,} negative values are taken as zero.")

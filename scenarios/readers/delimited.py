@@ -20,6 +20,7 @@ _SPACES, _WIDE_SPACES = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",", _WIDE_SPACES, _SPACES)
 _COMMENT = re.compile(r'\s*"?(#(?!N/?A\b)|%|//|\*)')
 _UNITS_IN_HEADING = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
+_UNITS_AS_SUFFIX = re.compile(r".+[ _]([munµ]?(?:g|mol)(?:[ _]?[cn])?)[ _/](?:per[ _])?(m?l|m3|kg)", re.IGNORECASE)
 _UNITS = re.compile(
     r"[(\[].*[)\]]|k?m|met(er|re)s?|db|dbar|decibars?|unitless|utc|degrees?_\w+"
     r"|h|d|s|min|hours?|days?|.*(/|-[123]| per ).*",
@@ -140,4 +141,6 @@ def _are_units(row: Row) -> bool:
 def _column(heading: str, units: str, cells: np.ndarray) -> Column:
     if inline := _UNITS_IN_HEADING.fullmatch(heading):
         return Column(heading, inline[1], units or inline[2] or inline[3] or "", cells)
+    if not units and (suffix := _UNITS_AS_SUFFIX.fullmatch(heading)):
+        return Column(heading, heading, f"{suffix[1]}/{suffix[2]}".replace("_", " "), cells)
     return Column(heading, heading, "" if units == "unitless" else units.strip("()[]"), cells)

@@ -1,7 +1,7 @@
 """Prey and grazer fields from another model, put in the layout of a run."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import xarray as xr
@@ -51,16 +51,23 @@ def read_fields(
                 f"{array.name} has the axes {array.dims} and {template.name} {template.dims}. Use one grid."
             )
         array = array.variable.set_dims(dict(template.sizes)).transpose(*filter(None, leading), *space)
-        numbers = np.maximum(netcdf.values_of(xr.DataArray(array, name=channel.name)), 0).reshape(shape)
-        values[role] = numbers * _to_carbon(role, channel, values, scenario, assumptions)
-    bottle = scenario.feeding.curve()
+        numbers = netcdf.values_of(xr.DataArray(array, name=channel.name)).reshape(shape)
+        if role == "grazing" and not (numbers > 0).any():
+            assumptions.append(f"{channel.name} is never positive, so it is taken as a loss of prey.")
+            numbers = -numbers
+        if negative := np.count_nonzero(numbers < 0):
+            assumptions.append(f"{negative:,} negative values of {channel.name} are taken as zero.")
+        values[role] = np.maximum(numbers, 0) * _to_carbon(role, channel, values, scenario, assumptions)
+    if len(scenario.kinds) > 1:
+        raise InputError("Another model's file is read as one prey. Leave out `kinds`.")
+    bottle = scenario.bottle().along([1])
     assumptions.append(f"The bottle curve has m = {bottle.max_rate:g} /d and K = {bottle.half_saturation:g} mmol C/m3.")
-    warnings = []
+    warnings = list(_doubts(values, scenario, bottle.max_rate))
     if "grazing" not in values:
         values["grazing"] = bottle.intake(values["prey"]) * values["grazers"]
         warnings.append(
             "The file has no grazing field, so grazing is not measured: each cell's is the bottle curve times its "
-            "grazers, and the individual term is zero. Name a field with --grazing, or the animal with --set."
+            "grazers, and the individual term is zero. Name a field with --grazing."
         )
 
     volume, spacing = _geometry(template, space, assumptions)
@@ -71,6 +78,22 @@ def read_fields(
     ).assign_coords(point=("time", np.arange(shape[1])))
     write_remarks(fields, assumptions, warnings)
     return fields
+
+
+def _doubts(values: Mapping[str, np.ndarray], scenario: Scenario, max_rate: float) -> Iterator[str]:
+    prey, grazers = values["prey"], values["grazers"]
+    if scenario.feeding == Scenario().feeding:
+        yield (
+            "The bottle curve is zoograze's default, not the model's own. "
+            "Give that with --set feeding.max_rate=M --set feeding.half_saturation=K."
+        )
+    if (lifeless := ((prey == 0) & (grazers == 0)).all(axis=(0, 1)).mean()) > 0:
+        yield f"{lifeless:.0%} of the cells never hold prey or grazers, and count as water. Mark any land as missing."
+    known = np.isfinite(sum(values.values()))
+    if gaps := np.count_nonzero(~known & np.isfinite(prey).any(axis=(0, 1))):
+        yield f"{gaps / known.size:.0%} of the values lack prey, grazers or grazing, and are left out."
+    if "grazing" in values and values["grazing"][known].sum() > 2 * max_rate * grazers[known].sum():
+        yield f"The grazing is over twice the maximum rate of {max_rate:g} /d. Check its units and feeding.max_rate."
 
 
 def _find(file: xr.Dataset, role: str, name: str | None) -> Channel | None:
@@ -121,6 +144,10 @@ def _geometry(array: xr.DataArray, space: list[str], assumptions: list[str]) -> 
         scale = {"latitude": degree, "longitude": degree * float(narrowing.mean())}.get(str(kind))
         spacing[dim] = float(widths.mean()) * (scale or factor(str(axis.attrs.get("units", "")), "m") or np.nan)
         volume = volume * xr.DataArray(widths, dims=dim)
-    assumptions.append(f"Cells are weighted by their size, taken from the coordinates {', '.join(space)}.")
+    sized = [dim for dim in space if dim in array.coords]
+    assumptions.append(
+        f"The axes in space are {', '.join(space)}. "
+        + (f"Cells are weighted by their size along {', '.join(sized)}." if sized else "Cells count equally.")
+    )
     weights = np.nan_to_num((volume.variable * narrowing).transpose(*space).to_numpy())
     return weights / weights.sum(), spacing

@@ -20,7 +20,7 @@ _KINDS = {
     "latitude": r"(nav_|t|geo)?lat(itude)?(_\w+)?",
     "pressure": r"(sea_water_)?pres(s|sure)?",
     "depth": r"depth\w*|z|z_?[tc]|lev(el)?|altitude|height|st_ocean",
-    "time": r"time\w*|ocean_time|t|date|juld",
+    "time": r"time\w*|ocean_time|t|date|juld|(day|month|year|step|record)s?",
     "x": r"x|x_?[tc]|distance\w*|projection_x_coordinate",
     "y": r"y|y_?[tc]|projection_y_coordinate",
     "replicate": r"replicate|realization|member|ensemble",

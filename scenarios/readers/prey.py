@@ -29,7 +29,7 @@ def read_prey(
     The result has `prey` (mmol C m-3), `domain` and `assumptions`. Other keywords are keys of a
     scenario's [prey] table, such as `units` and `max_depth`.
     """
-    given = {"file": str(path), "variable": variable, "select": dict(select or {}), **prey_settings}
+    given = {"file": str(path), "variable": variable, "select": select or {}, **prey_settings}
     return measured_water(Settings().changed({"prey": given}))
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from zoograze.abm.errors import InputError
@@ -40,7 +41,8 @@ def read_text(path: Path, limit: int) -> str:
         text = raw.decode("cp1252", errors="replace")
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path} is not a text file. Save it as plain text.")
-    return re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "").rstrip("\0\x1a"))
+    text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\0\x1a"))
+    return re.sub(r"\r*\n|\r", "\n", text)
 
 
 def _encoding(raw: bytes) -> str:

@@ -138,7 +138,7 @@ class TestForMesaUsers:
         assert model.datacollector.get_agent_vars_dataframe()["depth"].nunique() > 500
 
     def test_batch_run_varies_settings_and_seeds(self):
-        parameters = {"settings": [SMALL], "prey.mean": [1, 20], "seed": [1, 2]}
+        parameters = {"scenario": [SMALL], "prey.mean": [1, 20], "seed": [1, 2]}
         rows = mesa.batch_run(GrazingModel, parameters, display_progress=False)
         assert len({row["grazing"] for row in rows}) == 4
         for row in rows:

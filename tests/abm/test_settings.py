@@ -28,7 +28,7 @@ def test_every_number_is_checked_and_its_range_named(key, value):
         ({"domain.shape": "column", "domain.cells": [4, 4]}, "a column has one axis"),
         ({"domain.shape": "plane", "movement.rule": "diel"}, "needs a depth axis"),
         ({"prey.pattern": "layer", "prey.depth": 400}, "prey.depth must be in the water"),
-        ({"mixing.vertical": [[30, 1], [20, 5]]}, "increasing depths"),
+        ({"mixing.vertical": [[30, 1], [20, 5]]}, "increasing order"),
         ({"feeding.item_size": 0.5}, "gut holds"),
         ({"curve.source": "steady-states"}, "needs curve.levels"),
         ({"curve": {"source": "steady-states", "levels": [1], "vary": "feeding.max_rate"}}, "one animal"),
@@ -43,8 +43,8 @@ def test_a_bad_setting_is_explained(changes, message):
 
 def test_half_saturation_and_efficiency_replace_each_other():
     by_half = load_scenario("bloom", {"feeding.half_saturation": 4})
-    assert by_half.feeding.curve().half_saturation == 4
-    assert by_half.changed({"feeding.capture_efficiency": 1}).feeding.curve().half_saturation == 2
+    assert by_half.bottle().along([1]).half_saturation == 4
+    assert by_half.changed({"feeding.capture_efficiency": 1}).bottle().along([1]).half_saturation == 2
 
 
 def test_a_slice_changed_to_a_column_keeps_its_vertical_values():

@@ -22,7 +22,7 @@ def test_a_run_writes_the_whole_folder(cli):
     assert done.returncode == 0 and "%" in done.stderr
     summary, table = json.loads((folder / "summary.json").read_text()), pd.read_csv(folder / "response.csv")
     assert done.stdout.startswith(summary["answer"])
-    assert summary["local"] == {"half_saturation": 10, "max_rate": 2}
+    assert (summary["local"]["half_saturation"], summary["local"]["max_rate"]) == (10, 2)
     assert summary["final"]["grazing"] == pytest.approx(table["grazing"].iloc[-1])
     assert list(table)[:8] == [
         *("mean_prey", "grazing", "grazing_low", "grazing_high"),
@@ -50,6 +50,14 @@ def test_response_extracts_again_with_other_blocks(cli):
     summary = json.loads(Path("again/summary.json").read_text())
     assert [block["block_cells"] for block in summary["blocks"]] == [[12, 6], [3, 2]]
     assert summary["control"] is not None
+
+
+def test_diagnose_takes_a_users_function(cli):
+    Path("mine.py").write_text("def fasham(n):\n    return n**2 / (3 * n.sum(axis=0) + (n**2).sum(axis=0))\n")
+    done = cli("diagnose", "two-prey", "--function", "mine.py:fasham", "--out", "found")
+    assert done.returncode == 0 and "Sub-optimal feeding" in done.stdout
+    assert len(pd.read_csv("found/diagnostics.csv")) == 7 and Path("found/diagnostics.png").exists()
+    assert "offered twice" in cli("diagnose", "bloom", "--no-figures").stdout
 
 
 def test_a_printed_scenario_can_be_run(cli):

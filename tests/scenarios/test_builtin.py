@@ -39,6 +39,7 @@ def test_the_bloom_is_type_three_only_because_the_grazers_seek_food():
     summary = run("bloom").summary
     assert (summary["apparent"]["type"], summary["control"]["type"]) == ("III", "II")
     assert summary["blocks"][-1]["half_saturation"] == pytest.approx(10, rel=0.03)
+    assert summary["closure"]["apparent_error"] < summary["closure"]["bottle_error"] / 5
     assert summary["budget_error"] < 1e-10
     assert not summary["warnings"]
 

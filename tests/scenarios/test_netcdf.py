@@ -94,17 +94,17 @@ def test_another_models_fields_give_their_response(saved):
     poor, rich = np.array([[1, 3, 9], [5, 15, 45]]) * 106 / 16
     expected = (2 * poor / (5 + poor) + 5 * 2 * rich / (5 + rich)) / 6
     assert result.response["grazing"].to_numpy() == pytest.approx(expected)
-    assert "not measured" in result.summary["warnings"][0]
+    assert "not measured" in " ".join(result.summary["warnings"])
     assert result.summary["apparent"]["type"] == "undetermined"
 
 
-@pytest.mark.parametrize(("units", "per_grazer"), [("mmol m-3 s-1", False), ("1/s", True)])
-def test_another_models_own_grazing_is_used(saved, units, per_grazer):
+@pytest.mark.parametrize(("units", "per_grazer", "sign"), [("mmol m-3 s-1", False, -1), ("1/s", True, 1)])
+def test_another_models_own_grazing_is_used(saved, units, per_grazer, sign):
     fields = other_model()
-    fields["loss"] = (0.3 / 86400 * (xr.ones_like(fields["zoo"]) if per_grazer else fields["zoo"])).assign_attrs(
+    fields["loss"] = (sign * 0.3 / 86400 * (xr.ones_like(fields["zoo"]) if per_grazer else fields["zoo"])).assign_attrs(
         units=units
     )
-    result = apparent_response(saved(fields), grazing="loss")
+    result = apparent_response(saved(fields), {"feeding.max_rate": 3}, grazing="loss")
     assert result.response["grazing"].to_numpy() == pytest.approx(0.3)
     assert not result.summary["warnings"]
 
@@ -112,3 +112,16 @@ def test_another_models_own_grazing_is_used(saved, units, per_grazer):
 def test_a_file_without_grazers_names_the_option(saved):
     with pytest.raises(InputError, match="--grazers"):
         apparent_response(saved(ocean()))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "warning"),
+    [
+        (lambda fields: fields.where(fields.x == 0, 0), "50% of the cells never hold"),
+        (lambda fields: fields.where(fields.time != 1), "33% of the values lack"),
+        (lambda fields: fields.assign(grazing=fields.zoo * 80), "over twice the maximum"),
+        (lambda fields: fields, "zoograze's default"),
+    ],
+)
+def test_doubtful_output_is_pointed_out(saved, spoil, warning):
+    assert warning in " ".join(apparent_response(saved(spoil(other_model()))).summary["warnings"])

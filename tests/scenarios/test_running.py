@@ -42,12 +42,17 @@ def test_the_stored_scenario_gives_the_same_numbers(tmp_path):
         ({"domain.shape": "plane"}, "A plane has no depth"),
         ({"grazers.count": 2, "domain.cells": 60}, "depends on the step"),
         ({"curve.source": "steady-states", "curve.levels": [1, 2]}, "still changing at growth.rate = 1, 2"),
+        ({"prey.variance": 3}, "prey.variance has no effect unless prey.pattern is lognormal"),
         ({"grazers.start": "settled"}, "too wide"),
     ],
 )
 def test_a_doubtful_run_warns(changes, warning):
     assert warning in " ".join(run(SMALL, changes).summary["warnings"])
     assert not run(SMALL).summary["warnings"]
+
+
+def test_day_and_night_are_not_taken_for_an_effect_of_prey():
+    assert len(run(SMALL, {"movement.rule": "diel", "time.days": 3}).response) == 3
 
 
 def test_no_prey_is_a_result(tmp_path):

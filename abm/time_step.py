@@ -1,0 +1,48 @@
+"""How finely a step must be divided for the rates in a scenario."""
+
+import math
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.group import Group
+from zoograze.abm.mixing import Mixer
+from zoograze.abm.prey import PreyField
+from zoograze.abm.settings import Settings
+
+_MOST_SUBSTEPS = 1000
+_MOST_CHANGE_IN_A_STEP = 0.05
+_PREY_TRIED = np.geomspace(1e-3, 1e4, 71)
+
+
+def _for_rate(rate: float) -> float:
+    return _MOST_CHANGE_IN_A_STEP / rate if rate else math.inf
+
+
+def substeps(settings: Settings, prey: PreyField, mixer: Mixer, groups: list[Group]) -> int:
+    """The number of equal parts to take for each `time.step`."""
+    clearing, living = 0.0, 0.0
+    for group in groups:
+        biomass, life = group.settings.grazers.biomass, group.settings.life
+        if life.enabled:
+            most = max(prey.supplied, biomass)
+            biomass = max(biomass, most / 4 if prey.nutrient is not None else 0)
+            intake = max(float(mixture.intake(_PREY_TRIED.clip(max=most)).max()) for mixture in group.bottle.mixtures)
+            deaths = life.mortality * (biomass if life.closure == "quadratic" else 1)
+            living = max(living, life.assimilation * intake, deaths)
+        clearing += biomass * max(float(mixture.clearance(_PREY_TRIED).max()) for mixture in group.bottle.mixtures)
+    limits = {
+        "growth.rate": min(growth.longest_step() for growth in prey.growth),
+        "the mixing": mixer.longest_step(),
+        "the swimming (movement.motility and movement.speed)": min(group.rule.longest_step() for group in groups),
+        "the grazing (grazers.biomass times the capture efficiency)": _for_rate(clearing * settings.prey.depletion),
+        "the grazers' growth and mortality": _for_rate(living),
+    }
+    cause, longest = min(limits.items(), key=lambda limit: limit[1])
+    count = max(1, math.ceil(settings.time.days / settings.time.steps / longest - 1e-6))
+    if count > _MOST_SUBSTEPS:
+        raise InputError(
+            f"time.step = {settings.time.step:g} d is too long for {cause}, which on this grid needs steps "
+            f"of {longest:.2g} d. Lower that rate, or set time.step to at most {longest * _MOST_SUBSTEPS:.2g}."
+        )
+    return count
