@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -75,6 +75,22 @@ class MeanFieldModel:
         prey, grazers = solve(total, start[1], start[2], times)
         columns = {"nutrient": np.maximum(total - prey - grazers, 0), "prey": prey, "grazers": grazers}
         return pd.DataFrame(columns, pd.Index(times, name="day"))
+
+    def sweep(self, responses: Iterable[Response], start: Sequence[float], days: float, last: float) -> pd.DataFrame:
+        """A row for each response in place of this model's own, with the prey's statistics in the `last` days."""
+        from zoograze.analysis.npz_sweep import LOG_PREY, late_prey  # compiled on first use
+
+        if self.acclimation or len(start) != 3 or min(start[1:]) <= 0 or start[0] < 0 or not 0 < last <= days:
+            raise InputError("A sweep needs no acclimation, prey and grazers at the start, and 0 < last <= days.")
+        given = [getattr(self, field.name) for field in fields(self) if field.name not in ("response", "acclimation")]
+        rates = tuple(float(value == "quadratic" if isinstance(value, str) else value) for value in given)
+        total, rows = float(sum(start)), []
+        for response in responses:
+            clearance = np.array(response.clearance(total * np.exp(LOG_PREY)))
+            found = late_prey(clearance, total, float(start[1]), float(start[2]), rates, float(days), float(last))
+            rows.append([*found, float(response.clearance_slope(found[0])), math.isfinite(found[0])])
+        names = ["mean_prey", "prey_standard_deviation", "least_prey", "first_order_stability", "solved"]
+        return pd.DataFrame(rows, columns=names)
 
     def steady_states(self, total: float) -> list[SteadyState]:
         """Every state in which prey and grazers coexist, for N + P + Z = `total`."""

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from zoograze.api import apparent_response, run
     from zoograze.curves import functional_response, multi_prey_response
     from zoograze.diagnosis import Diagnosis, diagnose
+    from zoograze.reproduction import reproduce
     from zoograze.results import Result
     from zoograze.scenarios.loading import list_scenarios, load_scenario
     from zoograze.scenarios.readers.prey import read_prey
@@ -37,6 +38,7 @@ __all__ = [
     "load_scenario",
     "multi_prey_response",
     "read_prey",
+    "reproduce",
     "run",
 ]
 
@@ -58,6 +60,7 @@ _HOMES = {
     "load_scenario": "scenarios.loading",
     "multi_prey_response": "curves",
     "read_prey": "scenarios.readers.prey",
+    "reproduce": "reproduction",
     "run": "api",
 }
 

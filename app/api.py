@@ -57,7 +57,7 @@ def run(
     with progress_bar(plan.days + (control.days if control else 0), shown=progress) as bar:
         fields = simulate(plan, threads, bar.advance, [*cautions.unused(plan.scenario, changes or {})])
         stored = Stored(plan.scenario, fields, simulate(control, threads, bar.advance) if control else None)
-        bar.finishing("Measuring the response" + (" and drawing it" if folder and figures else ""))
+        bar.say("Measuring the response" + (" and drawing it" if folder and figures else ""))
         result = Result(stored)
         if folder is not None:
             result.save(folder, figures=figures, overwrite=overwrite)

@@ -160,6 +160,24 @@ def diagnose(
     _report(repr(diagnosis), out)
 
 
+@app.command()
+def reproduce(
+    paper: Annotated[str | None, typer.Argument(help="Such as rohr-2022. Default: all.")] = None,
+    out: Out = None,
+    quick: Annotated[bool, typer.Option("--quick", metavar="", help="Small comparisons, and no figures.")] = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Redo the papers that zoograze builds on. The exit status is 1 if a comparison fails."""
+    from zoograze.reproduction import markdown
+    from zoograze.scenarios.folders import unused_folder
+
+    out = out or unused_folder(paper or "papers")
+    table = zoograze.reproduce(paper, out=out, quick=quick, overwrite=overwrite, progress=True)
+    failed = int((table["outcome"] == "FAIL").sum())
+    print(f"{markdown(table)}\n{failed} of {len(table)} comparisons failed. The results are in {out}.")
+    raise typer.Exit(1 if failed else 0)
+
+
 def _changes(words: list[str] | None, function: str | None = None) -> dict[str, Any]:
     from zoograze.scenarios.loading import load_function, parse_changes
 

@@ -37,9 +37,9 @@ class Bar:
         elif now - self._shown > (0.1 if self._progress.console.is_terminal else _SECONDS_BETWEEN_LINES):
             left = (now - self._started) * (self._total - self._done) / (self._done - self._head_start)
             self._shown = now
-            self._show(self._progress, f"Simulating, about {duration(left)} left")
+            self._show(self._progress, f"About {duration(left)} left")
 
-    def finishing(self, words: str) -> None:
+    def say(self, words: str) -> None:
         if self._progress is not None:
             self._show(self._progress, words)
 

@@ -1,5 +1,6 @@
 """Warnings about a run whose numbers may not mean what they seem to."""
 
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from zoograze.scenarios.plan import Plan
 from zoograze.scenarios.scenario import Scenario
 
 _STEADY_WITHIN = 0.02
+_TOLERATED_BIAS = 0.01
 _HEAVY_GRAZING = 0.3
 
 
@@ -39,6 +41,18 @@ def before(plan: Plan) -> Iterator[str]:
 
 def _start(plan: Plan, group: GroupSettings, patchy: bool) -> Iterator[str]:
     domain, time, movement = plan.domain, plan.scenario.time, group.movement
+    cells, count = int(np.count_nonzero(domain.volume)), group.grazers.count
+    enough = math.ceil(max(cells, count * _self_depletion(plan, group) / _TOLERATED_BIAS))
+    if plan.scenario.prey.depletion and count < enough:
+        yield (
+            f"There are too few agents for the grid: {count:,} in {cells:,} cells. Each depletes the water around it, "
+            f"which biases the result. Raise grazers.count to about {float(f'{enough:.2g}'):,.0f}."
+        )
+    elif count < cells / 10:
+        yield (
+            f"There are too few agents for the grid: {count:,} in {cells:,} cells, so the curves of small blocks are "
+            "noisy. Raise grazers.count."
+        )
     gathers = patchy and RULES[movement.rule].seeks_food
     if group.grazers.start == "settled" and movement.rule == "ideal-free":
         reach = domain.spread(movement.motility, time.settle + time.days)[-len(domain.axes) :]
@@ -54,6 +68,18 @@ def _start(plan: Plan, group: GroupSettings, patchy: bool) -> Iterator[str]:
             "The agents start evenly spread in patchy water. While they gather, clearance changes for that "
             "reason alone. Set time.settle to let them gather first."
         )
+
+
+def _self_depletion(plan: Plan, group: GroupSettings) -> float:
+    """The rule of thumb in docs/validation.md for the relative bias that comes from having few agents."""
+    scenario, domain = plan.scenario, plan.domain
+    response = group.feeding.bottle(len(scenario.kinds) or 1).mixtures[-1]
+    clearing = float(response.clearance(np.geomspace(1e-3, 1e3, 25)).max()) * group.grazers.biomass
+    time = min(1.0, scenario.time.days, 1 / max(clearing, 1e-30))
+    motility = np.multiply(group.movement.motility, group.movement.rule != "none")
+    reach = np.clip(domain.spread(tuple(motility), time), 1, domain.grid[::-1])
+    neighbours = group.grazers.count * min(reach.prod() / np.count_nonzero(domain.volume), 1)
+    return float(2.5 * clearing * time / neighbours) if reach.prod() < domain.volume.size else 0.0
 
 
 def after(plan: Plan, fields: xr.Dataset, dt: float) -> Iterator[str]:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from zoograze import GrazingModel, InputError, MeanFieldModel, functional_response
+from zoograze import InputError, MeanFieldModel, functional_response
+from zoograze.papers.gentleman_neuheimer_2008 import courses
 
 START, YEAR = (1.6, 0.2, 0.2), 365
 CURVE = {"max_rate": 1.5, "half_saturation": 0.7}
@@ -76,38 +77,19 @@ def test_bad_parameters_are_named():
         MeanFieldModel(functional_response(), growth_rate=-1)
 
 
-def agents(days, start=START, closure="linear", **feeding):
-    model = GrazingModel(
-        rng=1,
-        domain={"shape": "column", "cells": 1},
-        time={"days": days},
-        nutrient={"mean": start[0], "half_saturation": 1},
-        prey={"mean": start[1]},
-        growth={"rate": 2, "mortality": 0.1},
-        grazers={"count": 50, "biomass": start[2]},
-        life={"enabled": True, "closure": closure},
-        feeding=CURVE | feeding,
-    )
-    model.datacollector, states = None, []
-    while model.running:
-        model.step()
-        states.append([model.nutrient[0], model.prey[0], model.grazers[0]])
-    return np.array(states)
+def test_a_sweep_agrees_with_single_runs():
+    responses = [functional_response(name, **CURVE) for name in ("disk", "sigmoid")]
+    options = {"capacity": 5, "attenuation": 0.1, "self_shading": 0.1}
+    for closure in ("linear", "quadratic"):
+        table = MeanFieldModel(responses[0], closure=closure, **options).sweep(responses, START, days=200, last=100)
+        for response, row in zip(responses, table.itertuples(), strict=True):
+            prey = MeanFieldModel(response, closure=closure, **options).run(START, 200, 0.01)["prey"].loc[100:]
+            assert row[1:4] == pytest.approx((prey.mean(), prey.std(), prey.min()), rel=5e-3, abs=1e-5)
 
 
-@pytest.mark.parametrize("closure", ["linear", "quadratic"])
-def test_living_agents_follow_a_stable_case(closure):
-    expected = MeanFieldModel(functional_response("sigmoid", **CURVE), closure=closure).run(START, 30, 0.01)
-    assert agents(30, closure=closure, response="sigmoid") == pytest.approx(expected.iloc[1:].to_numpy(), rel=0.03)
-
-
-def test_living_agents_match_the_period_of_an_oscillating_case():
-    expected = MeanFieldModel(functional_response(**CURVE)).run(START, 120, 0.01)["prey"].to_numpy()
-    periods = [np.diff(signal.find_peaks(prey, height=0.5)[0])[-2:].mean() for prey in (agents(120)[:, 1], expected)]
-    assert periods[0] == pytest.approx(periods[1], rel=0.05)
-
-
-@pytest.mark.parametrize(("lag", "damped"), [(0, True), (1.4, True), (1.6, False)])
-def test_acclimating_agents_lose_stability_at_the_same_lag(lag, damped):
-    prey = agents(70, (0.76, 0.32, 0.92), "quadratic", response="sigmoid", acclimation=lag)[:, 1]
-    assert (prey[5000:].std() < prey[1000:3000].std()) == damped
+def test_agents_match_the_period_of_the_limit_cycle():
+    periods = [
+        np.diff(signal.find_peaks(own["prey"], height=0.5)[0])[-2:].mean()
+        for own in courses("Michaelis-Menten", START, 100)
+    ]
+    assert periods[1] == pytest.approx(periods[0], rel=0.05)

@@ -42,6 +42,7 @@ def test_the_stored_scenario_gives_the_same_numbers(tmp_path):
         ({"domain.shape": "plane"}, "A plane has no depth"),
         ({"grazers.count": 2, "domain.cells": 60}, "depends on the step"),
         ({"curve.source": "steady-states", "curve.levels": [1, 2]}, "still changing at growth.rate = 1, 2"),
+        ({"grazers.count": 30}, "too few agents"),
         ({"prey.variance": 3}, "prey.variance has no effect unless prey.pattern is lognormal"),
         ({"grazers.start": "settled"}, "too wide"),
     ],

@@ -1,0 +1,130 @@
+"""Rohr et al. (2022), section 6 and figure 7: a grid cell with two kinds of water."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+import zoograze
+from zoograze.figures.style import SERIES
+from zoograze.papers.workbook import Workbook
+
+PREY, GRAZING, CLEARANCE = "Mean prey (mmol C m⁻³)", "Grazing (d⁻¹)", "Clearance (m³ per mmol C per day)"
+SHARES = (0.1, 0.25, 0.5, 1.0)
+
+
+class Case(NamedTuple):
+    """`share` of the water grows at `rich_rate` and the rest at 1 /d, both from 0.01 mmol C m-3."""
+
+    efficiency: float = 0.2
+    max_rate: float = 2.0
+    rich_rate: float = 2.0
+    share: float = 0.05
+
+    def closed_form(self) -> tuple[np.ndarray, np.ndarray]:
+        """Mean prey and grazing through time, with grazers in proportion to prey."""
+        prey = 0.01 * np.exp(np.outer([self.rich_rate, 1], np.linspace(0, 8, 4001)))
+        held = np.array([[self.share], [1 - self.share]]) * prey
+        intake = self.max_rate * self.efficiency * prey / (self.max_rate + self.efficiency * prey)
+        return held.sum(axis=0), (held * intake).sum(axis=0) / held.sum(axis=0)
+
+    def agents(self, quick: bool) -> zoograze.Result:
+        """The paper's grazers are infinitely fast. Short steps let the agents search often enough to be nearly so."""
+        days = float(np.interp(15, self.closed_form()[0], np.linspace(0, 8, 4001)))
+        changes = {
+            "domain.cells": 40,
+            "grazers.count": 4800 if quick else 16000,
+            "time": {"days": days, "step": 0.002},
+            "growth": {"contrast": self.rich_rate, "share": self.share, "length": 4},
+            "feeding": {"capture_efficiency": self.efficiency, "max_rate": self.max_rate},
+            "movement.motility": 250_000,
+        }
+        return zoograze.run("rohr-two-regime", changes, replicates=1 if quick else 2)
+
+
+#: The paper's text gives the base case and 50% rich water. The other values are ours.
+ANIMALS = {
+    "base": Case(),
+    "e doubled": Case(efficiency=0.4),
+    "e halved": Case(efficiency=0.1),
+    "h doubled": Case(max_rate=1),
+    "h halved": Case(max_rate=4),
+}
+WATERS = {
+    "base": Case(),
+    "rich water at 3 /d": Case(rich_rate=3),
+    "rich water at 1.5 /d": Case(rich_rate=1.5),
+    "50% rich": Case(share=0.5),
+    "20% rich": Case(share=0.2),
+}
+STATED = {
+    Case(): (1.7, "Continuous growth gives 1.533. Forward steps of 0.05 to 0.1 d would give about 1.7."),
+    Case(share=0.5): (5.5, ""),
+}
+
+
+def reproduce(book: Workbook) -> None:
+    with book.figure("figure-7", "Two kinds of water. Lines: closed form. Dots: agents.", 3, 2) as axes:
+        _all_life_in_a_share(book, axes[:2])
+        results: dict[Case, zoograze.Result] = {}
+        for cases, (left, right) in ((ANIMALS, axes[2:4]), (WATERS, axes[4:])):
+            for (name, case), colour in zip(cases.items(), ("black", *SERIES), strict=False):
+                if book.quick and case not in STATED:
+                    continue
+                if case not in results:
+                    results[case] = case.agents(book.quick)
+                    _compare(book, name, case, results[case])
+                table = results[case].response.iloc[::2]
+                for ax, power in ((left, 0), (right, 1)):
+                    prey, grazing = case.closed_form()
+                    ax.plot(prey[prey < 16], (grazing / prey**power)[prey < 16], color=colour, label=name)
+                    ax.plot(table["mean_prey"], table["grazing"] / table["mean_prey"] ** power, "o", ms=3, color=colour)
+            left.set(xlabel=PREY, ylabel=GRAZING, xlim=(0, 10), title="The animal" if cases is ANIMALS else "The water")
+            right.set(xlabel=PREY, ylabel=CLEARANCE, xscale="log")
+            right.xaxis.set_major_formatter("{x:g}")
+            right.set_xlim(left=0.001)
+            right.legend(fontsize=8, loc="upper left")
+    prey, grazing = Case(rich_rate=1.1, share=0.2).closed_form()
+    book.claim("20% of the water growing 10% faster still raises clearance", (np.diff(grazing / prey) > 0).any())
+
+
+def _compare(book: Workbook, name: str, case: Case, result: zoograze.Result) -> None:
+    (prey, grazing), table = case.closed_form(), result.response
+    expected = np.interp(table["mean_prey"], prey, grazing)
+    book.compare_worst(f"Figure 7c-f, {name}: grazing, /d", expected, table["grazing"], 0.05)
+    stated, why = STATED.get(case, (None, ""))
+    book.compare(
+        f"Figure 7c-f, {name}: apparent K",
+        float(np.interp(case.max_rate / 2, grazing, prey)),
+        paper=stated,
+        agents=result.summary["apparent"]["half_saturation"] or np.nan,
+        tolerance=0.05,
+        differs=why,
+    )
+
+
+def _all_life_in_a_share(book: Workbook, axes: np.ndarray) -> None:
+    prey = np.linspace(0, 20, 400)
+    for ax, (kind, name, power) in zip(axes, (("type II", "disk", 1), ("type III", "sigmoid", 2)), strict=True):
+        for share, colour in zip(SHARES[:1] if book.quick else SHARES, SERIES, strict=False):
+            changes = {
+                "domain.cells": 20,
+                "prey": {"pattern": "two-waters", "share": share, "contrast": 1e12},
+                "grazers.start": "even",
+                "time": {"settle": 1.5, "days": 0.05},
+                "feeding": {"response": name, "half_saturation": 10},
+                "movement.motility": 500_000,
+                "curve.levels": [0.3, 0.6, 1.5, 3, 6, 9, 13, 20],
+            }
+            result = zoograze.run("fixed-patches", changes, replicates=1)
+            found = result.summary["apparent"]["half_saturation"] or np.nan
+            book.compare(
+                f"Figure 7a-b, {kind}, all life in {share:.0%}: K",
+                share * 10,
+                paper=share * 10,
+                agents=found,
+                tolerance=0.05,
+            )
+            ax.plot(prey, 2 * prey**power / ((10 * share) ** power + prey**power), color=colour, label=f"{share:.0%}")
+            ax.plot(result.response["mean_prey"], result.response["grazing"], "o", ms=4, color=colour)
+        ax.set(xlabel=PREY, ylabel=GRAZING, title=f"Local {kind}, with all life in a share")
+        ax.legend(loc="lower right")
