@@ -113,3 +113,5 @@ class Water:
 
     domain: Domain
     prey: np.ndarray
+    #: Measured grazers in any unit, in proportion to which agents start.
+    grazers: np.ndarray | None = None

@@ -45,13 +45,15 @@ class Group:
         self._order: np.ndarray | None = None
         self._spare = Piece.of(0, 0, NONE)
 
-    def release(self, prey: np.ndarray, step: float, rng: np.random.Generator, threads: int) -> None:
+    def release(
+        self, prey: np.ndarray, measured: np.ndarray | None, step: float, rng: np.random.Generator, threads: int
+    ) -> None:
         """Put the agents in the water, with guts and memories that suit where each is."""
         grazers, lag, food = self.settings.grazers, self.settings.feeding.acclimation, self._food(prey)
         self.step, self._threads, self._next_id = step, threads, grazers.count
         self._key = int(rng.integers(2**63))
         density = self.rule.settled(food) if grazers.start == "settled" and food.any() else np.ones(food.shape)
-        swarm = release(grazers.count, grazers.biomass, density, self.domain, rng)
+        swarm = release(grazers.count, grazers.biomass, density if measured is None else measured, self.domain, rng)
         feeding.acclimate(swarm, self.response.intake(prey).sum(axis=0).ravel(), self.animal, rng)
         self._acclimation = Acclimation(lag, step) if lag else None
         if lag:

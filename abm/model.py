@@ -62,7 +62,9 @@ class GrazingModel(ArrayModel):
         #: Days by which prey and agents advance at a time: the step, or an equal part of it.
         self.dt = settings.time.days / settings.time.steps / self._substeps
         for group in self._groups:
-            group.release(self._prey.values, self.dt, grazer_rng, threads or available_threads())
+            group.release(
+                self._prey.values, water.grazers if water else None, self.dt, grazer_rng, threads or available_threads()
+            )
             self._prey.supplied += group.carbon()
         self._stirring = self._mixer.stirring(self.dt)
         self._settling_ticks = math.ceil(settings.time.settle / self.dt - 1e-6)

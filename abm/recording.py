@@ -86,7 +86,8 @@ class Recorder:
             yield "grazing_by_group", np.array([sum(group.grazing.sum(axis=0) for group in own) for own in named])
 
     def _means(self) -> dict[str, np.ndarray]:
-        means = {name: total / self._ticks for name, total in self._sums.items()}
+        wet = self._model.domain.volume > 0
+        means = {name: np.where(wet, total / self._ticks, np.nan) for name, total in self._sums.items()}
         self._sums, self._ticks = {}, 0
         return means
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from zoograze.abm.compiled import kernel
 from zoograze.abm.domain import Domain
+from zoograze.abm.errors import InputError
 
 BYTES_PER_AGENT = 52
 #: Just under one in single precision. It keeps a position off the far edge of a cell or of the grid.
@@ -39,6 +40,8 @@ def release(count: int, biomass: float, density: np.ndarray, domain: Domain, rng
     patchiness of its own.
     """
     due = np.cumsum(density * domain.volume)
+    if not due[-1] > 0:
+        raise InputError("There are no grazers in the water. Check grazers.file.")
     below = np.floor(due / due[-1] * count + rng.random()).astype(np.int64).clip(max=count)
     cell = np.repeat(np.arange(due.size, dtype=np.uint32), np.diff(below, prepend=0))
     y, x = (

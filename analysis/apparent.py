@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ import xarray as xr
 from zoograze.abm.errors import InputError
 from zoograze.analysis.blocks import Block, block_of, cell_sums, halvings, space_of
 from zoograze.analysis.bottle import Bottle
-from zoograze.analysis.hill import Estimate, Fit, fit_curves, half_saturation
+from zoograze.analysis.hill import Estimate, Fit, fit_curves, half_saturation, solve
 from zoograze.analysis.points import Points, binned, tabulate, whole_domain
 from zoograze.analysis.verdict import Verdict, judge
 
@@ -35,11 +35,22 @@ class Curve:
     fits: list[Fit]
 
     @classmethod
-    def of(cls, block: Block, points: Points, bottle: Bottle, rows: np.ndarray | None = None) -> Curve:
+    def of(
+        cls, block: Block, points: Points, bottle: Bottle, rows: np.ndarray | None = None, scattered: bool = False
+    ) -> Curve:
+        """`scattered` points are separate bodies of water, which differ by more than the replicates show."""
         usable = np.flatnonzero(((points.means.prey > 0) & (points.means.grazing > 0)).all(axis=0))
         rows = usable if rows is None else np.intersect1d(rows, usable)
         rows = rows[np.argsort(points.pooled.prey[rows], kind="stable")]
         ordered = points.take(rows)
+        if scattered:
+            pooled = ordered.pooled
+            about_a_curve = (
+                solve(pooled.prey, pooled.grazing, None)[1] * (rows.size / (rows.size - 3)) ** 0.5
+                if rows.size > 4
+                else 1.0
+            )
+            ordered = replace(ordered, scatter=np.full(rows.size, about_a_curve))
         half = half_saturation(ordered, bottle.curve.max_rate)
         return cls(
             block,
@@ -64,6 +75,11 @@ class ApparentResponse:
     #: The largest relative difference between a rising and a falling bloom, where it is beyond doubt.
     hysteresis: float | None
 
+    @property
+    def largest(self) -> Curve:
+        """The curve for the whole domain as one block."""
+        return self.main if self.main.block == self.whole.block else self.whole
+
 
 def extract(
     fields: xr.Dataset, bottle: Bottle, blocks: Sequence[int | Sequence[int]] | None = None
@@ -79,7 +95,9 @@ def extract(
     if not points.biomass.size:
         raise InputError("No cell has both a prey value and grazers, so there is no grazing to measure.")
     limb = _longest_limb(points.pooled.prey) if source in IN_TIME else None
-    whole = main = Curve.of(block_of(fields, grid), points, bottle, limb)
+    whole = main = Curve.of(block_of(fields, grid), points, bottle, limb, scattered=source == "fields")
+    if source == "fields" and points.biomass.shape[1] >= _BLOCKS_FOR_A_CURVE:
+        main = Curve.of(whole.block, binned(sums.in_blocks(grid), bottle), bottle)
     curves = []
     for cells in sizes:
         if cells != grid:

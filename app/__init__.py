@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from zoograze.api import apparent_response, run
     from zoograze.curves import functional_response, multi_prey_response
     from zoograze.diagnosis import Diagnosis, diagnose
+    from zoograze.exporting import export
+    from zoograze.fitting import TrialFit, fit
     from zoograze.reproduction import reproduce
     from zoograze.results import Result
     from zoograze.scenarios.loading import list_scenarios, load_scenario
@@ -31,8 +33,11 @@ __all__ = [
     "Response",
     "Result",
     "Scenario",
+    "TrialFit",
     "apparent_response",
     "diagnose",
+    "export",
+    "fit",
     "functional_response",
     "list_scenarios",
     "load_scenario",
@@ -53,8 +58,11 @@ _HOMES = {
     "Response": "abm.responses",
     "Result": "results",
     "Scenario": "scenarios.scenario",
+    "TrialFit": "fitting",
     "apparent_response": "api",
     "diagnose": "diagnosis",
+    "export": "exporting",
+    "fit": "fitting",
     "functional_response": "curves",
     "list_scenarios": "scenarios.loading",
     "load_scenario": "scenarios.loading",

@@ -30,6 +30,7 @@ def run(
     threads: int | None = None,
     prey: PathLike | None = None,
     variable: str | None = None,
+    grazers: PathLike | None = None,
     select: Mapping[str, Any] | None = None,
     figures: bool = True,
     overwrite: bool = False,
@@ -38,12 +39,14 @@ def run(
     """Run a scenario and measure its apparent response. Nothing is written unless `out` names a folder.
 
     `scenario` is a built-in name, a TOML path or a `Scenario`, and `changes` are other values for its
-    keys. `prey` is a file of measured prey, from which `variable` and `select` choose.
+    keys. `prey` is a file of measured prey, from which `variable` and `select` choose, and `grazers` a
+    table of measured grazers by depth.
     """
     shortcuts = {
         "seed": seed,
         "replicates": replicates,
         "prey.file": None if prey is None else os.fspath(prey),
+        "grazers.file": None if grazers is None else os.fspath(grazers),
         "prey.variable": variable,
         "prey.select": select or None,
     }

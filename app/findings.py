@@ -64,7 +64,8 @@ class Findings:
 
     @cached_property
     def grazing_closure(self) -> closure.GrazingClosure | None:
-        return closure.grazing_closure(self.apparent.whole, self.bottle)
+        """Replicates of measured times or casts share their water, so none would be unseen."""
+        return None if self.apparent.source == "fields" else closure.grazing_closure(self.apparent.whole, self.bottle)
 
     @cached_property
     def populations(self) -> dict[str, pd.DataFrame]:

@@ -19,6 +19,7 @@ _SOURCES = {
     "steady-states": "a series of steady states: each point is the end of a run at one value of {vary}",
     "scaled": "one pattern scaled through a range of means: each point is one mean",
     "blocks": "the blocks of one field: each point pools the {block} blocks that have about that mean prey",
+    "fields": "the file's separate times or casts: each is a point, and 30 or more are pooled by their mean prey",
     "time-series": "the file's own times: each point is one time",
 }
 _CAUSES = {
@@ -187,7 +188,9 @@ def key_figures(findings: Findings) -> Iterator[tuple[str, str]]:
         "mean field, /d": figure(last["mean_field_grazing"]),
     }
     groups = {"Apparent": shape, "Final": state}
-    if curve is not findings.apparent.whole:
+    if findings.apparent.source == "fields":
+        groups = {"Apparent": shape, "Last field:": state}
+    elif curve is not findings.apparent.whole:
         groups = {"Whole domain:": state, f"{curve.block.label} blocks:": shape}
     for heading, rows in groups.items():
         yield from ((f"{heading} {label}", value) for label, value in rows.items())

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -37,7 +38,10 @@ class Result:
     @property
     def response(self) -> pd.DataFrame:
         """The whole domain's apparent response, as in response.csv."""
-        return self._findings.apparent.whole.table.copy()
+        table = self._findings.apparent.whole.table.copy()
+        if "label" in self.dataset:
+            table["label"] = self.dataset["label"].to_numpy()[np.unique(self.dataset["level"], return_index=True)[1]]
+        return table
 
     @property
     def blocks(self) -> pd.DataFrame:

@@ -78,7 +78,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
         "apparent": _curve(apparent.main),
         "control": _curve(findings.control.main) if findings.control else None,
         "final": {name: _number(value) for name, value in apparent.whole.table.iloc[-1].items()},
-        "blocks": [_curve(curve) for curve in (apparent.whole, *apparent.blocks)],
+        "blocks": [_curve(curve) for curve in (apparent.largest, *apparent.blocks)],
         "kinds": {
             name: _curve(curve) | _switching(findings.switching.get(name)) for name, curve in findings.kinds.items()
         },

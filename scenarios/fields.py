@@ -20,6 +20,7 @@ VARIABLES = {
     "grazing_by_kind": ("mmol m-3 d-1", "carbon of each kind eaten by the agents"),
     "grazers_by_group": ("mmol m-3", "carbon of each group of grazers"),
     "grazing_by_group": ("mmol m-3 d-1", "prey carbon eaten by each group"),
+    "label": ("1", "the measured time or cast that the frame belongs to"),
     "kind": ("1", "kind of prey"),
     "group": ("1", "group of grazers"),
     "starting_prey": ("mmol m-3", "mean prey at the start of the last level"),
@@ -69,10 +70,12 @@ def skeleton(plan: Plan) -> xr.Dataset:
     for name, members in (("kind", scenario.kinds), ("group", scenario.groups)):
         if members:
             coordinates[name] = variable(name, (name,), np.array(list(members), dtype=object))
+    if plan.labels:
+        coordinates["label"] = variable("label", ("time",), np.repeat(np.array(plan.labels, dtype=object), plan.frames))
     for axis in axes:
         kind = {"axis": "Z", "positive": "down"} if axis.name == "depth" else {"axis": axis.name.upper()}
         coordinates[axis.name] = variable(axis.name, (axis.name,), axis.centres, spacing=axis.spacing, **kind)
-    for name, (dim, values) in plan.water.geography.items() if plan.water else ():
+    for name, (dim, values) in plan.survey.geography.items() if plan.survey else ():
         coordinates[name] = variable(name, (dim,), values)
     volume = plan.domain.volume.reshape([axis.cells for axis in axes])
     data = {
@@ -84,7 +87,7 @@ def skeleton(plan: Plan) -> xr.Dataset:
         "title": scenario.name,
         "source": f"zoograze {version('zoograze')}",
         "format_version": FORMAT_VERSION,
-        "curve_source": scenario.curve.source,
+        "curve_source": "fields" if plan.labels else scenario.curve.source,
         "zoograze_scenario": scenario.to_toml(),
     }
     return xr.Dataset(data, coordinates, about)

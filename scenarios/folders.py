@@ -55,3 +55,13 @@ def staged(out: Path, overwrite: bool, owned: tuple[str, ...]) -> Iterator[Path]
         for folder in made:
             if folder.is_dir() and not any(folder.iterdir()):
                 folder.rmdir()
+
+
+def write_file(path: Path, text: str, overwrite: bool) -> None:
+    """Write one file whole, or not at all."""
+    if path.is_dir() or (path.exists() and not overwrite):
+        raise InputError(
+            f"{path} already exists. Choose another name{'' if path.is_dir() else ', or add --overwrite'}."
+        )
+    with staged(path.parent, overwrite, (path.name,)) as folder:
+        (folder / path.name).write_text(text, encoding="utf-8")

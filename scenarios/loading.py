@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.abm.settings.schema import is_optional, spec_of
+from zoograze.abm.settings.schema import is_optional, shared_key, spec_of
 from zoograze.scenarios import builtin
 from zoograze.scenarios.readers.text import read_text
-from zoograze.scenarios.scenario import Scenario, shared_key
+from zoograze.scenarios.scenario import Scenario
 
 ScenarioLike = str | os.PathLike[str] | Scenario
 _LARGEST_SCENARIO = 10_000_000
@@ -60,9 +60,8 @@ def _from_file(path: Path) -> Scenario:
         scenario = parse(toml, path.stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if scenario.prey.file is None:
-        return scenario
-    return scenario.changed({"prey.file": str(path.parent / Path(scenario.prey.file).expanduser())})
+    files = {key: name for key in ("prey.file", "grazers.file") if (name := scenario.value(key)) is not None}
+    return scenario.changed({key: str(path.parent / Path(name).expanduser()) for key, name in files.items()})
 
 
 def load_function(reference: str) -> Callable[..., Any]:
@@ -116,4 +115,4 @@ def parse_value(key: str, words: str) -> Any:
             return tomllib.loads(f"_ = {attempt}")["_"]
         except tomllib.TOMLDecodeError:
             continue
-    return words
+    return [part.strip() for part in words.split(",")] if takes_a_list and re.search(r"[a-z]\S*,", words) else words

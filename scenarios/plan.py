@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
-from zoograze.abm.domain import Domain
+from zoograze.abm.domain import Domain, Water
 from zoograze.abm.errors import InputError
 from zoograze.abm.movement import RULES
-from zoograze.scenarios.readers.prey import measured_water
-from zoograze.scenarios.readers.water import MeasuredWater
+from zoograze.scenarios.readers.prey import read_survey, require_one
+from zoograze.scenarios.readers.survey import Survey
 from zoograze.scenarios.scenario import SERIES, Scenario
 
 _FRAMES = 60
@@ -28,27 +29,30 @@ class Plan:
     """A scenario with its seed fixed and its prey file read."""
 
     scenario: Scenario
-    water: MeasuredWater | None = None
+    survey: Survey | None = None
 
     @classmethod
     def of(cls, scenario: Scenario) -> Plan:
         scenario, prey = scenario.changed({"seed": scenario.seed or 0}), scenario.prey
         if prey.pattern != "file":
-            if prey.variable or prey.select:
-                raise InputError("--variable and --select choose from a prey file. Give one with --prey FILE.")
+            if prey.variable or prey.select or scenario.grazers.file:
+                raise InputError("--variable, --select and --grazers go with a prey file. Give one with --prey FILE.")
             return cls(scenario)
         if prey.file is None:
             raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
-        water = measured_water(scenario)
-        axes = water.domain.axes
+        survey = read_survey(scenario)
+        if scenario.curve.source != "blocks":
+            require_one(survey)
+        axes = survey.domain.axes
         as_read = {
-            "prey.file": str(water.path),
-            "domain.shape": water.domain.shape,
+            "prey.file": str(survey.path),
+            "grazers.file": scenario.grazers.file and str(Path(scenario.grazers.file).expanduser().resolve()),
+            "domain.shape": survey.domain.shape,
             "domain.cells": [axis.cells for axis in axes],
             "domain.size": [axis.length for axis in axes],
-            "domain.sides": "periodic" if water.domain.across.periodic and len(axes) > 1 else "walls",
+            "domain.sides": "periodic" if survey.domain.across.periodic and len(axes) > 1 else "walls",
         }
-        return cls(scenario.changed(as_read), water)
+        return cls(scenario.changed(as_read), survey)
 
     @property
     def control(self) -> Plan | None:
@@ -57,14 +61,22 @@ class Plan:
         seekers = [name for name, group in scenario.each_group().items() if RULES[group.movement.rule].seeks_food]
         keys = [f"groups.{name}.movement.rule" if name else "movement.rule" for name in seekers]
         return (
-            Plan(scenario.changed(dict.fromkeys(keys, "random")), self.water)
+            Plan(scenario.changed(dict.fromkeys(keys, "random")), self.survey)
             if scenario.curve.control and keys
             else None
         )
 
     @cached_property
     def domain(self) -> Domain:
-        return self.water.domain if self.water else Domain.from_settings(self.scenario.domain)
+        return self.survey.domain if self.survey else Domain.from_settings(self.scenario.domain)
+
+    @property
+    def labels(self) -> list[str]:
+        """The times or casts, where the file has several. Each is then a level."""
+        return self.survey.labels if self.survey and len(self.survey.labels) > 1 else []
+
+    def water(self, level: int) -> Water | None:
+        return self.survey.water(level if self.labels else 0) if self.survey else None
 
     @property
     def varied(self) -> str | None:
@@ -76,7 +88,7 @@ class Plan:
         """The settings of each model that one replicate runs."""
         scenario = self.scenario
         if self.varied is None:
-            return [scenario]
+            return [scenario] * max(len(self.labels), 1)
         values = scenario.curve.levels or self._typical_prey() * np.logspace(-1, 1, 11)
         if scenario.curve.source == "scaled" and scenario.kinds:
             means = {name: 1.0 if k.prey.mean is None else k.prey.mean for name, k in scenario.each_kind().items()}

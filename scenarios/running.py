@@ -25,7 +25,7 @@ def simulate(
     figures = [{"budget_error": 0.0} for _ in range(scenario.replicates)]
     for replicate, own in enumerate(figures):
         for level, settings in enumerate(plan.levels):
-            model = GrazingModel(settings, rng=plan.seed(replicate), water=plan.water, threads=threads)
+            model = GrazingModel(settings, rng=plan.seed(replicate), water=plan.water(level), threads=threads)
             recorder = Recorder(model, tracks if replicate == 0 else 0)
             own |= recorder.starting_state()
             for time, frame in enumerate(recorder.frames(plan.frame_ends, advanced), start=level * plan.frames):
@@ -35,7 +35,7 @@ def simulate(
             recorder.release()
     for name in figures[0]:
         fields[name] = variable(name, ("replicate",), [own[name] for own in figures])
-    assumptions = list(plan.water.assumptions) if plan.water else []
+    assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
     if longest_step < 0.99 * scenario.time.days / scenario.time.steps:
         assumptions.append(
             f"Steps of {scenario.time.step:g} d were divided into {longest_step:.3g} d to suit the rates."
@@ -53,7 +53,7 @@ def _store(fields: xr.Dataset, frame: Frame, replicate: int, time: int) -> None:
             empty = np.zeros((fields.sizes["replicate"], times, *values.shape), np.float32)
             dims = ("replicate", "time", *members, *map(str, volume.dims))
             fields[name] = variable(name, dims, empty, cell_methods="time: mean")
-        fields.variables[name].data[replicate, time] = np.where(volume.data > 0, values, np.nan)
+        fields.variables[name].data[replicate, time] = values
     for name, values in frame.tracks.items():
         if values.size:
             if name not in fields.variables:

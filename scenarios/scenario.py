@@ -1,6 +1,6 @@
 """A scenario: the model's settings, plus how to get a curve from the model and what to record."""
 
-import re
+from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -8,16 +8,11 @@ from pydantic import model_validator
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.settings import Settings
-from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number, spec_of, text, whole
+from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number, shared_key, spec_of, text, whole
 
 FORMAT_VERSION = 1
 SERIES = ("steady-states", "scaled")
 _WATER = ("prey", "growth", "nutrient", "mixing", "grazers", "life")
-
-
-def shared_key(key: str) -> str:
-    """A key without the `kinds.NAME.` or `groups.NAME.` that may lead it."""
-    return re.sub(r"^(kinds|groups)\.[^.]+\.", "", key)
 
 
 def check_version(found: Any, what: str) -> None:
@@ -33,7 +28,8 @@ class CurveSettings(Section):
 
     source: str = choice(
         ("bloom", *SERIES, "blocks"),
-        "The times of one run, the end states of several, one pattern at several means, or one field's blocks.",
+        "The times of one run, the end states of several, one pattern at several means, or one field's blocks. "
+        "With several measured times or casts, `blocks` makes each a point.",
     )
     vary: str = text("growth.rate", "steady-states: the setting that takes each of `levels`.", "a setting's key")
     levels: Numbers | None = number(
@@ -91,6 +87,13 @@ class Scenario(Settings):
                     f"since one curve has one animal and one grid; got {self.curve.vary}."
                 )
         return self
+
+    @classmethod
+    def _unit_of(cls, key: str, values: Mapping[str, Any]) -> str | None:
+        if key == "curve.levels":
+            steady = values["curve"].get("source") == "steady-states"
+            key = str(values["curve"].get("vary", "growth.rate")) if steady else "prey.mean"
+        return super()._unit_of(key, values)
 
     def to_toml(self) -> str:
         """Every setting, as commented TOML."""

@@ -11,8 +11,8 @@ from typing import Any, Self
 import numpy as np
 
 from zoograze.abm.responses.base import MultiPreyResponse
+from zoograze.abm.units import CARBON_MG_PER_MMOL
 
-CARBON_MG_PER_MMOL = 12.011
 #: a and b in carbon (pg) = a × volume (um3)^b.
 CARBON_ALLOMETRY = {"protist": (0.216, 0.939), "mesozooplankton": (0.1, 1.0)}
 _BISECTIONS = 24

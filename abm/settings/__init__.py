@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
 from zoograze.abm.domain import Domain, at_depths
 from zoograze.abm.errors import InputError
@@ -14,7 +14,8 @@ from zoograze.abm.responses.several_prey import Community
 from zoograze.abm.settings.animals import GrazerSettings, LifeSettings, MovementSettings
 from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
-from zoograze.abm.settings.schema import Section, number, spec_of, text, whole
+from zoograze.abm.settings.quantities import converted, written_with_units
+from zoograze.abm.settings.schema import Section, number, shared_key, spec_of, text, whole
 from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
 
 
@@ -60,6 +61,36 @@ class Settings(Section):
     feeding: FeedingSettings = FeedingSettings()
     movement: MovementSettings = MovementSettings()
     life: LifeSettings = LifeSettings()
+
+    #: Values that were written with units. They are converted again whenever C:Chl or C:N may have changed.
+    _written: dict[str, Any] = PrivateAttr(default_factory=dict)
+    _conversions: list[str] = PrivateAttr(default_factory=list)
+
+    @classmethod
+    def from_mapping(cls, values: Mapping[str, Any]) -> Self:
+        units = {key: (value, unit) for key, value in written_with_units(values) if (unit := cls._unit_of(key, values))}
+        if not units:
+            return super().from_mapping(values)
+        ratios = {key: value for key, value in dict(values.get("prey", {})).items() if key.startswith("carbon_to_")}
+        carbon, notes = Settings().changed({"prey": ratios}).prey.carbon, list[str]()
+        numbers = {key: converted(key, value, unit, carbon, notes) for key, (value, unit) in units.items()}
+        settings = super().from_mapping(cls.placed(values, numbers))
+        settings._written, settings._conversions = {key: value for key, (value, _) in units.items()}, notes
+        return settings
+
+    @classmethod
+    def _unit_of(cls, key: str, values: Mapping[str, Any]) -> str | None:
+        field = dict(cls.declared()).get(shared_key(key))
+        unit = spec.unit if field and (spec := spec_of(field)) else ""
+        quadratic = isinstance(life := values.get("life"), Mapping) and life.get("closure") == "quadratic"
+        return unit.split(", or ")[-1 if quadratic else 0]
+
+    def _with(self, values: Mapping[str, Any]) -> Self:
+        return super()._with(self._written | dict(values))
+
+    def conversions(self) -> list[str]:
+        """How each value that was written with units was converted."""
+        return list(self._conversions)
 
     def each_kind(self) -> dict[str, KindSettings]:
         return filled_in(KindSettings, self, "kinds")
@@ -142,4 +173,9 @@ class Settings(Section):
             implied |= {key: self.value(key)[-1:] for key in pairs if self.value(key)}
         if changes.get("prey.file") is not None:
             implied |= {"prey.pattern": "file"} | ({} if self.prey.pattern == "file" else {"prey.mean": None})
+            implied |= (
+                {"prey.layout": "slice"} if changes.get("domain.shape") == "slice" and self.prey.file is None else {}
+            )
+        if changes.get("grazers.file") is not None and self.grazers.file is None:
+            implied["movement.rule"] = "none"  # or the agents would leave the measured profile
         return implied

@@ -5,6 +5,7 @@ template and the settings page of the manual are all made from that declaration.
 """
 
 import difflib
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -182,16 +183,22 @@ class Section(BaseModel):
 
     def _with(self, values: Mapping[str, Any]) -> Self:
         """A copy with the values at these dotted keys replaced, and nothing implied."""
-        nested = self.model_dump()
+        return self.from_mapping(self.placed(self.model_dump(), values))
+
+    @classmethod
+    def placed(cls, nested: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+        """A copy of nested tables, with values put in at dotted keys."""
+        result = dict(nested)
         for key, value in values.items():
             *sections, name = key.split(".")
-            table = nested
+            table = result
             for section in sections:
-                table = table.setdefault(section, {})
-                if not isinstance(table, dict):
-                    raise InputError(self.unknown(key))
+                if not isinstance(inner := table.get(section, {}), Mapping):
+                    raise InputError(cls.unknown(key))
+                table[section] = dict(inner)
+                table = table[section]
             table[name] = value
-        return self.from_mapping(nested)
+        return result
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with other values, given by dotted key or as nested tables."""
@@ -226,6 +233,11 @@ class Section(BaseModel):
 def check_increasing(key: str, pairs: Any, example: str) -> None:
     if isinstance(pairs, tuple) and any(a[0] >= b[0] for a, b in pairwise(pairs)):
         raise InputError(f"{key} needs pairs in increasing order of their first number, such as {example}.")
+
+
+def shared_key(key: str) -> str:
+    """A key without the `kinds.NAME.` or `groups.NAME.` that may lead it."""
+    return re.sub(r"^(kinds|groups)\.[^.]+\.", "", key)
 
 
 def is_optional(field: FieldInfo) -> bool:

@@ -19,6 +19,7 @@ from zoograze.abm.settings.schema import (
     text,
     whole,
 )
+from zoograze.abm.units import Carbon
 
 
 class DomainSettings(Section):
@@ -65,12 +66,24 @@ class PreySettings(PatternSettings):
         None, "mmol C/m3", "Mean prey at the start. Unset: a file's own mean, otherwise 1.", most=1e9
     )
     depletion: bool = flag(True, "Whether grazing removes prey. Without it the prey is prescribed.")
-    file: str | None = text(None, "file: a netCDF map or CSV profile. It also sets the domain.", "a path")
+    file: str | None = text(None, "file: measured prey. It also sets the domain.", "a path")
     variable: str | None = text(None, "file: the variable or column to read. Unset: the chlorophyll.")
     select: dict[str, str] = text({}, "file: which time, cast or level to read.", "a table of NAME = VALUE")
     units: str | None = text(None, "file: the variable's units, such as `mg chl/m3`. Unset: the file's own.")
-    carbon_to_chlorophyll: float = number(50.0, "g/g", "file: C:Chl by mass.", positive=True, most=1e4)
+    carbon_to_chlorophyll: float = number(
+        50.0, "", "C:Chl by mass, wherever units name chlorophyll.", positive=True, most=1e4
+    )
+    carbon_to_nitrogen: float = number(
+        6.625, "", "C:N by moles, wherever units name nitrogen.", positive=True, most=1e4
+    )
     max_depth: float = number(200.0, "m", "file: deeper samples are left out.", positive=True)
+    layout: str = choice(
+        ("auto", "casts", "slice"), "file: casts as points of a curve, or as one slice. `auto` slices tracks."
+    )
+
+    @property
+    def carbon(self) -> Carbon:
+        return Carbon(self.carbon_to_chlorophyll, self.carbon_to_nitrogen)
 
     @model_validator(mode="after")
     def _file_matches_pattern(self) -> Self:

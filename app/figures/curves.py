@@ -53,9 +53,21 @@ def _measured(ax: Axes, table: pd.DataFrame, per_prey: bool, colour: str, marker
 def _compare(ax: Axes, findings: Findings, per_prey: bool) -> None:
     apparent = findings.apparent
     tables = [apparent.main.table, apparent.whole.table]
-    of_blocks = "" if apparent.main is apparent.whole else f", in {apparent.main.block.label} blocks"
+    separate = apparent.source == "fields"
+    of_blocks = "" if apparent.main is apparent.whole or separate else f", in {apparent.main.block.label} blocks"
     interval = ", with 95% interval" if apparent.replicates > 1 else ""
-    _measured(ax, apparent.main.table, per_prey, style.BLUE, "o", f"Apparent response{of_blocks}{interval}")
+    if separate:
+        each = apparent.whole.table
+        ax.plot(
+            each["mean_prey"],
+            each["clearance" if per_prey else "grazing"],
+            "o",
+            ms=3,
+            color=style.ORANGE,
+            label="Each time or cast",
+        )
+    if not separate or apparent.main is not apparent.whole:
+        _measured(ax, apparent.main.table, per_prey, style.BLUE, "o", f"Apparent response{of_blocks}{interval}")
     if findings.control:
         tables.append(findings.control.main.table)
         _measured(ax, tables[-1], per_prey, style.VERMILION, "s", "Grazers that do not seek food")
@@ -90,6 +102,7 @@ def clearance(ax: Axes, findings: Findings) -> None:
 def split(ax: Axes, findings: Findings) -> None:
     """Each term as a share of the mean field."""
     table = findings.apparent.main.table.query("mean_field_grazing > 0")
+    table = table.sort_values("mean_prey") if findings.apparent.source == "fields" else table
     prey, percent = table["mean_prey"], 100 / table["mean_field_grazing"]
     ax.axhline(0, color=style.GREY, lw=0.8)
     total = (table["grazing"] - table["mean_field_grazing"]) * percent
@@ -108,9 +121,10 @@ def split(ax: Axes, findings: Findings) -> None:
 
 def by_block(ax: Axes, findings: Findings) -> None:
     """Clearance at every block size."""
-    curves = [c for c in (findings.apparent.whole, *findings.apparent.blocks) if len(_with_prey(c.table))]
+    curves = [c for c in (findings.apparent.largest, *findings.apparent.blocks) if len(_with_prey(c.table))]
     for curve, colour in zip(curves, cmocean.cm.thermal(np.linspace(0.05, 0.85, len(curves))), strict=True):
         table = _with_prey(curve.table)
+        table = table.sort_values("mean_prey") if findings.apparent.source == "fields" else table
         ax.plot(table["mean_prey"], table["clearance"], "o-", ms=2.5, lw=1.4, color=colour, label=curve.block.label)
     _bottle(ax, findings, [findings.apparent.whole.table, *(curve.table for curve in curves)], per_prey=True)
     _prey_axis(ax, log=True)

@@ -104,7 +104,7 @@ class Scene:
             ax.set_xlabel(f"East of {abs((west + 180) % 360 - 180):.4g}°{'WE'[west % 360 < 180]} ({x_unit})")
             ax.set_ylabel(f"North of {abs(south):.4g}°{'SN'[south >= 0]} ({y_unit}); grey is land or cloud")
         else:
-            ax.set_xlabel(f"x ({x_unit})")
+            ax.set_xlabel(f"x ({x_unit})" + ("; grey was not sampled" if np.isnan(values).any() else ""))
         self._clock = ax.set_title(self._caption(0))
         fed = "Gut fullness (0 to 1)" if self._have_guts else "Agent's intake (d⁻¹)"
         figure.colorbar(self._dots, ax=figure.axes[:2], label=fed, pad=0.01, aspect=30)
@@ -130,6 +130,8 @@ class Scene:
         scenario, level = self._scenario, int(self._fields["level"][frame])
         day = float(self._fields["time"][frame]) - level * scenario.time.days
         words = f"Day {day:.2f}"
+        if "label" in self._fields:
+            return str(self._fields["label"][frame].item())[:60]
         if scenario.curve.source == "scaled":
             mean = float((self._fields["prey"][0, frame] * self._fields["volume"]).sum())
             words += f", mean prey {digits(mean)} mmol C m⁻³"

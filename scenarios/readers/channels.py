@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.scenarios.units import Carbon, is_concentration, split
+from zoograze.abm.units import Carbon, is_concentration, split
 
 _CHLOROPHYLL = re.compile(r"chl|cphl|fluor|^flu?o|^fl(eco|sp|c|s|t|wet|or)?([\W_\d]|$)|^wetstar", re.IGNORECASE)
 _PLANKTON = re.compile(r"prey|phyt|^phy|^p$", re.IGNORECASE)
 _OTHER_CHANNELS = re.compile(
-    r"cdom|fdom|phyco|rhodam|fluoresce?in\b|uranin|hydrocarb|crude|ph[ae]e?o|chlori|backscat"
+    r"cdom|fdom|phyco|rhodam|fluoresce?in\b|uranin|hydrocarb|crude|ph[ae]e?o|turbid|chlori|backscat"
     r"|(^|[\W_])(qc|flags?|err(or)?|sd|std|stdev|se|bias|rmsd|uncertainty|count|dpres|anomaly)($|[\W_])",
     re.IGNORECASE,
 )
@@ -49,6 +49,7 @@ class Request:
     units: str | None = None
     carbon: Carbon = field(default_factory=Carbon)
     max_depth: float = 200.0
+    layout: str = "auto"
     assumptions: list[str] = field(default_factory=list)
 
     def choose(self, channels: Sequence[Channel]) -> Channel:
@@ -62,7 +63,7 @@ class Request:
         own = [c for c in channels if not _OTHER_CHANNELS.search(f"{c.name} {c.description.partition('(')[0]}")]
         found = [c for c in own if c.name.casefold() == "prey"] or [c for c in own if c.substance == "chl"]
         found = found or [c for c in own if _PLANKTON.search(c.name) or "phytoplankton" in c.description.lower()]
-        found = [c for c in found if is_concentration(c.units)] or found
+        found = list(dict.fromkeys([c for c in found if is_concentration(c.units)] or found))
         if not found:
             listed = suggest("chlorophyll", names, "variables")
             raise InputError(f"No variable looks like chlorophyll or prey. Name one with --variable. {listed}")
@@ -105,7 +106,7 @@ class Request:
                 f"These values are as high as the densest blooms. Check the units of {channel.name}."
             )
         if negative := np.count_nonzero(values < 0):
-            self.assumptions.append(f"{negative:,} negative values are taken as zero.")
+            self.assumptions.append(f"Negative values taken as zero: {negative:,}.")
         if not np.nanmax(values) > 0:
             raise InputError(f"No value of {channel.name} is above zero. Choose another with --variable or --select.")
         return np.maximum(values, 0) * ratio

@@ -4,7 +4,6 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +11,7 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.scenarios.readers.numerals import decimal_mark, is_blank, is_number
 from zoograze.scenarios.readers.table import Column, Table, key
-from zoograze.scenarios.readers.text import read_text
 
-LARGEST_TABLE = 200_000_000
 _SAMPLE = 1000
 _SPACES, _WIDE_SPACES = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",", _WIDE_SPACES, _SPACES)
@@ -42,11 +39,15 @@ class Row(NamedTuple):
         return sum(map(is_number, self.cells))
 
 
-def read_delimited(path: Path) -> Table:
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
+def read_delimited(text: str) -> Table:
     """A table separated by commas, semicolons, tabs, bars or spaces."""
-    lines = read_text(path, LARGEST_TABLE).split("\n")
-    comments = [(number, line) for number, line in enumerate(lines, 1) if _COMMENT.match(line)]
-    data = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not _COMMENT.match(line)]
+    lines = text.split("\n")
+    comments = [(number, line) for number, line in enumerate(lines, 1) if is_comment(line)]
+    data = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not is_comment(line)]
     separator = max(_SEPARATORS, key=lambda mark: _merit(list(_split(data[:_SAMPLE], mark))))
     rows = list(_split(data, separator))
     if rows and rows[0].numbers:  # the header may have been written as a comment

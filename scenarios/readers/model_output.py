@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError, suggest
+from zoograze.abm.units import factor, split
 from zoograze.scenarios.fields import write_remarks
 from zoograze.scenarios.readers import netcdf
 from zoograze.scenarios.readers.channels import Channel, Request
-from zoograze.scenarios.readers.water import EARTH_RADIUS, unbroken
+from zoograze.scenarios.readers.geography import DEGREE, unbroken
 from zoograze.scenarios.scenario import Scenario
-from zoograze.scenarios.units import Carbon, factor, split
 
 #: For each field: the option that names it, and the names it is known by.
 _FIELDS = {
@@ -122,9 +122,7 @@ def _to_carbon(
         return rate * earlier["grazers"]
     assumed = "mg/m3" if channel.substance == "chl" else f"mmol/m3{per}"
     try:
-        ratio, how = Carbon(scenario.prey.carbon_to_chlorophyll).convert(
-            units or assumed, channel.substance or "C", per
-        )
+        ratio, how = scenario.prey.carbon.convert(units or assumed, channel.substance or "C", per)
     except InputError as error:
         raise InputError(f"{channel.name}: {error} Correct its units attribute.") from None
     assumptions.append(f"{role.capitalize()}: {channel.name}{'' if units else ', with no units given'}. {how}")
@@ -140,8 +138,7 @@ def _geometry(array: xr.DataArray, space: list[str], assumptions: list[str]) -> 
         axis, kind = array[dim], netcdf.kind_of(array[dim])
         centres = axis.to_numpy().astype(float) if axis.dtype.kind in "fiu" else np.arange(axis.size, dtype=float)
         widths = np.abs(np.gradient(unbroken(centres) if kind == "longitude" else centres))
-        degree = np.radians(EARTH_RADIUS)
-        scale = {"latitude": degree, "longitude": degree * float(narrowing.mean())}.get(str(kind))
+        scale = {"latitude": DEGREE, "longitude": DEGREE * float(narrowing.mean())}.get(str(kind))
         spacing[dim] = float(widths.mean()) * (scale or factor(str(axis.attrs.get("units", "")), "m") or np.nan)
         volume = volume * xr.DataArray(widths, dims=dim)
     sized = [dim for dim in space if dim in array.coords]

@@ -11,6 +11,7 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.scenarios.readers.channels import Channel
+from zoograze.scenarios.readers.numerals import span
 from zoograze.scenarios.readers.text import read_bytes
 
 MOST_CELLS = 100_000_000
@@ -19,7 +20,7 @@ _KINDS = {
     "longitude": r"(nav_|t|geo)?lon(g|gitude)?(_\w+)?",
     "latitude": r"(nav_|t|geo)?lat(itude)?(_\w+)?",
     "pressure": r"(sea_water_)?pres(s|sure)?",
-    "depth": r"depth\w*|z|z_?[tc]|lev(el)?|altitude|height|st_ocean",
+    "depth": r"depth\w*|z|z_?[tc]|deph|lev(el)?|altitude|height|st_ocean",
     "time": r"time\w*|ocean_time|t|date|juld|(day|month|year|step|record)s?",
     "x": r"x|x_?[tc]|distance\w*|projection_x_coordinate",
     "y": r"y|y_?[tc]|projection_y_coordinate",
@@ -76,33 +77,63 @@ def dates(axis: xr.DataArray) -> np.ndarray | None:
         return None
     try:
         decoded = xr.decode_cf(xr.Dataset({"date": (axis.dims, axis.to_numpy(), axis.attrs)}))["date"]
+        if decoded.dtype.kind == "M":
+            return np.asarray(np.datetime_as_string(decoded.to_numpy(), "s"))
         return np.asarray(decoded.dt.strftime("%Y-%m-%dT%H:%M:%S")).astype(str)
     except (ValueError, OverflowError, AttributeError):
         return None
 
 
+def axis_called(file: xr.Dataset, name: str) -> str | None:
+    """The axis with this name, or of this kind."""
+    kind = kind_of(xr.DataArray(0, name=name))
+    axes = sorted(map(str, file.dims), key=lambda axis: axis.lower() != name.lower())
+    return next((axis for axis in axes if axis.lower() == name.lower() or (kind and kind == kind_of(file[axis]))), None)
+
+
 def select(file: xr.Dataset, choices: Mapping[str, str], assumptions: list[str]) -> xr.Dataset:
-    """Apply `--select`. Dates are picked by index or by date, and other axes by the nearest value."""
+    """Apply `--select`. Dates are picked by index or by date, and other axes by the nearest value or a range."""
     for name, value in choices.items():
-        axes = list(map(str, file.dims))
-        found = [axis for axis in axes if name.lower() in (axis.lower(), kind_of(file[axis]))]
-        if not found:
-            raise InputError(f"There is no axis {name} to select from. {suggest(name, axes, 'axes')}")
-        axis = file[found[0]]
-        index, label = _pick(axis, value)
-        assumptions.append(f"Selected {axis.name} = {label}.")
-        file = file.isel({axis.name: index})
+        if (found := axis_called(file, name)) is None:
+            raise InputError(f"There is no axis {name} to select from. {suggest(name, map(str, file.dims), 'axes')}")
+        index, label = _within(file[found], value) or _pick(file[found], value)
+        assumptions.append(f"Selected {found} = {label}.")
+        file = file.isel({found: index})
     return file
+
+
+def _within(axis: xr.DataArray, wanted: str) -> tuple[np.ndarray, str] | None:
+    """The places in a range `low:high` of values or of indices of dates, or the times that a year or a month holds."""
+    ends, labels = span(wanted), dates(axis)
+    if ends and axis.dtype.kind in "fiu":
+        values = axis.to_numpy() if labels is None else np.arange(axis.size)
+        if kind_of(axis) == "longitude" and ends[1] - ends[0] < 360:
+            inside = (values - ends[0]) % 360 <= (ends[1] - ends[0]) % 360
+        else:
+            inside = (values >= min(ends)) & (values <= max(ends))
+        if not inside.any():
+            raise InputError(f"No {axis.name} lies in {wanted}. It runs from {values.min():g} to {values.max():g}.")
+    elif (
+        labels is not None
+        and re.fullmatch(r"\d{4}(-\d\d){0,2}", wanted)
+        and not (wanted.isdecimal() and int(wanted) < axis.size)
+    ):
+        inside = np.char.startswith(labels, wanted)
+    else:
+        return None
+    return (
+        (np.flatnonzero(inside), f"{wanted} ({inside.sum():,} of {axis.size:,})") if ends or inside.sum() > 1 else None
+    )
 
 
 def _pick(axis: xr.DataArray, wanted: str) -> tuple[int, str]:
     if (labels := dates(axis)) is not None:
-        span = f"an index from 0 to {axis.size - 1}, or a date from {min(labels)[:10]} to {max(labels)[:10]}"
+        valid = f"an index from 0 to {axis.size - 1}, or a date from {min(labels)[:10]} to {max(labels)[:10]}"
         if re.fullmatch(r"-?\d+", wanted) and -axis.size <= int(wanted) < axis.size:
             return int(wanted), labels[int(wanted)]
         matches = np.flatnonzero(np.char.startswith(labels, wanted.replace(" ", "T").rstrip("Z")))
-        if len(wanted) < 7 or matches.size != 1:
-            raise InputError(f"{axis.name}={wanted} is not one time in the file. Give {span}.")
+        if len(wanted) < 4 or matches.size != 1:
+            raise InputError(f"{axis.name}={wanted} is not one time in the file. Give {valid}.")
         return int(matches[0]), labels[matches[0]]
     values = axis.to_numpy()
     if values.dtype.kind not in "fiu":
@@ -126,8 +157,11 @@ def _pick(axis: xr.DataArray, wanted: str) -> tuple[int, str]:
     return index, f"{values[index]:g}"
 
 
-def values_of(array: xr.DataArray) -> np.ndarray:
-    """An array's numbers, with NaN for fill values and for those outside its stated valid range."""
+def values_of(array: xr.DataArray, signed: bool = False) -> np.ndarray:
+    """An array's numbers, with NaN for fill values and for those outside its stated valid range.
+
+    Unless the quantity is `signed`, -99 and below are fill values too.
+    """
     if array.size > MOST_CELLS:
         raise InputError(
             f"{array.name} has {array.size:,} values, and at most {MOST_CELLS:,} can be read. Narrow it with --select."
@@ -147,4 +181,8 @@ def values_of(array: xr.DataArray) -> np.ndarray:
         low, high = np.array([low, high]) * array.encoding.get("scale_factor", 1) + array.encoding.get("add_offset", 0)
     slack = 1e-6 * np.abs(values)
     with np.errstate(invalid="ignore"):
-        return np.where((values + slack >= max(low, -98.0)) & (values - slack <= min(high, 1e30)), values, np.nan)
+        return np.where(
+            (values + slack >= max(low, -1e30 if signed else -98.0)) & (values - slack <= min(high, 1e30)),
+            values,
+            np.nan,
+        )

@@ -64,8 +64,11 @@ def decimal_mark(cell: str) -> str | None:
     return None
 
 
-def to_number(cell: str, decimal: str) -> float | None:
-    """A cell's value, NaN where it is missing, or None where it is not a number with this decimal mark."""
+def to_number(cell: str, decimal: str, signed: bool = False) -> float | None:
+    """A cell's value, NaN where it is missing, or None where it is not a number with this decimal mark.
+
+    A `signed` quantity, such as a longitude, can really be -99.
+    """
     if is_blank(cell):
         return math.nan
     cell, grouping = tidy(cell), "," if decimal == "." else "."
@@ -75,4 +78,13 @@ def to_number(cell: str, decimal: str) -> float | None:
         value = float(cell.replace(grouping, "").replace(",", "."))
     except ValueError:
         return None
-    return math.nan if is_fill(value) else value
+    return math.nan if is_fill(value) and not (signed and -999 < value < -1) else value
+
+
+def span(words: str) -> tuple[float, float] | None:
+    """The ends of a range written `low:high`."""
+    try:
+        low, high = map(float, words.split(":"))
+    except ValueError:
+        return None
+    return low, high

@@ -1,20 +1,27 @@
-"""Measured prey from any kind of file that zoograze reads."""
+"""Measured prey, and grazers, from any kind of file that zoograze reads."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from zoograze.abm.errors import InputError
+import numpy as np
+
+from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings import Settings
+from zoograze.scenarios.readers.any_table import read_table
 from zoograze.scenarios.readers.channels import Request
-from zoograze.scenarios.readers.delimited import read_delimited
+from zoograze.scenarios.readers.coordinates import depths
 from zoograze.scenarios.readers.gridded import read_gridded
 from zoograze.scenarios.readers.netcdf import is_netcdf
-from zoograze.scenarios.readers.tabular import read_profile
-from zoograze.scenarios.readers.water import MeasuredWater
-from zoograze.scenarios.units import Carbon
+from zoograze.scenarios.readers.profiles import Cast
+from zoograze.scenarios.readers.survey import MeasuredWater, Survey
+from zoograze.scenarios.readers.tabular import survey_of
+
+_GRAZERS = re.compile(r"zoo|graz|copepod|abundance|biomass", re.IGNORECASE)
 
 
 def read_prey(
@@ -24,24 +31,67 @@ def read_prey(
     select: Mapping[str, Any] | None = None,
     **prey_settings: Any,
 ) -> MeasuredWater:
-    """Read a map or a profile, for `GrazingModel(water=...)`.
+    """Read one map, profile or slice, for `GrazingModel(water=...)`.
 
     The result has `prey` (mmol C m-3), `domain` and `assumptions`. Other keywords are keys of a
     scenario's [prey] table, such as `units` and `max_depth`.
     """
     given = {"file": str(path), "variable": variable, "select": select or {}, **prey_settings}
-    return measured_water(Settings().changed({"prey": given}))
+    survey = read_survey(Settings().changed({"prey": given}))
+    require_one(survey)
+    return survey.water(0)
 
 
-def measured_water(settings: Settings) -> MeasuredWater:
-    """Read the file that the settings name."""
-    prey, path = settings.prey, Path(str(settings.prey.file)).expanduser()
-    request = Request(prey.variable, prey.select, prey.units, Carbon(prey.carbon_to_chlorophyll), prey.max_depth)
-    gridded = is_netcdf(path) or path.suffix.lower() in (".nc", ".nc4")
+def require_one(survey: Survey) -> None:
+    if len(survey.labels) > 1:
+        choice = " ".join(
+            f"--select {part}" for part in re.findall(r"[^ =]+=[^=]*?(?= [^ =]+=| leg|$)", survey.labels[0])
+        )
+        how = f"Choose one, as in {choice}" if choice else "Save one of them alone"
+        raise InputError(f"{survey.path.name} holds {len(survey.labels)} times or casts, and this needs one. {how}.")
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Lead a message with the file that it is about."""
     try:
-        water = read_gridded(path, request) if gridded else read_profile(read_delimited(path), request)
+        yield
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return replace(
-        water, path=path.resolve(), assumptions=[f"The prey is read from {path.name}.", *request.assumptions]
+        raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
+
+
+def read_survey(settings: Settings) -> Survey:
+    """Read the files that the settings name."""
+    prey, path = settings.prey, Path(str(settings.prey.file)).expanduser()
+    request = Request(prey.variable, prey.select, prey.units, prey.carbon, prey.max_depth, prey.layout)
+    request.assumptions.append(f"The prey is read from {path.name}.")
+    with blaming(path):
+        if is_netcdf(path) or path.suffix.lower() in (".nc", ".nc4"):
+            survey = read_gridded(path, request)
+        else:
+            survey = survey_of(read_table(path, request.select, request.assumptions), request)
+    survey = replace(survey, path=path.resolve(), assumptions=request.assumptions)
+    if settings.grazers.file is not None:
+        with blaming(grazers := Path(settings.grazers.file).expanduser()):
+            survey = replace(survey, grazers=_grazers(grazers, settings.grazers.variable, survey, request))
+    return survey
+
+
+def _grazers(path: Path, variable: str | None, survey: Survey, request: Request) -> np.ndarray:
+    """Only the shape of the profile is used, so its units do not matter."""
+    if not survey.domain.has_depth:
+        raise InputError("A profile of grazers needs prey with a depth axis, and this prey is a map.")
+    table = read_table(path, request.select if path.resolve() == survey.path else {}, [])
+    found = [table.column(variable)] if variable else [c for c in table.columns if _GRAZERS.search(c.name)]
+    if len(found) != 1:
+        listed = suggest("zooplankton", (column.name for column in found or table.columns), "columns")
+        raise InputError(f"Name the grazers' column with --set grazers.variable=NAME. {listed}")
+    cast = Cast("", depths(table, request), np.maximum(table.numbers(found[0]), 0)).tidied(np.inf)
+    profile = np.interp(survey.domain.down.centres, cast.depth, cast.values) if cast.depth.size > 1 else np.zeros(1)
+    if not profile.any():
+        raise InputError(f"{found[0].name} needs values at two or more depths, and some grazers where the prey is.")
+    request.assumptions.append(
+        f"The grazers start in proportion to {found[0].name} in {path.name}, measured from {cast.depth[0]:g} to "
+        f"{cast.depth[-1]:g} m and held level beyond."
     )
+    return profile

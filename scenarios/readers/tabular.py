@@ -1,55 +1,59 @@
-"""Prey from a table: a profile with a column of depth or pressure."""
-
-import re
+"""Prey from a table of samples: one cast or many, a track, or a map in long form."""
 
 import numpy as np
 
-from zoograze.abm.errors import InputError, suggest
-from zoograze.scenarios.readers import water
-from zoograze.scenarios.readers.channels import Channel, Request
-from zoograze.scenarios.readers.table import Column, Table, key
-from zoograze.scenarios.units import factor
-
-_DEPTH = ("depth", "depsm", "depfm", "depth m", "ctd depth", "sample depth", "dep", "z", "z m")
-_PRESSURE = ("pressure", "pres", "press", "prdm", "prsm", "prm", "ctdprs", "pressure dbar", "pressure db", "pres dbar")
-_CAST = re.compile(r"(cast|station|stn|profile|cruise)(no|nbr|num|number|id|name|index)?")
+from zoograze.abm.errors import InputError
+from zoograze.scenarios.readers import maps, profiles
+from zoograze.scenarios.readers.casts import casts_in
+from zoograze.scenarios.readers.channels import Request
+from zoograze.scenarios.readers.coordinates import NAMES, coordinate, depths, groups_of
+from zoograze.scenarios.readers.survey import Survey
+from zoograze.scenarios.readers.table import Column, Table
 
 
-def read_profile(table: Table, request: Request) -> water.MeasuredWater:
-    for name, value in request.select.items():
-        table = table.where(name, value)
-        request.assumptions.append(f"Selected the {table.lines.size:,} rows with {name} = {value}.")
+def survey_of(table: Table, request: Request) -> Survey:
     if request.variable is not None:
         request.variable = table.column(request.variable).name
-    channels = [Channel(column.name, column.units, column.description) for column in table.columns]
-    channel = request.choose(channels)
-    prey = request.in_carbon(channel, table.numbers(table.columns[channels.index(channel)]))
-    for column in table.columns:
-        if _CAST.fullmatch(key(column.name)):
-            casts = [label for label in dict.fromkeys(table.labels(column)) if label]
-            if len(casts) > 1:
-                raise InputError(
-                    f"It holds {len(casts)} values of {column.name}. "
-                    f"Choose one, as in --select {column.name}={casts[0]}."
-                )
-    return water.column(_depths(table, request), prey, request)
+    channels = [column.channel for column in table.columns]
+    column = table.columns[channels.index(request.choose(channels))]
+    prey = request.in_carbon(column.channel, _unflagged(table, column, request))
+    for across, down in (("longitude", "latitude"), ("x", "y")):
+        x, y = (coordinate(table, name) for name in (across, down))
+        vertical = table.named(NAMES["depth"] + NAMES["pressure"])
+        if np.unique(x).size > 1 < np.unique(y).size and (not vertical or np.unique(table.labels(vertical)).size == 1):
+            return _long_form(table, x, y, prey, across == "longitude", request)
+    casts, is_track = casts_in(table, depths(table, request), prey, request)
+    if request.layout == "slice" or (request.layout == "auto" and is_track):
+        return profiles.section(casts, request)
+    return profiles.columns(casts, request)
 
 
-def _depths(table: Table, request: Request) -> np.ndarray:
-    if column := table.named(_DEPTH):
-        request.assumptions.append(f"Depth is {column.name}, in {column.units or 'm (assumed)'}.")
-        return _converted(table, column, "m")
-    if column := table.named(_PRESSURE):
-        latitude = table.named(("latitude", "lat"))
-        known = table.numbers(latitude) if latitude else np.empty(0)
-        at = float(np.nanmedian(known)) if np.isfinite(known).any() else None
-        return water.depth_from_pressure(_converted(table, column, "dbar"), at, request)
-    listed = suggest("depth", (column.name for column in table.columns), "columns")
-    raise InputError(f"No column is called depth or pressure. Rename the one that is. {listed}")
+def _unflagged(table: Table, column: Column, request: Request) -> np.ndarray:
+    """Argo, QARTOD and WOCE all mark bad values 4, missing ones 9 and doubtful ones 3."""
+    values = table.numbers(column)
+    if flags := table.named(f"{column.name} {suffix}" for suffix in ("qc", "flag", "qc flag", "flag w", "qc agg")):
+        marks, known = table.labels(flags), np.isfinite(values)
+        bad, doubtful = known & np.isin(marks, ("4", "9")), known & (marks == "3")
+        if (known & ~bad & ~doubtful).sum() >= doubtful.sum():
+            bad |= doubtful
+        else:
+            request.assumptions.append(f"Most of {column.name} is flagged as doubtful (3), but it is used.")
+        if bad.any():
+            request.assumptions.append(f"{bad.sum():,} values are left out because of their flag in {flags.name}.")
+        return np.where(bad, np.nan, values)
+    return values
 
 
-def _converted(table: Table, column: Column, target: str) -> np.ndarray:
-    units = column.units.rpartition(",")[2].strip().lower()
-    if (scale := factor("dbar" if units == "db" else units or target, target)) is None:
-        raise InputError(f"{column.name} is in {column.units!r}, which cannot be turned into {target}.")
-    return table.numbers(column) * scale
+def _long_form(table: Table, x: np.ndarray, y: np.ndarray, prey: np.ndarray, degrees: bool, request: Request) -> Survey:
+    placed = np.isfinite(x + y)
+    (xs, column), (ys, row) = (np.unique(np.where(placed, v, v[placed][0]), return_inverse=True) for v in (x, y))
+    times = groups_of(table, list(filter(None, [table.named(NAMES["time"])])))
+    if len(times) * xs.size * ys.size > 20 * placed.sum():
+        raise InputError("Its places do not lie on a grid, and it has no depths. Grid it first, or add a depth column.")
+    stack = np.full((len(times), ys.size, xs.size), np.nan)
+    for field, rows in zip(stack, times.values(), strict=True):
+        rows = rows[placed[rows]]
+        if np.unique(row[rows] * xs.size + column[rows]).size < rows.size:
+            raise InputError("Some places have several rows at one time. Narrow the table with --select NAME=VALUE.")
+        field[row[rows], column[rows]] = prey[rows]
+    return maps.planes(xs, ys, stack, list(times), degrees, request)

@@ -2,6 +2,8 @@
 
 import re
 import runpy
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -44,3 +46,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text(target), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_tutorial_runs(cli):
+    shutil.copytree(ROOT / "docs/tutorial", ".", dirs_exist_ok=True)
+    commands = re.findall(r"^zoograze (.*)", text(ROOT / "docs/tutorial.md"), re.MULTILINE)
+    done = [cli(*shlex.split(command)) for command in commands]
+    assert [each.returncode for each in done] == [0] * 7
+    assert "type II." in done[0].stdout and "type III" in done[2].stdout and "12.4 m" in done[5].stdout

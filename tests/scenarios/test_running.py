@@ -8,7 +8,7 @@ from zoograze import GrazingModel, InputError, load_scenario, run
 from zoograze.scenarios import resources
 from zoograze.scenarios.plan import Plan
 
-SMALL = load_scenario("bloom", {"grazers.count": 500, "domain.cells": [8, 5], "time.days": 1, "replicates": 3})
+SMALL = load_scenario("bloom", {"grazers.count": 800, "domain.cells": [8, 5], "time.days": 1, "replicates": 3})
 
 
 def test_replicates_have_their_own_water_and_agents_even_across_seeds():

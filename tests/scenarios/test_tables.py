@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from zoograze import InputError, load_scenario, read_prey
+from zoograze.abm.units import Carbon
 from zoograze.scenarios import builtin
 from zoograze.scenarios.loading import parse_changes
-from zoograze.scenarios.readers.delimited import read_delimited
-from zoograze.scenarios.units import Carbon
+from zoograze.scenarios.readers.any_table import read_table
 
 CLEAN = "depth,chl\n0,0.5\n10,2.5\n40,1.0\n"
 MEAN = (10 * 1.5 + 30 * 1.75) / 40 * 50 / 12.011
@@ -119,7 +119,7 @@ def test_any_numbers_survive_any_separator(tmp_path, values, style):
     separator, decimal = style
     lines = [["a", "b"]] + [[f"{value:.8e}".replace(".", decimal) for value in row] for row in values]
     (tmp_path / "t.txt").write_text("\n".join(map(separator.join, lines)))
-    table = read_delimited(tmp_path / "t.txt")
+    table = read_table(tmp_path / "t.txt", {}, [])
     assert np.column_stack([table.numbers(column) for column in table.columns]) == pytest.approx(np.array(values))
 
 

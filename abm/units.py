@@ -18,6 +18,8 @@ _SUBSTANCES = {
     "C": r"C|[Cc]arbon",
     "N": r"N|[Nn]itrogen",
 }
+_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"\s*({_NUMBER})(?![\d.,])\s*(\S.*)")
 _AMOUNTS = r"(?:[munpk]?(?:g|mol)|(?:milli|micro|nano)?(?:gram|mole)s?|[mun]M)"
 
 
@@ -38,8 +40,11 @@ def split(units: str) -> tuple[str | None, Any]:
         words, found = re.subn(rf"\b({_AMOUNTS})[ -]?\(?(?:{pattern})\b\)?", r"\1 ", words, flags=flags)
         substance = name if found else substance
     words = re.sub(r"cubic met(?:er|re)s?|met(?:er|re)s? cubed", "m3", words.replace("**", "^"))
-    words = re.sub(r"(?<=[a-zA-Z])\^?(-?[1-4])\b", r"^\1", words)
-    if not re.fullmatch(r"(?:1(?= ?/)|[a-zA-Z]+(?:\^-?[1-4])?|[ /*()])+", words[:200]) or len(words) > 200:
+    words = re.sub(r"(?<=[a-zA-Z)])\^?(-?[1-6])\b", r"^\1", words)
+    if (
+        not re.fullmatch(r"(?:1(?= ?/)|[a-zA-Z]+(?:\^-?[1-6])?|(?<=\))\^-?[1-6]|[ /*()])+", words[:200])
+        or len(words) > 200
+    ):
         return substance, None
     words = re.sub(r"^\s*(/|per\b)", "1/", words)
     for attempt in (words, words.lower()):
@@ -55,7 +60,7 @@ def factor(units: str, target: str) -> float | None:
     return _ratio(split(units)[1], target)
 
 
-def _ratio(unit: Any, target: str) -> float | None:
+def _ratio(unit: Any, target: Any) -> float | None:
     if unit is None or not unit.is_compatible_with(target):
         return None
     return float((1 * unit).to(target).magnitude)
@@ -91,16 +96,47 @@ class Carbon:
         substance, found = named or substance, _amount_per_m3(unit, per)
         if found is None or (substance == "chl" and found[1] == "mmol"):
             raise InputError(f"The units {units!r} are not those of a concentration{per}, such as mmol C/m3{per}.")
-        ratio, amount, by_weight = found
-        how = [f"{SEAWATER_KG_PER_M3:g} kg of water a m3"] if by_weight else []
-        if substance == "chl":
-            ratio *= self.per_chlorophyll
-            how.append(f"C:Chl = {self.per_chlorophyll:g} by mass")
-        if substance == "N":
-            ratio *= self.per_nitrogen / (NITROGEN_MG_PER_MMOL if amount == "mg" else 1)
-            how.append(f"C:N = {self.per_nitrogen:.4g} by moles")
-        elif amount == "mg":
-            ratio /= CARBON_MG_PER_MMOL
-            how.append(f"{CARBON_MG_PER_MMOL} mg C a mmol")
+        ratio, how = self._in_carbon(found[1], substance)
+        ratio, how = found[0] * ratio, [f"{SEAWATER_KG_PER_M3:g} kg of water a m3"] * found[2] + how
         of = {"chl": "chlorophyll", "C": "carbon", "N": "nitrogen"}[substance]
-        return ratio, f"1 {units} of {of} is {ratio:.5g} mmol C/m3{per}" + (f" ({', '.join(how)})." if how else ".")
+        return ratio, f"1 {units} of {of} is {ratio:.5g} mmol C/m3{per}{_bracketed(how)}."
+
+    def quantity(self, words: str, target: str) -> tuple[float, str]:
+        """A number with units, such as "5 ug C/L", as a number of `target`, and a phrase that says how."""
+        if not (parts := _QUANTITY.fullmatch(words)):
+            raise InputError(f"{words!r} is not a number with a decimal point, followed by units.")
+        (substance, unit), wanted = split(parts[2]), split(target)[1]
+        power = wanted.dimensionality.get("[substance]", 0)
+        for amount in ("mmol", "mg") if power else ("",):
+            plain = wanted * (split(amount)[1] / split("mmol")[1]) ** power if power else wanted
+            if (ratio := _ratio(unit, plain)) is not None and (substance != "chl" or amount == "mg"):
+                if amount == "mg" and substance is None:
+                    raise InputError(f"{words!r} does not say what is weighed. Write C, N or chl, as in 5 ug C/L.")
+                carbon, how = self._in_carbon(amount, substance or "C")
+                value = float(parts[1]) * ratio * carbon**power
+                return value, f"{words} is {value:.5g} {target}{_bracketed(how)}"
+        raise InputError(f"{words!r} cannot be turned into {target}.")
+
+    def _in_carbon(self, amount: str, substance: str) -> tuple[float, list[str]]:
+        """The mmol of carbon in one mmol or mg of a substance, and the ratios used."""
+        if substance == "N":
+            per_mmol = NITROGEN_MG_PER_MMOL if amount == "mg" else 1
+            return self.per_nitrogen / per_mmol, [f"C:N = {self.per_nitrogen:.4g} by moles"]
+        if amount != "mg":
+            return 1.0, []
+        if substance == "chl":
+            how = [f"C:Chl = {self.per_chlorophyll:g} by mass", f"{CARBON_MG_PER_MMOL} mg C a mmol"]
+            return self.per_chlorophyll / CARBON_MG_PER_MMOL, how
+        return 1 / CARBON_MG_PER_MMOL, [f"{CARBON_MG_PER_MMOL} mg C a mmol"]
+
+
+def _bracketed(notes: list[str]) -> str:
+    return f" ({', '.join(notes)})" if notes else ""
+
+
+def has_units(value: object) -> bool:
+    return (
+        isinstance(value, str)
+        and re.match(r"\s*[-+]?\.?\d", value) is not None
+        and not re.fullmatch(_NUMBER, value.strip())
+    )

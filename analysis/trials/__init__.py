@@ -1,0 +1,1 @@
+"""Fitting functional responses to feeding trials and field data."""

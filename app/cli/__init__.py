@@ -1,0 +1,53 @@
+"""The command line. Each command is a thin call of a public function."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import zoograze
+from zoograze.abm.errors import InputError
+from zoograze.cli import curves, runs
+
+app = typer.Typer(
+    help="Measure how zooplankton graze patchy water, against how they graze in a bottle.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (runs.run, runs.scenarios, runs.response, runs.export, curves.fit, curves.diagnose, curves.reproduce):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"zoograze {zoograze.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show it.")] = False,
+) -> None:
+    """Options that come before a command."""
+
+
+def main() -> None:
+    """Run a command. Bad input ends it with a message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="zoograze")
+    except SystemExit as ended:
+        if ended.code == 130:
+            print("Stopped. Earlier results are unchanged.", file=sys.stderr)
+        raise
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except MemoryError:
+        print("Error: out of memory. Use fewer agents, cells, frames or replicates.", file=sys.stderr)
+        sys.exit(2)

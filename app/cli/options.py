@@ -1,0 +1,52 @@
+"""Options that several commands share, and turning their words into values."""
+
+import re
+import shutil
+import sys
+import textwrap
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from zoograze.abm.errors import InputError
+
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one in runs/.")]
+Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
+Variable = Annotated[str | None, typer.Option(metavar="NAME", help="The file's variable or column of prey.")]
+Select = Annotated[
+    list[str] | None, typer.Option(metavar="NAME=VALUE", help="Pick a time, cast or level. May be repeated.")
+]
+Function = Annotated[
+    str | None, typer.Option(metavar="FILE.py:NAME", help="Your own response function. The file is run as Python.")
+]
+NoFigures = Annotated[
+    bool, typer.Option("--no-figures", metavar="", help="Leave out the report, figure and animation.")
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", metavar="", help="Replace results that are already in --out.")]
+
+
+def parsed_changes(words: list[str] | None, function: str | None = None) -> dict[str, Any]:
+    from zoograze.scenarios.loading import load_function, parse_changes
+
+    return parse_changes(words or ()) | ({"feeding.response": load_function(function)} if function else {})
+
+
+def report(summary: str, out: Path) -> None:
+    for line in summary.split("\n"):
+        wrapped = textwrap.fill(line, min(shutil.get_terminal_size().columns, 100), break_long_words=False)
+        print(wrapped if sys.stdout.isatty() else line)
+    page = out / "report.html"
+    print(f"\nOpen {page} for the report." if page.exists() else f"\nThe results are in {out}.")
+
+
+def parsed_select(words: list[str] | None) -> dict[str, str]:
+    from zoograze.scenarios.loading import pairs
+
+    return pairs(words or (), "--select", "time=0")
+
+
+def parsed_block(words: str) -> list[int]:
+    if not re.fullmatch(r"\d{1,9}(x\d{1,9})*", words):
+        raise InputError(f"--block takes a number of cells, such as 8 or 16x4; got {words!r}.")
+    return [int(side) for side in words.split("x")]

@@ -1,0 +1,127 @@
+"""The commands that run a scenario or work on a run."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import zoograze
+from zoograze.cli.options import (
+    Function,
+    NoFigures,
+    Out,
+    Overwrite,
+    Select,
+    Set,
+    Variable,
+    parsed_block,
+    parsed_changes,
+    parsed_select,
+    report,
+)
+from zoograze.scenarios.folders import unused_folder, write_file
+
+
+def run(
+    scenario: Annotated[str, typer.Argument(help="A built-in name or a TOML file.")] = "bloom",
+    out: Out = None,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="Random seed.")] = None,
+    replicates: Annotated[int | None, typer.Option(metavar="N", help="Independent runs.")] = None,
+    changes: Set = None,
+    threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: one for each core.")] = None,
+    prey: Annotated[Path | None, typer.Option(metavar="FILE", help="Measured maps, casts or a track.")] = None,
+    variable: Variable = None,
+    grazers: Annotated[Path | None, typer.Option(metavar="FILE", help="A measured profile of grazers.")] = None,
+    select: Select = None,
+    function: Function = None,
+    no_figures: NoFigures = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a scenario and report its apparent functional response."""
+
+    out = out or unused_folder(Path(scenario).stem)
+    result = zoograze.run(
+        scenario,
+        parsed_changes(changes, function),
+        out=out,
+        seed=seed,
+        replicates=replicates,
+        threads=threads,
+        prey=prey,
+        grazers=grazers,
+        variable=variable,
+        select=parsed_select(select),
+        figures=not no_figures,
+        overwrite=overwrite,
+        progress=True,
+    )
+    report(repr(result), out)
+
+
+def scenarios(
+    name: Annotated[str | None, typer.Argument(help="A built-in name or a TOML file.")] = None,
+    full: Annotated[bool, typer.Option("--full", help="Print every setting, defaults included.")] = False,
+) -> None:
+    """List the built-in scenarios, or print one as TOML to start from."""
+    from zoograze.scenarios import builtin
+
+    if name is None:
+        for known, description in zoograze.list_scenarios().items():
+            print(f"{known:<20}{description}")
+    else:
+        own_words = name in builtin.NAMES and not full
+        sys.stdout.buffer.write(
+            (builtin.source(name) if own_words else zoograze.load_scenario(name).to_toml()).encode()
+        )
+
+
+def response(
+    source: Annotated[Path, typer.Argument(metavar="RUN|FILE.nc", help="A run's folder, or a netCDF file.")],
+    block: Annotated[
+        list[str] | None, typer.Option(metavar="CELLS", help="A block size, such as 8 or 16x4. May be repeated.")
+    ] = None,
+    out: Out = None,
+    variable: Variable = None,
+    grazers: Annotated[str | None, typer.Option(metavar="NAME", help="The file's grazer biomass.")] = None,
+    grazing: Annotated[str | None, typer.Option(metavar="NAME", help="The file's grazing flux.")] = None,
+    select: Select = None,
+    changes: Set = None,
+    function: Function = None,
+    no_figures: NoFigures = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Extract the response again from a stored run, or from another model's prey and grazer fields."""
+
+    out = out or unused_folder(f"{source.resolve().stem}-response")
+    result = zoograze.apparent_response(
+        source,
+        parsed_changes(changes, function),
+        blocks=[parsed_block(size) for size in block] if block else None,
+        variable=variable,
+        grazers=grazers,
+        grazing=grazing,
+        select=parsed_select(select),
+    )
+    result.save(out, figures=not no_figures, fields=False, overwrite=overwrite)
+    report(repr(result), out)
+
+
+def export(
+    run: Annotated[Path, typer.Argument(help="A run's folder.")],
+    to: Annotated[str, typer.Option(metavar="MODEL", help="marbl, pisces, wombat, darwin, oceanbiome or table.")],
+    block: Annotated[
+        str | None, typer.Option(metavar="CELLS", help="Such as 8 or 16x4. Default: the main curve.")
+    ] = None,
+    function: Function = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Give the fitted apparent response as an ocean model's own settings."""
+    text = zoograze.export(
+        run, to, block=parsed_block(block) if block else None, changes=parsed_changes(None, function)
+    )
+    if out is None:
+        print(text, end="")
+    else:
+        write_file(out, text, overwrite)

@@ -1,0 +1,26 @@
+"""The one way in for tables: plain text, Sea-Bird or Excel."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from zoograze.abm.errors import InputError
+from zoograze.scenarios.readers.delimited import read_delimited
+from zoograze.scenarios.readers.seabird import is_seabird, read_seabird
+from zoograze.scenarios.readers.spreadsheet import read_workbook
+from zoograze.scenarios.readers.table import Table
+from zoograze.scenarios.readers.text import read_bytes, read_text
+
+LARGEST_TABLE = 200_000_000
+
+
+def read_table(path: Path, select: Mapping[str, str], assumptions: list[str]) -> Table:
+    """The rows that `select` picks. The kind of file is told from its content."""
+    start, select = read_bytes(path, 4), dict(select)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError("It is an old .xls workbook. Save it as .xlsx or CSV.")
+    if start == b"PK\x03\x04":
+        table = read_workbook(path, select.pop("sheet", None))
+    else:
+        text = read_text(path, LARGEST_TABLE)
+        table = read_seabird(text) if is_seabird(text) else read_delimited(text)
+    return table.selected(select, assumptions)

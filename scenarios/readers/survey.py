@@ -1,0 +1,40 @@
+"""Measured prey on the model's grid: one field, or several times or casts that share a grid."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+
+from zoograze.abm.domain import Domain, Water
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredWater(Water):
+    """Prey from a file, with every assumption made in reading it."""
+
+    assumptions: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`prey` is indexed [field, row, column], and is NaN where a field has no value."""
+
+    domain: Domain
+    prey: np.ndarray
+    #: For each field, the `--select` that picks it.
+    labels: list[str]
+    #: Longitude and latitude where the file has them, each with the axis it runs along.
+    geography: dict[str, tuple[str, np.ndarray]] = field(default_factory=dict)
+    #: Measured grazers by row, in any unit.
+    grazers: np.ndarray | None = None
+    assumptions: list[str] = field(default_factory=list)
+    path: Path = Path()
+
+    def water(self, index: int) -> MeasuredWater:
+        prey, domain = self.prey[index], self.domain
+        if not (known := np.isfinite(prey)).all():
+            domain = replace(domain, weights=domain.volume * known)
+        grazers = None if self.grazers is None else np.broadcast_to(self.grazers[:, None], domain.grid)
+        return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions)
