@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
@@ -17,11 +17,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
-SMALLEST_CHUNK = 8192
+SMALLEST_CHUNK = 16384
 MOST_CHUNKS = 64
 #: Agents pass through each stage of a loop this many at a time. Short, simple stages let the compiler use
 #: vector instructions, and what one stage leaves for the next is still in the processor's cache.
-TILE = 256
+TILE = 1024
 
 
 class Piece(NamedTuple):
@@ -80,7 +80,7 @@ def available_threads() -> int:
 
 def chunk_count(agents: int, cells: int) -> int:
     """How many pieces a swarm is cut into: never a function of the threads, since it orders the sums."""
-    fit = agents // max(SMALLEST_CHUNK, cells)
+    fit = agents // max(SMALLEST_CHUNK, 2 * cells)
     return min(MOST_CHUNKS, 1 << max(fit.bit_length() - 1, 0))
 
 
@@ -90,24 +90,49 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(MOST_CHUNKS, thread_name_prefix="zoograze")
 
 
+@kernel
+def _drain(first: int, end: int, sums: np.ndarray, scale: np.ndarray, total: np.ndarray) -> None:
+    """Add up the pieces' sums in order, and leave them at zero for the next use."""
+    out, factors = total[first:end], scale[first:end]
+    for piece in range(len(sums)):
+        part = sums[piece, first:end]
+        for i in range(part.size):
+            out[i] = (out[i] if piece else 0.0) + part[i]
+            part[i] = 0.0
+    for i in range(out.size):
+        out[i] *= factors[i]
+
+
+def together(work: Callable[[Any], None], shares: Sequence[Any]) -> None:
+    others = [_pool(os.getpid()).submit(work, share) for share in shares[1:]]
+    work(shares[0])
+    for other in others:
+        other.result()
+
+
+def in_ranges(threads: int, size: int, loop: Callable[..., None], *arguments: Any) -> None:
+    """Call `loop(first, end, *arguments)` so as to cover `size` items that do not affect one another."""
+    count = max(1, min(threads, size // SMALLEST_CHUNK))
+    together(lambda i: loop(size * i // count, size * (i + 1) // count, *arguments), range(count))
+
+
 class Chunks:
     """Runs a kernel over fixed pieces of a swarm, and adds up its per-cell sums in a fixed order."""
 
-    def __init__(self, agents: int, cells: int, threads: int) -> None:
-        count = chunk_count(agents, cells)
-        self._sums = np.zeros((count, cells))
+    def __init__(self, agents: int, scale: np.ndarray, threads: int) -> None:
+        count = chunk_count(agents, scale.size)
+        self._sums, self._scale, self._threads = np.zeros((count, scale.size)), scale, threads
         pieces = [Piece.of(agents * i // count, agents * (i + 1) // count, self._sums[i]) for i in range(count)]
         self._shares = [pieces[i::threads] for i in range(min(threads, count))]
 
     def sum(self, loop: Callable[..., None], *arguments: Any) -> np.ndarray:
-        """Call `loop(piece, *arguments)` on every piece, and return the total of their sums."""
+        """Call `loop(piece, *arguments)` on every piece, and return the total of their sums times `scale`."""
 
         def work(share: list[Piece]) -> None:
             for piece in share:
                 loop(piece, *arguments)
 
-        others = [_pool(os.getpid()).submit(work, share) for share in self._shares[1:]]
-        work(self._shares[0])
-        for other in others:
-            other.result()
-        return self._sums.sum(axis=0)
+        together(work, self._shares)
+        total = np.empty(self._scale.shape)
+        in_ranges(self._threads, total.size, _drain, self._sums, self._scale.ravel(), total.ravel())
+        return total

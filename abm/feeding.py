@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from zoograze.abm.chance import Purpose, draw_for_all
-from zoograze.abm.compiled import TILE, Piece, add_by_cell, kernel, stage
+from zoograze.abm.compiled import TILE, Piece, kernel, stage
 from zoograze.abm.encounters import catch
 from zoograze.abm.swarm import Swarm
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from zoograze.abm.settings.feeding import FeedingSettings
 
 #: Columns of the table that says what each cell offers.
-CAPTURE, SETTLED_GUT, MEAN_DECAY, END_DECAY = range(4)
+INTAKE, INTAKE_SLOPE, SETTLED_GUT, DECAY = range(4)
 
 
 class Physiology(NamedTuple):
@@ -43,28 +43,42 @@ class Physiology(NamedTuple):
 
 
 @kernel
-def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float) -> None:
-    """Work out, once a cell, all that does not depend on the individual."""
-    for cell in range(bottle_rate.size):
-        settled = bottle_rate[cell] * animal.digestion
-        room = max(1 - settled, 1e-12)
-        table[cell, CAPTURE] = bottle_rate[cell] / room
-        if animal.digestion > 0:
-            e_folds = step / (animal.transit * room)
-            relaxed = -math.expm1(-e_folds)
-            table[cell, SETTLED_GUT] = settled
-            table[cell, MEAN_DECAY] = relaxed / e_folds
-            table[cell, END_DECAY] = 1 - relaxed
+def lay_table(
+    first: int, end: int, table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float
+) -> None:
+    """Work out, once a place, all that does not depend on the individual. Intake and gut are linear in the old gut."""
+    for place in range(np.uint64(first), np.uint64(end)):
+        rate = bottle_rate[place]
+        if animal.digestion == 0:
+            table[place, INTAKE] = rate
+            continue
+        settled = rate * animal.digestion
+        room = max(1 - settled, 1e-6)
+        e_folds = step / (animal.transit * room)
+        relaxed = -math.expm1(-e_folds)
+        slope = rate * relaxed * (animal.transit / step)
+        table[place, INTAKE], table[place, INTAKE_SLOPE] = rate, slope
+        table[place, SETTLED_GUT], table[place, DECAY] = settled, 1 - relaxed
 
 
 @stage
-def _eat_at_mean_rate(table: np.ndarray, cells: np.ndarray, gut: np.ndarray, intake: np.ndarray) -> None:
-    for i in range(cells.size):
-        cell = cells[i]
-        settled = table[cell, SETTLED_GUT]
+def _eat_at_mean_rate(table: np.ndarray, places: np.ndarray, gut: np.ndarray, intake: np.ndarray) -> None:
+    for i in range(places.size):
+        place = places[i]
+        settled = table[place, SETTLED_GUT]
         excess = gut[i] - settled
-        intake[i] = (1 - settled - excess * table[cell, MEAN_DECAY]) * table[cell, CAPTURE]
-        gut[i] = settled + excess * table[cell, END_DECAY]
+        intake[i] = table[place, INTAKE] - excess * table[place, INTAKE_SLOPE]
+        gut[i] = settled + excess * table[place, DECAY]
+
+
+@stage
+def _tally(
+    sums: np.ndarray, cells: np.ndarray, intake: np.ndarray, biomass: np.ndarray, eaten: np.ndarray, step: float
+) -> None:
+    for i in range(cells.size):
+        rate = np.float64(intake[i])
+        eaten[i] += rate * step
+        sums[cells[i]] += rate * biomass[i]
 
 
 @stage
@@ -76,9 +90,9 @@ def _eat_by_chance(
     handling, search = swarm.handling[tile], swarm.search[tile]
     cycle, expected, items = piece.doubles[1], piece.doubles[2], piece.doubles[3]
     for i in range(cells.size):
-        cycle[i] = table[cells[i], CAPTURE]
+        cycle[i] = table[cells[i], INTAKE]
     for i in range(cells.size):
-        cycle[i] = animal.item / max(cycle[i], 1e-200)
+        cycle[i] = animal.item * max(1 - cycle[i] * animal.digestion, 1e-6) / max(cycle[i], 1e-40)
         expected[i] = intake[i] * (step / animal.item)
     catch(items, expected, cycle, animal.handling * animal.item, handling, search, piece.bits)
     # Luck moves the gut in a straight line, without limits. An overfull one gives negative feeding time,
@@ -94,7 +108,6 @@ def feed(
     piece: Piece, swarm: Swarm, places: np.ndarray, table: np.ndarray, animal: Physiology, step: float, tick: np.uint64
 ) -> None:
     """Let a piece of the swarm eat, and add up its demand a day by cell. `places` are their rows of `table`."""
-    piece.sums[:] = 0.0
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
         cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
@@ -102,11 +115,7 @@ def feed(
         if animal.item > 0:
             draw_for_all(piece.bits, swarm.id[tile], tick, Purpose.FEED.value)
             _eat_by_chance(piece, tile, swarm, places[tile], table, animal, step)
-        eaten, biomass, demand = swarm.eaten[tile], swarm.biomass[tile], piece.doubles[0]
-        for i in range(cells.size):
-            eaten[i] += intake[i] * step
-            demand[i] = intake[i] * biomass[i]
-        add_by_cell(piece.sums, cells, demand)
+        _tally(piece.sums, cells, intake, swarm.biomass[tile], swarm.eaten[tile], step)
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from zoograze.abm import feeding, life, swimming
 from zoograze.abm.acclimation import Acclimation
-from zoograze.abm.compiled import Chunks, Piece
+from zoograze.abm.compiled import Chunks, Piece, in_ranges
 from zoograze.abm.domain import Domain
 from zoograze.abm.movement import RULES
 from zoograze.abm.responses.several_prey import shares
@@ -64,15 +64,15 @@ class Group:
     def begin_step(self, prey: np.ndarray, day: float) -> None:
         """Sense the water, and turn to this step's random numbers."""
         self._key += 1
+        self.steering = self.rule.steer(self._food(prey), day, self.step)
         cells = self.biomass.size
         if self._key % _STEPS_BETWEEN_SORTS == 0 and min(cells, self.swarm.id.size) > _CELLS_IN_CACHE:
-            sort_by_cell(self.swarm, cells, () if self.animal.item else ("handling", "search"))
+            unused = ("handling", "search") * (not self.animal.item) + ("felt",) * (not self.steering.slowing)
+            sort_by_cell(self.swarm, cells, unused, self._threads)
             self._order = None
-        self.steering = self.rule.steer(self._food(prey), day, self.step)
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
-        sums = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
-        self.biomass = self._concentration(sums)
+        self.biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
 
     def swim_one(self, row: int) -> None:
         """Move one agent by the group's rule, exactly as `move` would."""
@@ -88,16 +88,21 @@ class Group:
             response = response.in_turbulence(self._turbulence[swarm.cell])
             self._places = np.arange(swarm.cell.size, dtype=np.uint32)
         intake = response.intake(seen)
-        feeding.lay_table(self._table, reduce(add, intake), self.animal, self.step)
+        in_ranges(
+            self._threads, len(self._table), feeding.lay_table, self._table, reduce(add, intake), self.animal, self.step
+        )
         arguments = (swarm, self._places, self._table, self.animal, self.step, np.uint64(self._key))
         demand = self._chunks.sum(feeding.feed, *arguments)[None]
         self._diet, self._meal_share = None if len(prey) == 1 else shares(intake), NONE
         if self._diet is not None and self._acclimation:
             meals = self._diet * swarm.intake * swarm.biomass
-            demand = np.array([np.bincount(swarm.cell, kind, demand.size) for kind in meals])
+            demand = (
+                np.reshape([np.bincount(swarm.cell, kind, demand.size) for kind in meals], prey.shape)
+                * self.domain.per_volume
+            )
         elif self._diet is not None:
-            demand = demand * self._diet
-        self.grazing = self._concentration(demand)
+            demand = demand * self._diet.reshape(prey.shape)
+        self.grazing = demand
 
     def ration(self, supplied: np.ndarray) -> None:
         """Scale each agent's meal by the share of each kind that its cell could supply."""
@@ -114,7 +119,7 @@ class Group:
             )
             survival = 1 / (1 + deaths.ravel() * self.step)
             arguments = (self.swarm, self._meal_share, survival, settings.assimilation, self.step)
-            remains = self._concentration(self._chunks.sum(life.live, *arguments))
+            remains = self._chunks.sum(life.live, *arguments)
         if self._meal_share.size:
             feeding.ration(self.swarm, self._meal_share, self.animal, self.step)
         return remains
@@ -131,6 +136,12 @@ class Group:
 
     def rows_of(self, ids: Any) -> Any:
         """Where agents now are in the arrays, or -1 for those that have merged into others."""
+        if self._order is None and np.ndim(ids):  # a pass over the ids is quicker than sorting them
+            wanted = np.zeros(self._next_id, bool)
+            wanted[ids] = True
+            rows = np.flatnonzero(wanted[self.swarm.id])
+            found = dict(zip(self.swarm.id[rows].tolist(), rows.tolist(), strict=True))
+            return np.array([found.get(identity, -1) for identity in ids.tolist()])
         if self._order is None:
             self._order = np.argsort(self.swarm.id)
             self._sorted_ids = self.swarm.id[self._order]
@@ -145,13 +156,10 @@ class Group:
     def _adopt(self, swarm: Swarm) -> None:
         self.swarm = swarm
         self._order = None
-        self._chunks = Chunks(swarm.id.size, self.biomass.size, self._threads)
-        self._table = np.zeros((swarm.id.size if self._acclimation else self.biomass.size, 4))
+        self._chunks = Chunks(swarm.id.size, self.domain.per_volume, self._threads)
+        self._table = np.zeros((swarm.id.size if self._acclimation else self.biomass.size, 4), np.float32)
 
     def _food(self, prey: np.ndarray) -> np.ndarray:
         """The prey that the animals steer by: each kind weighted by their preference for it."""
         preferences = self.settings.feeding.preferences
         return reduce(add, prey if preferences is None else map(np.multiply, preferences, prey))
-
-    def _concentration(self, sums: np.ndarray) -> np.ndarray:
-        return sums.reshape(*sums.shape[:-1], *self.domain.grid) * self.domain.per_volume

@@ -19,7 +19,6 @@ def live(
 
     `meal_share` is the part of its intake that each agent got, and is empty where none was rationed.
     """
-    piece.sums[:] = 0.0
     for i in range(piece.first, piece.end):
         before, cell = swarm.biomass[i], swarm.cell[i]
         meal = np.float64(swarm.intake[i]) * before * step * (meal_share[i] if meal_share.size else 1.0)

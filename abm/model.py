@@ -1,7 +1,7 @@
 """The grazing model."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import reduce
 from operator import add
 from typing import Any
@@ -67,8 +67,7 @@ class GrazingModel(ArrayModel):
             )
             self._prey.supplied += group.carbon()
         self._stirring = self._mixer.stirring(self.dt)
-        self._settling_ticks = math.ceil(settings.time.settle / self.dt - 1e-6)
-        self._ticks = 0
+        self._ticks = -math.ceil(settings.time.settle / self.dt - 1e-6)
 
         reporters = ("day", "mean_prey", "grazing", "mean_field_grazing")
         self.datacollector = mesa.DataCollector({name: name for name in reporters})
@@ -76,8 +75,8 @@ class GrazingModel(ArrayModel):
 
     def step(self) -> None:
         """Advance by `time.step` days. The first call lets the agents settle beforehand."""
-        for _ in self._settle():
-            pass
+        while self._ticks < 0:
+            self._settle_once()
         for _ in range(self._substeps):
             self._prey.grow(self.dt)
             self._mixer.mix(self._prey.tracers, self.dt)
@@ -96,7 +95,7 @@ class GrazingModel(ArrayModel):
     @property
     def day(self) -> float:
         """Days since the start. (Mesa's own `time` counts steps.)"""
-        return self._ticks * self.dt
+        return max(self._ticks, 0) * self.dt
 
     @property
     def prey(self) -> np.ndarray:
@@ -130,7 +129,7 @@ class GrazingModel(ArrayModel):
         """What the agents ate in the last step, per unit biomass per day. NaN before the first."""
         biomass = sum(self.domain.mean(group.biomass) for group in self._groups)
         eaten = sum(self.domain.mean(group.grazing) for group in self._groups)
-        return eaten / biomass if self._ticks and biomass else math.nan
+        return eaten / biomass if self._ticks > 0 and biomass else math.nan
 
     @property
     def mean_field_grazing(self) -> float:
@@ -144,24 +143,18 @@ class GrazingModel(ArrayModel):
         found = self.domain.mean(prey.tracers) + sum(group.carbon() for group in self._groups) + prey.lost
         return abs(found / prey.supplied - 1) if prey.supplied else found
 
-    def _settle(self) -> Iterator[None]:
-        """Let the agents swim and feed in unchanging water up to day 0, pausing after each move."""
-        if not self._settling_ticks:
-            return
-        self._ticks, self._settling_ticks, supplied = -self._settling_ticks, 0, self._prey.supplied
-        while self._ticks < 0:
-            self._swim()
-            self._feed(deplete=False)
-            self._ticks += 1
-            yield
-        self._prey.supplied = supplied
-        for group in self._groups:
+    def _settle_once(self) -> None:
+        """Before day 0, the agents swim and feed in water that does not change."""
+        self._swim()
+        self._feed(deplete=False)
+        self._ticks += 1
+        for group in self._groups if self._ticks == 0 else ():
             group.swarm.eaten[:] = 0
 
     def _swim(self) -> None:
         own_movement = self._agent_class.swim is not Grazer.swim
         for group in self._groups:
-            group.begin_step(self._prey.values, self.day)
+            group.begin_step(self._prey.values, self._ticks * self.dt)
             group.move(self._stirring, Steering() if own_movement else group.steering)
         if own_movement:
             self.agents.do("swim")
@@ -180,7 +173,7 @@ class GrazingModel(ArrayModel):
             group.feed(prey.offered)
         demand = reduce(add, (group.grazing for group in groups))
         if not deplete:
-            prey.supplied += self.domain.mean(demand) * self.dt
+            prey.supplied += self.domain.mean(demand) * self.dt * (self._ticks >= 0)
         elif (share := prey.take(demand, self.dt)) is not None:
             for group in groups:
                 group.ration(share)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from operator import add
 from typing import TYPE_CHECKING, NamedTuple
@@ -40,17 +40,30 @@ class Recorder:
         model._after_tick = self._add
         model.datacollector = None
 
-    def frames(self, ends: Iterable[int], advanced: Callable[[float], None]) -> Iterator[Frame]:
-        """Run the model, giving a frame at each of the steps `ends`. `advanced` is told the days as they pass."""
+    def run(self, ends: np.ndarray) -> Iterator[tuple[float, Frame | None]]:
+        """Run on from where the model is. After each step, give its days, and a frame if it is one of the `ends`."""
         model = self._model
-        for _ in model._settle():
-            advanced(model.dt)
-        for end in ends:
+        while model._ticks < 0:
+            model._settle_once()
+            yield model.dt, None
+        for end in ends[ends > model.steps]:
             while model.steps < end:
                 before = model.day
                 model.step()
-                advanced(model.day - before)
-            yield Frame(self._means(), self._tracks())
+                yield model.day - before, Frame(self._means(), self._tracks()) if model.steps == end else None
+
+    def state(self) -> dict[str, np.ndarray]:
+        tracked = {f"tracked.{number}": ids for number, ids in enumerate(self._tracked)}
+        return {
+            "recorded": np.array(self._ticks),
+            **tracked,
+            **{f"sum.{name}": own for name, own in self._sums.items()},
+        }
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        self._ticks = int(state["recorded"])
+        self._tracked = [state[f"tracked.{number}"] for number in range(len(self._tracked))]
+        self._sums = {name.removeprefix("sum."): own for name, own in state.items() if name.startswith("sum.")}
 
     def starting_state(self) -> dict[str, float]:
         """What a mean-field model needs to know of this replicate's water."""
@@ -92,6 +105,8 @@ class Recorder:
         return means
 
     def _tracks(self) -> dict[str, np.ndarray]:
+        if not any(ids.size for ids in self._tracked):
+            return {}
         domain, states = self._model.domain, []
         for group, ids in zip(self._model._groups, self._tracked, strict=True):
             swarm, rows = group.swarm, self._rows(group, ids)

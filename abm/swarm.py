@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoograze.abm.compiled import kernel
+from zoograze.abm.compiled import kernel, together
 from zoograze.abm.domain import Domain
 from zoograze.abm.errors import InputError
 
@@ -73,12 +73,17 @@ def _reorder(values: np.ndarray, order: np.ndarray, spare: np.ndarray) -> None:
         values[i] = spare[i]
 
 
-def sort_by_cell(swarm: Swarm, cells: int, unused: tuple[str, ...]) -> None:
+def sort_by_cell(swarm: Swarm, cells: int, unused: tuple[str, ...], threads: int) -> None:
     """Put neighbours side by side in memory, so that they find their cell's values in the cache."""
-    order, spare = np.empty_like(swarm.cell), np.empty(swarm.cell.size)
+    order = np.empty_like(swarm.cell)
     _sorted_order(swarm.cell, np.zeros(cells + 1, np.uint32), order)
-    for name, values in swarm._asdict().items():
-        if values.ndim > 1:
-            values[:] = values[order] if values.size else values
-        elif name not in unused:
+    if swarm.memory.size:
+        swarm.memory[:] = swarm.memory[order]
+
+    def work(arrays: list[np.ndarray]) -> None:
+        spare = np.empty(order.size)
+        for values in arrays:
             _reorder(values, order, spare.view(values.dtype))
+
+    used = [values for name, values in swarm._asdict().items() if values.ndim == 1 and name not in unused]
+    together(work, [used[0::2], used[1::2]] if threads > 1 else [used])

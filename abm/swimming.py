@@ -56,6 +56,13 @@ def _wander(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, steering: Ste
     x, y, cells, bits = swarm.x[tile], swarm.y[tile], swarm.cell[tile], piece.bits
     to_x, to_y, taken = piece.singles[0], piece.singles[1], piece.singles[2]
     spread_x, spread_y = np.float32(steering.spread_x), np.float32(steering.spread_y)
+    if not (steering.appeal.size or steering.slowing > 0):  # every step is taken, so it is taken in place
+        for i in range(x.size):
+            x[i] += spread_x * normal(bits[i], 0)
+            y[i] += spread_y * normal(bits[i], 1)
+        confine(walls, x, y, x, y)
+        locate(walls, x, y, cells)
+        return
     for i in range(x.size):
         to_x[i] = x[i] + spread_x * normal(bits[i], 0)
         to_y[i] = y[i] + spread_y * normal(bits[i], 1)
@@ -118,7 +125,6 @@ def _stir_in_depth(piece: Piece, tile: slice, swarm: Swarm, walls: Walls, profil
 def move(piece: Piece, swarm: Swarm, walls: Walls, stirring: Stirring, steering: Steering, tick: np.uint64) -> None:
     """Stir and swim a piece of the swarm, and add up its biomass by cell if it has room for sums."""
     eddies = Steering(stirring.spread_x, stirring.spread_y, walls.volume, walls.volume, walls.volume, 0.0, 1.0)
-    piece.sums[:] = 0.0
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
         if stirring.spread_x > 0 or stirring.spread_y > 0:

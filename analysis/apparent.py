@@ -10,10 +10,11 @@ import pandas as pd
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.analysis.blocks import Block, block_of, cell_sums, halvings, space_of
+from zoograze.analysis.binning import Bins
+from zoograze.analysis.blocks import Block, Sums, block_of, cell_sums, halvings, space_of
 from zoograze.analysis.bottle import Bottle
 from zoograze.analysis.hill import Estimate, Fit, fit_curves, half_saturation, solve
-from zoograze.analysis.points import Points, binned, tabulate, whole_domain
+from zoograze.analysis.points import Points, tabulate, whole_domain
 from zoograze.analysis.verdict import Verdict, judge
 
 #: Sources whose points follow one another in time, so that mean prey may rise and fall.
@@ -90,22 +91,25 @@ def extract(
     """
     source, grid = fields.attrs["curve_source"], fields["volume"].shape
     sizes = list(halvings(grid)) if blocks is None else sorted({_cells(size, fields) for size in blocks})
-    sums = cell_sums(fields, bottle)
-    points = whole_domain(sums, bottle)
+    bins = {cells: Bins(bottle, fields.sizes["replicate"]) for cells in (*sizes, grid)}
+    totals = []
+    for sums in cell_sums(fields, bottle):
+        for cells, own in bins.items():
+            own.add(in_blocks := sums.in_blocks(cells))
+            if cells == grid:
+                totals.append(Sums(*(array.reshape(array.shape[: -len(grid)]) for array in in_blocks)))
+    points = whole_domain(totals, bottle)
     if not points.biomass.size:
         raise InputError("No cell has both a prey value and grazers, so there is no grazing to measure.")
     limb = _longest_limb(points.pooled.prey) if source in IN_TIME else None
     whole = main = Curve.of(block_of(fields, grid), points, bottle, limb, scattered=source == "fields")
     if source == "fields" and points.biomass.shape[1] >= _BLOCKS_FOR_A_CURVE:
-        main = Curve.of(whole.block, binned(sums.in_blocks(grid), bottle), bottle)
+        main = Curve.of(whole.block, bins[grid].points(), bottle)
     curves = []
-    for cells in sizes:
-        if cells != grid:
-            in_blocks = sums.in_blocks(cells)
-            curves.append(Curve.of(block_of(fields, cells), binned(in_blocks, bottle), bottle))
-            enough = np.count_nonzero(in_blocks.grazers[0, 0]) >= _BLOCKS_FOR_A_CURVE
-            if source == "blocks" and (enough or main is whole):
-                main = curves[-1]
+    for cells in (size for size in sizes if size != grid):
+        curves.append(Curve.of(block_of(fields, cells), bins[cells].points(), bottle))
+        if source == "blocks" and (bins[cells].occupied >= _BLOCKS_FOR_A_CURVE or main is whole):
+            main = curves[-1]
     hysteresis = _hysteresis(whole) if source in IN_TIME else None
     return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ NO_GRAZERS = 1e-25
 
 
 class Sums(NamedTuple):
-    """Integrals over volume and time. Each array is indexed [replicate, point, ...space]."""
+    """Integrals over volume and time. Each array is indexed [replicate, ...space]."""
 
     volume: np.ndarray
     bottle: np.ndarray  #: of f(P)
@@ -66,24 +67,24 @@ def halvings(grid: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
         yield tuple(-(-cells // 2**times) for cells in grid)
 
 
-def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Sums:
-    """Pool the frames of each point, cell by cell. A cell with a missing value is left out of that frame."""
-    points = fields["point"].to_numpy()
+def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Iterator[Sums]:
+    """For each point in turn, its frames pooled cell by cell. A cell with a missing value is left out of that frame."""
+    points, volume = fields["point"].to_numpy(), fields["volume"].to_numpy()
     durations = np.diff(fields["time_bounds"].to_numpy()).ravel() if "time_bounds" in fields else np.ones(points.size)
-    volume = fields["volume"].to_numpy()
-    shape = (fields.sizes["replicate"], points.max() + 1, *volume.shape)
-    sums = Sums._make([*np.zeros((len(Sums._fields) - 1, *shape)), np.zeros((bottle.response.kinds, *shape))])
-    for frame in np.flatnonzero(points >= 0).tolist():
-        prey = kinds_of(fields, frame)
-        grazers, eaten = (fields[name].variable[:, frame].to_numpy().astype(float) for name in ("grazers", "grazing"))
-        known = np.isfinite(prey.sum(axis=0) + grazers + eaten)
-        grazers, eaten = (np.where(known & (grazers > NO_GRAZERS), field, 0.0) for field in (grazers, eaten))
-        prey, weight = np.where(known, prey, 0.0), known * volume * durations[frame]
-        local = bottle.in_cells(prey)
-        for total, field in zip(sums[:-1], (1.0, local, grazers, local * grazers, eaten), strict=True):
-            total[:, points[frame]] += weight * field
-        sums.prey[:, :, points[frame]] += weight * prey
-    return sums
+    for point in range(points.max() + 1):
+        frames = np.flatnonzero(points == point).tolist()
+        each = (_frame_sums(fields, frame, volume * durations[frame], bottle) for frame in frames)
+        yield reduce(lambda total, more: Sums(*map(np.add, total, more)), each)
+
+
+def _frame_sums(fields: xr.Dataset, frame: int, volume: np.ndarray, bottle: Bottle) -> Sums:
+    prey = kinds_of(fields, frame)
+    grazers, eaten = (fields[name].variable[:, frame].to_numpy().astype(float) for name in ("grazers", "grazing"))
+    known = np.isfinite(prey.sum(axis=0) + grazers + eaten)
+    grazers, eaten = (np.where(known & (grazers > NO_GRAZERS), field, 0.0) for field in (grazers, eaten))
+    prey, weight = np.where(known, prey, 0.0), known * volume
+    local = bottle.in_cells(prey)
+    return Sums(weight, *(weight * field for field in (local, grazers, local * grazers, eaten, prey)))
 
 
 def kinds_of(fields: xr.Dataset, frame: int) -> np.ndarray:

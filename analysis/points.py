@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,9 +14,6 @@ from zoograze.analysis.blocks import Sums
 from zoograze.analysis.bottle import Bottle
 
 TERMS = ("patchiness", "aggregation", "individual")
-_BINS_A_DECADE = 8
-_MOST_BINS = 40
-_FEWEST_IN_A_BIN = 3
 #: A term below this share of the grazing is rounding error, and is written as zero.
 _ROUNDING = 1e-12
 
@@ -61,7 +59,7 @@ def margin(samples: np.ndarray, confidence: float = 0.975) -> np.ndarray:
     return special.stdtrit(count - 1, confidence) * samples.std(axis=0, ddof=1) / count**0.5
 
 
-def _block_means(sums: Sums, bottle: Bottle) -> Means:
+def block_means(sums: Sums, bottle: Bottle) -> Means:
     """A block without grazers has no grazing rate. It gets no weight, so its zeros are never used."""
     occupied = sums.grazers > 0
     pairs = (
@@ -74,48 +72,11 @@ def _block_means(sums: Sums, bottle: Bottle) -> Means:
     return Means(*(np.divide(top, bottom, out=np.zeros_like(top), where=occupied) for top, bottom in pairs))
 
 
-def whole_domain(sums: Sums, bottle: Bottle) -> Points:
-    """One point for each time or level at which every replicate has grazers."""
-    total = Sums(*(array.sum(axis=tuple(range(2 - sums.volume.ndim, 0))) for array in sums))
-    points = Points(_block_means(total, bottle), total.grazers, np.zeros(total.grazers.shape[1]))
+def whole_domain(totals: Sequence[Sums], bottle: Bottle) -> Points:
+    """From each point's sums over the domain: the points at which every replicate has grazers."""
+    total = Sums(*(np.stack(arrays, axis=-1) for arrays in zip(*totals, strict=True)))
+    points = Points(block_means(total, bottle), total.grazers, np.zeros(len(totals)))
     return points.take(np.flatnonzero((total.grazers > 0).all(axis=0)))
-
-
-def binned(sums: Sums, bottle: Bottle) -> Points:
-    """Sort all blocks of all points into bins of mean prey, weighting each by its grazers."""
-    replicates = sums.volume.shape[0]
-    means = _block_means(sums, bottle)
-    used = (sums.grazers > 0) & (means.prey > 0)
-    replicate, biomass, means = np.nonzero(used)[0], sums.grazers[used], Means(*(m[..., used] for m in means))
-    if not biomass.size:
-        return whole_domain(sums, bottle).take(np.arange(0))
-    level = np.log10(means.prey)
-    low, high = _bulk(level, biomass)
-    bins = int(np.clip(min((high - low) * _BINS_A_DECADE, biomass.size / replicates / 6), 1, _MOST_BINS))
-    place = np.floor((level - low) / (high - low) * bins).astype(int)
-    biomass = biomass * ((place >= 0) & (place < bins))
-    slot = replicate * bins + place.clip(0, bins - 1)
-
-    def total(values: np.ndarray) -> np.ndarray:
-        sums = [np.bincount(slot, row, replicates * bins) for row in np.atleast_2d(values)]
-        return np.reshape(sums, (*values.shape[:-1], replicates, bins))
-
-    count, weight = total(1.0 * (biomass > 0)), total(biomass)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        in_bin = Means(*(total(biomass * values) / weight for values in means))
-        expected = bottle.at_mean(means.kinds)
-        ratio = total(biomass * means.grazing) / total(biomass * expected)
-        residual = biomass * (means.grazing - np.nan_to_num(ratio).ravel()[slot] * expected)
-        variance = total(residual**2) * count / (count - 1) / (weight * in_bin.grazing) ** 2
-    scatter = np.sqrt(np.nan_to_num(variance, posinf=0.0).mean(axis=0))
-    return Points(in_bin, weight, scatter).take(np.flatnonzero((count >= _FEWEST_IN_A_BIN).all(axis=0)))
-
-
-def _bulk(level: np.ndarray, biomass: np.ndarray) -> tuple[float, float]:
-    """The range of `level` that holds all but the outermost thousandth of the grazers at each end."""
-    held, edges = np.histogram(level, 1000, (level.min() - 1e-6, level.max() + 1e-6), weights=biomass)
-    first, last = np.searchsorted(held.cumsum() / held.sum(), (0.001, 0.999))
-    return float(edges[first]), float(edges[last + 1])
 
 
 def _split(means: Means, bottle: Bottle) -> dict[str, np.ndarray]:

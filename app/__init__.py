@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from zoograze.scenarios.loading import list_scenarios, load_scenario
     from zoograze.scenarios.readers.prey import read_prey
     from zoograze.scenarios.scenario import Scenario
+    from zoograze.sweeping import sweep
 
 __all__ = [
     "Diagnosis",
@@ -45,6 +46,7 @@ __all__ = [
     "read_prey",
     "reproduce",
     "run",
+    "sweep",
 ]
 
 # Names are imported on first use, so that `zoograze --help` does not wait for Numba and Matplotlib.
@@ -70,6 +72,7 @@ _HOMES = {
     "read_prey": "scenarios.readers.prey",
     "reproduce": "reproduction",
     "run": "api",
+    "sweep": "sweeping",
 }
 
 

@@ -3,18 +3,19 @@
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from zoograze.abm.errors import InputError
 from zoograze.results import Result
 from zoograze.scenarios import cautions
+from zoograze.scenarios.checkpoints import Checkpoints, differences
 from zoograze.scenarios.folders import check_destination
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.plan import Plan
 from zoograze.scenarios.resources import check_room
-from zoograze.scenarios.running import simulate
+from zoograze.scenarios.running import Simulation
 from zoograze.scenarios.scenario import Scenario
-from zoograze.scenarios.stored import Stored, open_stored
+from zoograze.scenarios.stored import open_stored
 from zoograze.terminal import progress_bar
 
 PathLike = str | os.PathLike[str]
@@ -34,13 +35,14 @@ def run(
     select: Mapping[str, Any] | None = None,
     figures: bool = True,
     overwrite: bool = False,
+    resume: bool = False,
     progress: bool = False,
 ) -> Result:
     """Run a scenario and measure its apparent response. Nothing is written unless `out` names a folder.
 
     `scenario` is a built-in name, a TOML path or a `Scenario`, and `changes` are other values for its
     keys. `prey` is a file of measured prey, from which `variable` and `select` choose, and `grazers` a
-    table of measured grazers by depth.
+    table of measured grazers by depth. `resume` carries on the unfinished run in `out`.
     """
     shortcuts = {
         "seed": seed,
@@ -53,17 +55,48 @@ def run(
     given = {key: value for key, value in shortcuts.items() if value is not None}
     folder = None if out is None else Path(out)
     plan = Plan.of(load_scenario(scenario, {**(changes or {}), **given}))
+    warnings = [*cautions.unused(plan.scenario, changes or {})]
     if folder is not None:
-        check_destination(folder, overwrite)
-    check_room(plan, folder)
-    control = plan.control
-    with progress_bar(plan.days + (control.days if control else 0), shown=progress) as bar:
-        fields = simulate(plan, threads, bar.advance, [*cautions.unused(plan.scenario, changes or {})])
-        stored = Stored(plan.scenario, fields, simulate(control, threads, bar.advance) if control else None)
-        bar.say("Measuring the response" + (" and drawing it" if folder and figures else ""))
+        return _run_into(folder, plan, _Options(threads, figures, overwrite, resume, progress), warnings)
+    if resume:
+        raise InputError("To resume, give the run's folder as `out`.")
+    check_room(plan, None)
+    simulation = Simulation(plan, threads)
+    with progress_bar(simulation.days, shown=progress) as bar:
+        return Result(simulation.run(bar.advance, warnings))
+
+
+class _Options(NamedTuple):
+    threads: int | None
+    figures: bool
+    overwrite: bool
+    resume: bool
+    progress: bool
+
+
+def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> Result:
+    """Work in `out/unfinished`, and move the results into place when all are whole."""
+    checkpoints = Checkpoints(out, plan)
+    resuming = options.resume and checkpoints.exist
+    if resuming:
+        checkpoints.load()
+    elif options.resume and (out / "summary.json").exists() and not options.overwrite:
+        finished = apparent_response(out)
+        if changed := differences(finished.scenario, plan.scenario):
+            raise checkpoints.refusal(f"{out} holds a finished run with other settings: {changed}.")
+        return finished
+    elif checkpoints.exist and not options.overwrite:
+        raise InputError(f"{out} holds an unfinished run. Add --resume to finish it, or --overwrite to start again.")
+    else:
+        check_destination(out, options.overwrite)
+    check_room(plan, out)
+    simulation = Simulation(plan, options.threads, checkpoints)
+    with progress_bar(simulation.days, shown=options.progress) as bar, checkpoints.working(fresh=not resuming):
+        with checkpoints.stopping_gently():
+            stored = simulation.run(bar.advance, warnings)
+        bar.say("Measuring the response" + " and drawing it" * options.figures)
         result = Result(stored)
-        if folder is not None:
-            result.save(folder, figures=figures, overwrite=overwrite)
+        result.save(out, figures=options.figures, overwrite=True)
     return result
 
 
@@ -92,4 +125,4 @@ def apparent_response(
         return Result(open_stored(Path(source), changes or {}, names, choices), blocks)
     if changes or choices or any(names.values()):
         raise InputError("A result knows its own animal and fields. Give only `blocks`.")
-    return Result(source._stored, blocks)
+    return Result(source._findings.stored, blocks)

@@ -7,11 +7,14 @@ from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
+import xarray as xr
 
 from zoograze.analysis import closure, preference
 from zoograze.analysis.apparent import ApparentResponse, Curve, extract
 from zoograze.analysis.bottle import Bottle
-from zoograze.scenarios.comparisons import bottle_of, hyperbola_ratio, mean_field_of
+from zoograze.analysis.timescales import Timescales
+from zoograze.scenarios.cautions import after
+from zoograze.scenarios.comparisons import bottle_of, hyperbola_ratio, mean_field_of, timescales_of
 from zoograze.scenarios.fields import remarks
 from zoograze.scenarios.stored import Stored, is_run
 
@@ -19,28 +22,32 @@ _DIED_OUT = 1e-9
 
 
 class Findings:
+    """`stored` may be replaced by the same run read from elsewhere."""
+
     def __init__(self, stored: Stored, blocks: Sequence[int | Sequence[int]] | None) -> None:
-        self.scenario, self.fields = stored.scenario, stored.fields
+        self.stored, self.scenario = stored, stored.scenario
         self.bottle: Bottle = bottle_of(self.scenario, self.fields)
         self.apparent = extract(self.fields, self.bottle, blocks)
         self._as_main = [self.apparent.main.block.cells[::-1]]
         self.control: ApparentResponse | None = None
         if stored.control is not None:
             self.control = extract(stored.control, self.bottle, self._as_main)
-        self._stored = stored
         self.blocks_were_chosen = blocks is not None
+
+    @property
+    def fields(self) -> xr.Dataset:
+        return self.stored.fields
 
     @cached_property
     def kinds(self) -> dict[str, Curve]:
         """The whole domain's response to each named prey."""
-        return self._by_kind(self._stored)
+        return self._by_kind(self.fields)
 
     @cached_property
     def control_kinds(self) -> dict[str, Curve]:
-        return {} if self._stored.control is None else self._by_kind(self._stored._replace(fields=self._stored.control))
+        return {} if self.stored.control is None else self._by_kind(self.stored.control)
 
-    def _by_kind(self, stored: Stored) -> dict[str, Curve]:
-        fields = stored.fields
+    def _by_kind(self, fields: xr.Dataset) -> dict[str, Curve]:
         return {
             name: extract(
                 fields.assign(grazing=fields["grazing_by_kind"][:, :, i]), replace(self.bottle, kind=i), []
@@ -95,9 +102,15 @@ class Findings:
     def assumptions(self) -> list[str]:
         return remarks(self.fields, "assumptions")
 
-    @property
+    @cached_property
+    def timescales(self) -> Timescales | None:
+        return timescales_of(self.scenario, self.fields) if is_run(self.fields) else None
+
+    @cached_property
     def warnings(self) -> list[str]:
-        warnings = remarks(self.fields, "warnings")
+        warnings = remarks(self.fields, "warnings") + list(
+            after(self.scenario, self.fields) if is_run(self.fields) else ()
+        )
         if loop := self.apparent.hysteresis:
             warnings.append(
                 f"Grazing is not a function of mean prey alone: at the same prey, the rising and the falling bloom "

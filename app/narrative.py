@@ -156,6 +156,18 @@ def switching(findings: Findings) -> Iterator[str]:
             )
 
 
+def keeping_up(findings: Findings) -> str | None:
+    if (times := findings.timescales) is None:
+        return None
+    if math.isinf(times.finding):
+        return "These animals cannot swim to a patch, so the ratio of finding time to the prey's time is infinite."
+    changing = f"changes in {figure(times.changing)} d" if times.changing < 1e6 else "does not change"
+    return (
+        f"An animal needs about {figure(times.finding)} d to find a patch, and the prey {changing}: a ratio of "
+        f"{figure(times.ratio)}. Well under 1, grazers that seek food keep up with it."
+    )
+
+
 def closure(findings: Findings) -> str | None:
     if (test := findings.grazing_closure) is None:
         return None
@@ -209,7 +221,7 @@ def digest(findings: Findings) -> str:
             f"apparent K {half_saturation(curve, findings.bottle.curve.max_rate)}"
             for curve in findings.apparent.blocks * findings.blocks_were_chosen
         ),
-        " ".join(filter(None, (*asides(findings), closure(findings)))),
+        " ".join(filter(None, (*asides(findings), keeping_up(findings), closure(findings)))),
         "\n".join(f"Assumed: {line}" for line in findings.assumptions),
         "\n".join(f"Warning: {line}" for line in findings.warnings),
     ]

@@ -14,7 +14,7 @@ from zoograze import narrative
 from zoograze.findings import Findings
 from zoograze.scenarios.folders import FIELD_FILES, FIGURE_FILES, TABLE_FILES, staged
 from zoograze.scenarios.scenario import Scenario
-from zoograze.scenarios.stored import Stored, is_run, write_fields
+from zoograze.scenarios.stored import Stored, is_run, open_fields, write_fields
 from zoograze.summary import block_table, further_tables, summarise, write_csv
 
 
@@ -22,18 +22,17 @@ class Result:
     """A recorded run and its apparent response. `run` and `apparent_response` make one."""
 
     def __init__(self, stored: Stored, blocks: Sequence[int | Sequence[int]] | None = None) -> None:
-        self._stored = stored
         self._findings = Findings(stored, blocks)
 
     @property
     def scenario(self) -> Scenario:
         """Every setting as used, with the seed."""
-        return self._stored.scenario
+        return self._findings.stored.scenario
 
     @property
     def dataset(self) -> xr.Dataset:
-        """The fields and tracks, as in run.nc."""
-        return self._stored.fields
+        """The fields and tracks, as in run.nc. Those of a stored run are read from its folder as they are used."""
+        return self._findings.stored.fields
 
     @property
     def response(self) -> pd.DataFrame:
@@ -65,14 +64,14 @@ class Result:
         self, out: str | os.PathLike[str], *, figures: bool = True, fields: bool = True, overwrite: bool = False
     ) -> None:
         """Write the run's folder. Without `fields`, write only what was measured."""
-        fields = fields and is_run(self.dataset)
+        fields, stored = fields and is_run(self.dataset), self._findings.stored
         owned = TABLE_FILES + FIELD_FILES * fields + FIGURE_FILES * (fields or figures)
         with staged(Path(out), overwrite, owned) as folder:
             if fields:
                 (folder / "scenario.toml").write_text(self.scenario.to_toml(), encoding="utf-8")
                 write_fields(self.dataset, folder / "run.nc")
-                if self._stored.control is not None:
-                    write_fields(self._stored.control, folder / "control.nc")
+                if stored.control is not None:
+                    write_fields(stored.control, folder / "control.nc")
             for name, table in self.tables.items():
                 write_csv(table, folder / f"{name}.csv")
             (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
@@ -80,3 +79,9 @@ class Result:
                 from zoograze.report import write_report  # Matplotlib is slow to import
 
                 write_report(self._findings, folder)
+            for dataset in stored[1:]:
+                if dataset is not None:
+                    dataset.close()  # Windows cannot replace or remove a file that is open
+        if fields and "source" in self.dataset.encoding:
+            control = None if stored.control is None else open_fields(Path(out, "control.nc"))
+            self._findings.stored = Stored(self.scenario, open_fields(Path(out, "run.nc")), control)

@@ -60,7 +60,7 @@ def _switching(found: Switching | None) -> dict[str, Any]:
 
 
 def summarise(findings: Findings) -> dict[str, Any]:
-    apparent, fields = findings.apparent, findings.fields
+    apparent, fields, times = findings.apparent, findings.fields, findings.timescales
     return {
         "format_version": FORMAT_VERSION,
         "zoograze_version": version("zoograze"),
@@ -83,6 +83,7 @@ def summarise(findings: Findings) -> dict[str, Any]:
             name: _curve(curve) | _switching(findings.switching.get(name)) for name, curve in findings.kinds.items()
         },
         "groups": {name: _curve(curve) for name, (_, curve) in findings.groups.items()},
+        "timescales": times and {name: _number(getattr(times, name)) for name in ("finding", "changing", "ratio")},
         "closure": asdict(findings.grazing_closure) if findings.grazing_closure else None,
         "populations": {name: late_statistics(course) for name, course in findings.populations.items()},
         "extinct": findings.extinct,

@@ -82,9 +82,9 @@ def _self_depletion(plan: Plan, group: GroupSettings) -> float:
     return float(2.5 * clearing * time / neighbours) if reach.prod() < domain.volume.size else 0.0
 
 
-def after(plan: Plan, fields: xr.Dataset, dt: float) -> Iterator[str]:
-    """What the recorded fields show."""
-    scenario = plan.scenario
+def after(scenario: Scenario, fields: xr.Dataset) -> Iterator[str]:
+    """What a run's recorded fields show."""
+    plan, dt = Plan(scenario), fields.attrs["step"]
     prey, grazing, volume = (fields[name].variable for name in ("prey", "grazing", "volume"))
     means, eaten, weighted = np.zeros(prey.shape[1]), 0.0, 0.0
     for frame in range(means.size):

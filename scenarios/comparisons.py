@@ -5,12 +5,13 @@ import math
 import numpy as np
 import xarray as xr
 
-from zoograze.abm.domain import at_depths
+from zoograze.abm.domain import Domain, at_depths
 from zoograze.abm.responses import Response
 from zoograze.abm.responses.catalogue import ONE_PREY, Parameters
 from zoograze.analysis.blocks import kinds_of
 from zoograze.analysis.bottle import Bottle
 from zoograze.analysis.npz import MeanFieldModel
+from zoograze.analysis.timescales import Timescales, timescales
 from zoograze.scenarios.scenario import Scenario
 
 
@@ -55,3 +56,12 @@ def hyperbola_ratio(scenario: Scenario, curve: Response) -> float | None:
     disk = ONE_PREY["disk"](Parameters(feeding, len(scenario.kinds) or 1, kind=0))
     prey = np.geomspace(1e-3, 1e3, 121)
     return float(np.max(disk.intake(prey) / curve.intake(prey)))
+
+
+def timescales_of(scenario: Scenario, fields: xr.Dataset) -> Timescales | None:
+    """For the mean motility of all grazers."""
+    groups, domain = scenario.each_group().values(), Domain.from_settings(scenario.domain)
+    each = [np.multiply(domain.pair(group.movement.motility), group.movement.rule != "none") for group in groups]
+    motility = np.average(each, axis=0, weights=[group.grazers.biomass for group in groups])[::-1]
+    periodic = np.array([axis.periodic for axis in domain.axes[::-1]])
+    return timescales(fields, motility[: periodic.size], periodic, fields.attrs["step"])

@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from zoograze.abm.errors import InputError
 
@@ -15,14 +16,17 @@ from zoograze.abm.errors import InputError
 FIELD_FILES = ("scenario.toml", "run.nc", "control.nc")
 TABLE_FILES = ("response.csv", "blocks.csv", "kinds.csv", "groups.csv", "populations.csv", "summary.json")
 FIGURE_FILES = ("report.html", "response.png", "movement.gif")
+UNFINISHED = "unfinished"
 RUN_FILES = FIELD_FILES + TABLE_FILES + FIGURE_FILES
 
 
-def unused_folder(name: str) -> Path:
-    """`runs/NAME`, or with a number added where that is taken."""
+def unused_folder(name: str, resume: bool = False) -> Path:
+    """`runs/NAME`, or with a number added where that is taken. To `resume`, the last of those that is unfinished."""
     stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
     candidates = (Path("runs", stem if n == 1 else f"{stem}-{n}") for n in itertools.count(1))
-    return next(path for path in candidates if not path.exists())
+    taken = list(itertools.takewhile(Path.exists, candidates))
+    unfinished = [path for path in taken if resume and (path / UNFINISHED).is_dir()]
+    return unfinished[-1] if unfinished else Path("runs", f"{stem}-{len(taken) + 1}" if taken else stem)
 
 
 def check_destination(out: Path, overwrite: bool, owned: tuple[str, ...] = RUN_FILES) -> None:
@@ -55,6 +59,20 @@ def staged(out: Path, overwrite: bool, owned: tuple[str, ...]) -> Iterator[Path]
         for folder in made:
             if folder.is_dir() and not any(folder.iterdir()):
                 folder.rmdir()
+
+
+@contextmanager
+def atomically(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes the place of `path` only once it is whole and on the disk."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with partial.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def write_file(path: Path, text: str, overwrite: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,7 +33,8 @@ class Plan:
     survey: Survey | None = None
 
     @classmethod
-    def of(cls, scenario: Scenario) -> Plan:
+    def of(cls, scenario: Scenario, read: dict[str, Survey] | None = None) -> Plan:
+        """`read` keeps the files read so far, for plans that share them."""
         scenario, prey = scenario.changed({"seed": scenario.seed or 0}), scenario.prey
         if prey.pattern != "file":
             if prey.variable or prey.select or scenario.grazers.file:
@@ -40,7 +42,8 @@ class Plan:
             return cls(scenario)
         if prey.file is None:
             raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
-        survey = read_survey(scenario)
+        read, reading = {} if read is None else read, repr((prey, scenario.grazers.file, scenario.grazers.variable))
+        survey = read[reading] = read.get(reading) or read_survey(scenario)
         if scenario.curve.source != "blocks":
             require_one(survey)
         axes = survey.domain.axes
@@ -74,6 +77,16 @@ class Plan:
     def labels(self) -> list[str]:
         """The times or casts, where the file has several. Each is then a level."""
         return self.survey.labels if self.survey and len(self.survey.labels) > 1 else []
+
+    @cached_property
+    def water_digest(self) -> str:
+        """A fingerprint of the measured water."""
+        if self.survey is None:
+            return ""
+        arrays = (self.survey.prey, self.domain.volume, self.survey.grazers)
+        return hashlib.sha256(
+            b"".join(own.astype(np.float32).tobytes() for own in arrays if own is not None)
+        ).hexdigest()
 
     def water(self, level: int) -> Water | None:
         return self.survey.water(level if self.labels else 0) if self.survey else None

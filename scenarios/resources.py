@@ -40,14 +40,13 @@ def check_room(plan: Plan, out: Path | None) -> None:
     per_agent = BYTES_PER_AGENT + 30 + 200 * kinds * any(group.feeding.acclimation for group in groups)
     per_agent *= 4 if any(group.life.enabled for group in groups) else 1
     frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
-    points = len(plan.levels) * (plan.frames // plan.window if scenario.curve.source == "bloom" else 1)
     recorded = 4 * frames * (layers * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
     needs = {
         "the agents. Lower grazers.count": agents * per_agent,
         "the grid. Lower domain.cells": cells
         * (_MODEL_BYTES_PER_CELL * kinds * classes + 8 * chunk_count(agents, cells)),
         "the recording. Raise record.interval, or lower domain.cells or the replicates": (
-            recorded + _ANALYSIS_BYTES_PER_SAMPLE * cells * kinds * points * scenario.replicates
+            (100 * frames if out else recorded) + _ANALYSIS_BYTES_PER_SAMPLE * cells * kinds * scenario.replicates
         ),
     }
     if (total := sum(needs.values())) > (free := free_memory()):
@@ -57,8 +56,11 @@ def check_room(plan: Plan, out: Path | None) -> None:
         )
     if out is not None:
         nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
-        if recorded + _FIGURE_BYTES > (free := shutil.disk_usage(nearest).free):
+        # Until the run is whole, its frames are held three times, and a checkpoint twice.
+        if (needed := 3 * recorded + 2 * BYTES_PER_AGENT * agents + _FIGURE_BYTES) > (
+            free := shutil.disk_usage(nearest).free
+        ):
             raise InputError(
-                f"This run needs about {size_in_words(recorded + _FIGURE_BYTES)} of disk, and {nearest} has "
-                f"{size_in_words(free)} free. Raise record.interval, or choose another --out."
+                f"This run needs about {size_in_words(needed)} of disk, and {nearest} has {size_in_words(free)} free. "
+                "Raise record.interval, or choose another --out."
             )

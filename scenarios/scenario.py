@@ -99,9 +99,9 @@ class Scenario(Settings):
         """Every setting, as commented TOML."""
         from zoograze.scenarios.template import render
 
-        return render(self._storable())
+        return render(self.storable())
 
-    def _storable(self) -> Self:
+    def storable(self) -> Self:
         """With any Python function replaced: by a table of it for one prey, and by a mark for several."""
         changes: dict[str, Any] = {}
         owners = {"": self.feeding} | {f"groups.{n}.": g.feeding for n, g in self.each_group().items() if n}

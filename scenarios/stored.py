@@ -1,5 +1,6 @@
 """Recorded fields on disk: a run's own, or another model's."""
 
+import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,7 +26,17 @@ def is_run(fields: xr.Dataset) -> bool:
     return "zoograze_scenario" in fields.attrs
 
 
+def open_fields(path: Path) -> xr.Dataset:
+    """A run's fields, which stay on disk until they are used."""
+    with netcdf.opened(path) as file:
+        return file  # xarray opens it again when it is read
+
+
 def write_fields(fields: xr.Dataset, path: Path) -> None:
+    """Fields that were opened from a file are copied from it, so they need not fit in memory."""
+    if source := fields.encoding.get("source"):
+        shutil.copyfile(source, path)
+        return
     never_missing = {str(name): {"_FillValue": None} for name in (*fields.coords, "time_bounds")}
     try:
         fields.to_netcdf(path, engine="netcdf4", encoding=never_missing)
@@ -49,11 +60,9 @@ def open_stored(
             if not all(map(callable, changes.values())) or select or any(names.values()):
                 raise InputError("A stored run knows its own animal and fields. Leave out --set, --select and names.")
             check_version(file.attrs["format_version"], "The run")
-            scenario, fields = parse(file.attrs["zoograze_scenario"]).changed(changes), file.load()
-        if not (path / "control.nc").exists():
-            return Stored(scenario, fields)
+            scenario = parse(file.attrs["zoograze_scenario"]).changed(changes)
+        fields = open_fields(source)
         source = path / "control.nc"
-        with netcdf.opened(source) as file:
-            return Stored(scenario, fields, file.load())
+        return Stored(scenario, fields, open_fields(source) if source.exists() else None)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

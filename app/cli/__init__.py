@@ -17,7 +17,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (runs.run, runs.scenarios, runs.response, runs.export, curves.fit, curves.diagnose, curves.reproduce):
+for command in (
+    runs.run,
+    runs.scenarios,
+    runs.response,
+    runs.sweep,
+    runs.export,
+    curves.fit,
+    curves.diagnose,
+    curves.reproduce,
+):
     app.command()(command)
 
 
@@ -43,7 +52,7 @@ def main() -> None:
         app(prog_name="zoograze")
     except SystemExit as ended:
         if ended.code == 130:
-            print("Stopped. Earlier results are unchanged.", file=sys.stderr)
+            print("Stopped. What was done is kept: repeat the command, for a run with --resume.", file=sys.stderr)
         raise
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

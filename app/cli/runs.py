@@ -37,10 +37,11 @@ def run(
     function: Function = None,
     no_figures: NoFigures = False,
     overwrite: Overwrite = False,
+    resume: Annotated[bool, typer.Option("--resume", metavar="", help="Carry on an unfinished run.")] = False,
 ) -> None:
     """Run a scenario and report its apparent functional response."""
 
-    out = out or unused_folder(Path(scenario).stem)
+    out = out or unused_folder(Path(scenario).stem, resume)
     result = zoograze.run(
         scenario,
         parsed_changes(changes, function),
@@ -54,6 +55,7 @@ def run(
         select=parsed_select(select),
         figures=not no_figures,
         overwrite=overwrite,
+        resume=resume,
         progress=True,
     )
     report(repr(result), out)
@@ -105,6 +107,45 @@ def response(
     )
     result.save(out, figures=not no_figures, fields=False, overwrite=overwrite)
     report(repr(result), out)
+
+
+def sweep(
+    scenario: Annotated[str, typer.Argument(help="A built-in name or a TOML file.")],
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=A,B,C", help="Or KEY=lin:LOW:HIGH:N, or log:. May be repeated.")
+    ],
+    changes: Set = None,
+    replicates: Annotated[int, typer.Option(metavar="N", help="Runs of each combination.")] = 1,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The sweep's seed.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Local processes. Default: one a core.")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
+    function: Function = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: runs/SCENARIO-sweep.")] = None,
+    no_figures: NoFigures = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Run a scenario at every combination of some settings. Run it again to do only what is missing."""
+    from zoograze.scenarios.grids import parse_vary
+
+    out = out or Path("runs", f"{Path(scenario).stem}-sweep")
+    table = zoograze.sweep(
+        scenario,
+        parse_vary(vary),
+        parsed_changes(changes, function),
+        out=out,
+        seed=seed,
+        replicates=replicates,
+        workers=workers,
+        scheduler=scheduler,
+        figures=not no_figures,
+        overwrite=overwrite,
+        progress=True,
+    )
+    types = ", ".join(f"{count} type {kind}" for kind, count in table["apparent.type"].value_counts().items())
+    failed = [f"{count} failed: {cause}" for cause, count in table["error"].value_counts().items() if cause]
+    report("\n".join([f"{len(table):,} runs: {types or 'none finished'}.", *failed[:10]]), out)
 
 
 def export(

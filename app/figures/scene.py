@@ -37,6 +37,7 @@ class Scene:
         self._down = str(fields["volume"].dims[0])
         self._is_column = fields["volume"].ndim == 1
         self._stride = -(-max(fields["volume"].shape) // _MOST_PIXELS)
+        self._some_frames = np.unique(np.linspace(0, fields.sizes["time"] - 1, 20).astype(int)).tolist()
         self._tracks = self._sample_tracks()
         if self._is_column:
             ax, beside = figure.subplots(1, 2, sharey=True, width_ratios=(3, 2))
@@ -76,7 +77,7 @@ class Scene:
         across, down = (0.0, 1.0) if self._is_column else _span(fields, "x"), _span(fields, self._down)
         self._scale = np.array([1000.0 if span[1] > 5000 else 1.0 for span in (across, down)])
         x_unit, y_unit = ("km" if scale > 1 else "m" for scale in self._scale)
-        values = np.array([self._prey(frame) for frame in range(fields.sizes["time"])])
+        values = np.array([self._prey(frame) for frame in self._some_frames])
         low, high = np.quantile(values[values > 0], (0.005, 0.999)) if (values > 0).any() else (1.0, 1.0)
         self._lowest = float(np.clip(low, high / 10**_DECADES, high / 3))
         self._image = ax.imshow(

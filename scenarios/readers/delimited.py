@@ -16,6 +16,7 @@ _SAMPLE = 1000
 _SPACES, _WIDE_SPACES = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",", _WIDE_SPACES, _SPACES)
 _COMMENT = re.compile(r'\s*"?(#(?!N/?A\b)|%|//|\*)')
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _UNITS_IN_HEADING = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
 _UNITS_AS_SUFFIX = re.compile(r".+[ _]([munµ]?(?:g|mol)(?:[ _]?[cn])?)[ _/](?:per[ _])?(m?l|m3|kg)", re.IGNORECASE)
 _UNITS = re.compile(
@@ -83,7 +84,7 @@ def _merit(rows: list[Row]) -> tuple[int, bool]:
 
 
 def from_rows(rows: list[Row], separator: str = "") -> Table:
-    """The table among rows of cells, without any title, notes, empty rows or repeats of the header."""
+    """The table among rows of cells, without any title, notes, totals, empty rows or repeats of the header."""
     rows = [row for row in rows if not all(map(is_blank, row.cells))]
     at = _last_header_row(rows[:_SAMPLE])
     header, units = rows[at], Row(0, [])
@@ -91,7 +92,7 @@ def from_rows(rows: list[Row], separator: str = "") -> Table:
         header, units = rows[at - 1], header
     body = [row for row in rows[at + 1 :] if row.cells[0] not in header.cells[:1] or row.numbers]
     body = [row for row in body if row.cells != units.cells]
-    while not body[-1].numbers:
+    while len(body) > 1 and (not body[-1].numbers or any(map(_SUMMARY.fullmatch, body[-1].cells))):
         body.pop()
     names = header.cells[: header.width]
     if separator != "," and all(

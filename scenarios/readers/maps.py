@@ -27,6 +27,8 @@ def planes(
     if not usable.all():
         request.assumptions.append(f"Times left out for being nearly empty: {np.sum(~usable)} of {usable.size}.")
         prey, labels = prey[usable], [label for label, kept in zip(labels, usable, strict=True) if kept]
+    if degrees and np.nanmax(np.abs(y)) > 90:
+        raise InputError("It has latitudes beyond 90°. Are longitude and latitude swapped?")
     x, geography = unbroken(x) if degrees else x, {}
     round_the_globe = False
     if x.ndim == 1:

@@ -40,7 +40,9 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
-            with xr.open_dataset(path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False) as file:
+            with xr.open_dataset(
+                path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
+            ) as file:
                 yield file
     except (OSError, RuntimeError) as error:
         raise InputError(f"It is damaged or cut short ({error}). Copy or download it again.") from None

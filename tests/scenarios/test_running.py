@@ -93,7 +93,8 @@ def test_a_failed_run_leaves_earlier_results_whole(tmp_path, monkeypatch, failur
     monkeypatch.setattr("zoograze.report.write_report", fail)
     with pytest.raises((KeyboardInterrupt, InputError)):
         run(SMALL, seed=1, out=tmp_path, overwrite=True)
-    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.name != "unfinished"} == before
+    assert run(SMALL, seed=1, out=tmp_path, resume=True, figures=False).summary["seed"] == 1
 
 
 def test_overwriting_is_asked_for_and_spares_other_files(tmp_path):

@@ -43,6 +43,7 @@ SAME = {
     "other units": "depth (cm),chl (ng/L)\n0,500\n1000,2500\n4000,1000\n",
     "units as a suffix": "depth,chl_ng_L\n0,500\n10,2500\n40,1000\n",
     "title": "Station 4, June 2021\nLatitude,41.2\n,\n" + CLEAN + "\nMeasured on deck\n",
+    "totals": "site,depth,chl\nA,0,0.5\nA,10,2.5\nA,40,1.0\nTotal,50,4\n",
     "comments": "# cast one\n" + CLEAN.replace("10,", "# pause\n10,"),
     "header as a comment": "# " + CLEAN,
     "separator line": "sep=;\n" + CLEAN.replace(",", ";"),
