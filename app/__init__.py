@@ -7,14 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from zoograze import plot
     from zoograze.abm.agents import Grazer
     from zoograze.abm.errors import InputError
     from zoograze.abm.model import GrazingModel
     from zoograze.abm.responses import MultiPreyResponse, Response
     from zoograze.analysis.npz import MeanFieldModel
+    from zoograze.animating import Animation, animate
     from zoograze.api import apparent_response, run
     from zoograze.curves import functional_response, multi_prey_response
     from zoograze.diagnosis import Diagnosis, diagnose
+    from zoograze.explorer import explore
     from zoograze.exporting import export
     from zoograze.fitting import TrialFit, fit
     from zoograze.reproduction import reproduce
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
     from zoograze.sweeping import sweep
 
 __all__ = [
+    "Animation",
     "Diagnosis",
     "Grazer",
     "GrazingModel",
@@ -35,14 +39,17 @@ __all__ = [
     "Result",
     "Scenario",
     "TrialFit",
+    "animate",
     "apparent_response",
     "diagnose",
+    "explore",
     "export",
     "fit",
     "functional_response",
     "list_scenarios",
     "load_scenario",
     "multi_prey_response",
+    "plot",
     "read_prey",
     "reproduce",
     "run",
@@ -51,6 +58,7 @@ __all__ = [
 
 # Names are imported on first use, so that `zoograze --help` does not wait for Numba and Matplotlib.
 _HOMES = {
+    "Animation": "animating",
     "Diagnosis": "diagnosis",
     "Grazer": "abm.agents",
     "GrazingModel": "abm.model",
@@ -61,14 +69,17 @@ _HOMES = {
     "Result": "results",
     "Scenario": "scenarios.scenario",
     "TrialFit": "fitting",
+    "animate": "animating",
     "apparent_response": "api",
     "diagnose": "diagnosis",
+    "explore": "explorer",
     "export": "exporting",
     "fit": "fitting",
     "functional_response": "curves",
     "list_scenarios": "scenarios.loading",
     "load_scenario": "scenarios.loading",
     "multi_prey_response": "curves",
+    "plot": "plot",
     "read_prey": "scenarios.readers.prey",
     "reproduce": "reproduction",
     "run": "api",
@@ -81,7 +92,8 @@ def __getattr__(name: str) -> Any:
         return import_module("importlib.metadata").version("zoograze")
     if name not in _HOMES:
         raise AttributeError(f"module 'zoograze' has no attribute {name!r}")
-    return getattr(import_module(f"zoograze.{_HOMES[name]}"), name)
+    home = import_module(f"zoograze.{_HOMES[name]}")
+    return home if name == "plot" else getattr(home, name)
 
 
 def __dir__() -> list[str]:

@@ -14,7 +14,7 @@ from zoograze.findings import Findings
 from zoograze.scenarios.stored import is_run
 
 
-def _embedded(picture: bytes) -> str:
+def embedded(picture: bytes) -> str:
     kind = "gif" if picture.startswith(b"GIF") else "png"
     return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
 
@@ -34,15 +34,19 @@ def write_report(findings: Findings, folder: Path) -> None:
         pictures["populations"] = sheets.populations_sheet(findings)
     (folder / "response.png").write_bytes(pictures["response"])
     if is_run(findings.fields):
-        pictures["movement"] = animation.gif(findings)
+        pictures["movement"] = animation.gif(animation.pictures(findings))
         (folder / "movement.gif").write_bytes(pictures["movement"])
+    (folder / "report.html").write_text(_page("report.html", findings, pictures), encoding="utf-8")
+
+
+def notebook_summary(findings: Findings) -> str:
+    return _page("summary.html", findings, {"response": sheets.response_sheet(findings)})
+
+
+def _page(template: str, findings: Findings, pictures: dict[str, bytes]) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    template = resources.files("zoograze.templates").joinpath("report.html").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
-        findings=findings,
-        say=narrative,
-        late=late_statistics,
-        pictures={name: _embedded(picture) for name, picture in pictures.items()},
-        version=version("zoograze"),
+    source = resources.files("zoograze.templates").joinpath(template).read_text(encoding="utf-8")
+    images = {name: embedded(picture) for name, picture in pictures.items()}
+    return environment.from_string(source).render(
+        findings=findings, say=narrative, late=late_statistics, pictures=images, version=version("zoograze")
     )
-    (folder / "report.html").write_text(page, encoding="utf-8")

@@ -60,6 +60,11 @@ class Result:
     def __repr__(self) -> str:
         return narrative.digest(self._findings)
 
+    def _repr_html_(self) -> str:
+        from zoograze.report import notebook_summary
+
+        return notebook_summary(self._findings)
+
     def save(
         self, out: str | os.PathLike[str], *, figures: bool = True, fields: bool = True, overwrite: bool = False
     ) -> None:

@@ -21,7 +21,8 @@ def measure(agents: int, days: int) -> None:
         seconds = time.perf_counter() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     print(
-        f"{peak / 1e6:6.0f} MB {seconds:6.1f} s {1e9 * seconds / agents / result.scenario.time.steps:6.1f} ns an agent-step"
+        f"{peak / 1e6:6.0f} MB {seconds:6.1f} s "
+        f"{1e9 * seconds / agents / result.scenario.time.steps:6.1f} ns an agent-step"
     )
 
 

@@ -3,7 +3,9 @@
 python benchmarks/speed.py [AGENTS]
 """
 
+import cProfile
 import importlib.util
+import pstats
 import statistics
 import sys
 import time
@@ -93,7 +95,8 @@ def against_others(scenario: zoograze.Scenario) -> bool:
     print(f"{'':<30}{'ms a step':>10}{'agent-steps/s':>15}{'zoograze gain':>15}{'first grazing':>15}")
     for name, seconds in times.items():
         print(
-            f"{name:<30}{1000 * seconds:10.1f}{agents / seconds:15.3g}{seconds / fastest:15.2f}{first.get(name, np.nan):15.4f}"
+            f"{name:<30}{1000 * seconds:10.1f}{agents / seconds:15.3g}"
+            f"{seconds / fastest:15.2f}{first.get(name, np.nan):15.4f}"
         )
     return max(first.values()) < 1.02 * min(first.values())
 
@@ -107,8 +110,20 @@ def across_rules(scenario: zoograze.Scenario) -> None:
     times = seconds_a_step(contenders, 3)
     for name, seconds in times.items():
         print(
-            f"{name:<30}{1000 * seconds:10.1f}{scenario.grazers.count / seconds:15.3g}{seconds / min(times.values()):15.2f}"
+            f"{name:<30}{1000 * seconds:10.1f}{scenario.grazers.count / seconds:15.3g}"
+            f"{seconds / min(times.values()):15.2f}"
         )
+
+
+def profile(scenario: zoograze.Scenario) -> None:
+    """Time in each of the model's methods, with what they call."""
+    run = stepper(zoograze.GrazingModel(scenario, rng=0, threads=1))
+    run(1)
+    with cProfile.Profile() as profiler:
+        run(2 * STEPS)
+    for name, own in pstats.Stats(profiler).sort_stats("cumulative").get_stats_profile().func_profiles.items():
+        if "abm" in own.file_name and (milliseconds := 1000 * own.cumtime / (2 * STEPS)) > 0.3:
+            print(f"{name:<30}{milliseconds:10.1f}")
 
 
 def main() -> int:
@@ -116,6 +131,8 @@ def main() -> int:
     agree = against_others(scenario)
     print("\nEach rule, on all threads, and its time over the fastest")
     across_rules(scenario)
+    print("\nWhere one thread's step goes, in ms")
+    profile(scenario)
     print("" if agree else "The versions do not give the same grazing.")
     return int(not agree)
 

@@ -57,10 +57,10 @@ def _start(plan: Plan, group: GroupSettings, patchy: bool) -> Iterator[str]:
     if group.grazers.start == "settled" and movement.rule == "ideal-free":
         reach = domain.spread(movement.motility, time.settle + time.days)[-len(domain.axes) :]
         if narrow := [(axis, r) for axis, r in zip(domain.axes, reach, strict=True) if r < 1 < axis.cells]:
-            axis, cells = narrow[0]
+            axis, wander = narrow[0]
             yield (
                 f"Cells are too wide for an animal to swim across: {axis.spacing:,.4g} m along {axis.name}, where it "
-                f"wanders about {cells * axis.spacing:.3g} m in this run. So the aggregation is assumed rather than "
+                f"wanders about {wander * axis.spacing:.3g} m in this run. So the aggregation is assumed rather than "
                 "emergent. --set movement.rule=random gives the answer without it."
             )
     elif gathers and not time.settle and plan.scenario.curve.source != "steady-states":

@@ -75,11 +75,17 @@ def atomically(path: Path) -> Iterator[IO[bytes]]:
         partial.unlink(missing_ok=True)
 
 
-def write_file(path: Path, text: str, overwrite: bool) -> None:
-    """Write one file whole, or not at all."""
+@contextmanager
+def staged_file(path: Path, overwrite: bool) -> Iterator[Path]:
+    """Where to write one file, so that it appears at `path` whole or not at all."""
     if path.is_dir() or (path.exists() and not overwrite):
         raise InputError(
             f"{path} already exists. Choose another name{'' if path.is_dir() else ', or add --overwrite'}."
         )
     with staged(path.parent, overwrite, (path.name,)) as folder:
-        (folder / path.name).write_text(text, encoding="utf-8")
+        yield folder / path.name
+
+
+def write_file(path: Path, text: str, overwrite: bool) -> None:
+    with staged_file(path, overwrite) as file:
+        file.write_text(text, encoding="utf-8")

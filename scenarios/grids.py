@@ -99,7 +99,7 @@ def _try_out(plan: Plan) -> None:
     """Build a model with few agents, which refuses a hopeless step as the real one would."""
     few = {f"groups.{name}.grazers.count": 100 for name in plan.scenario.groups} | {"grazers.count": 100}
     for level in plan.levels if plan.varied else plan.levels[:1]:
-        GrazingModel(level, rng=0, water=plan.water(0), threads=1, **few)
+        GrazingModel(level.changed(few), rng=0, water=plan.water(0), threads=1)
 
 
 def _shown(key: str, given: Any, scenario: Scenario) -> Any:

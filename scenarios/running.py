@@ -32,7 +32,7 @@ class Simulation:
         self._finished: list[dict[str, float]] = stored.get("finished", [])
         try:
             self._frames = {
-                name: Frames(checkpoints and checkpoints.folder / name, stored.get("frames", {}).get(name))
+                name: Frames(checkpoints.folder / name if checkpoints else None, stored.get("frames", {}).get(name))
                 for name in self._plans
             }
         except InputError as error:
@@ -105,4 +105,4 @@ class Simulation:
             assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
         write_remarks(fields, assumptions, [*warnings, *cautions.before(plan)])
         fields.attrs["step"] = step
-        return self._frames[name].into(fields, self._checkpoints and self._checkpoints.folder / f"{name}.nc")
+        return self._frames[name].into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)

@@ -20,13 +20,19 @@ def _sections(settings: Section) -> Iterator[tuple[str, str, list[tuple[str, Spe
         yield section, " ".join(about.split()), rows
 
 
-def _toml(value: Any, spec: Spec | None = None) -> str:
+def as_toml(value: Any, spec: Spec | None = None) -> str:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, tuple | list):
-        return _toml(value[0]) if spec and spec.per_axis and len(value) == 1 else f"[{', '.join(map(_toml, value))}]"
+        return (
+            as_toml(value[0]) if spec and spec.per_axis and len(value) == 1 else f"[{', '.join(map(as_toml, value))}]"
+        )
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items() if item is not None) + "}"
+        return (
+            "{"
+            + ", ".join(f"{as_toml(key)} = {as_toml(item)}" for key, item in value.items() if item is not None)
+            + "}"
+        )
     return tomli_w.dumps({"_": value}).removeprefix("_ = ").strip()
 
 
@@ -43,7 +49,7 @@ def render(settings: Section) -> str:
         for name, spec, value in rows:
             options = f" One of: {', '.join(spec.choices)}." if spec.choices else ""
             lines += _comment(spec.description + options + (f" [{spec.unit}]" if spec.unit else ""))
-            lines.append(f"# {name} =" if value is None else f"{name} = {_toml(value, spec)}")
+            lines.append(f"# {name} =" if value is None else f"{name} = {as_toml(value, spec)}")
     return "\n".join(lines) + "\n"
 
 
@@ -54,7 +60,7 @@ def reference(defaults: Section) -> str:
         lines += [f"## [{section}]", "", about, ""] if section else ["## Top level", ""]
         lines += ["| key | default | unit | values | meaning |", "|---|---|---|---|---|"]
         for name, spec, value in rows:
-            default = "unset" if value is None else f"`{_toml(value, spec)}`"
+            default = "unset" if value is None else f"`{as_toml(value, spec)}`"
             lines.append(f"| `{name}` | {default} | {spec.unit} | {spec.allowed} | {spec.description} |")
         lines.append("")
     return "\n".join(lines)

@@ -17,7 +17,7 @@ from zoograze.analysis.trials.models import MODELS
 PARAMETERS = ("attack_rate", "handling_time", "exponent")
 #: Bounds on the scaled parameters: log attack, handling and exponent.
 _BOUNDS = np.array([(-25.0, 25.0), (0.0, 1e6), (0.2, 6.0)])
-_STARTS = (np.linspace(-3, 6, 7), (0.0, 0.2, 0.6, 1.0, 2.0), (0.7, 1.0, 1.5, 2.0, 3.0))
+_STARTS = (tuple(np.linspace(-3, 6, 7)), (0.0, 0.2, 0.6, 1.0, 2.0), (0.7, 1.0, 1.5, 2.0, 3.0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class Problem:
     @cached_property
     def best(self) -> np.ndarray:
         """Refined from the three best places on a coarse grid, and from the edge at which handling is zero."""
-        fixed = (None, *MODELS[self.model].fixed)
+        fixed: tuple[float | None, ...] = (None, *MODELS[self.model].fixed)
         grid = product(*(starts if value is None else [value] for starts, value in zip(_STARTS, fixed, strict=True)))
         starts = sorted(map(np.array, grid), key=self.deviance)[:3]
         best = min(map(self.improved, starts), key=self.deviance)

@@ -8,7 +8,7 @@ import typer
 
 import zoograze
 from zoograze.abm.errors import InputError
-from zoograze.cli import curves, runs
+from zoograze.cli import curves, pictures, runs
 
 app = typer.Typer(
     help="Measure how zooplankton graze patchy water, against how they graze in a bottle.",
@@ -18,14 +18,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    runs.run,
-    runs.scenarios,
-    runs.response,
-    runs.sweep,
-    runs.export,
-    curves.fit,
-    curves.diagnose,
-    curves.reproduce,
+    *(runs.run, runs.scenarios, runs.response, runs.sweep, runs.export),
+    *(pictures.animate, pictures.plot, pictures.explore),
+    *(curves.fit, curves.diagnose, curves.reproduce),
 ):
     app.command()(command)
 
@@ -51,7 +46,7 @@ def main() -> None:
     try:
         app(prog_name="zoograze")
     except SystemExit as ended:
-        if ended.code == 130:
+        if ended.code == 130 and {"run", "sweep"} & set(sys.argv[1:2]):
             print("Stopped. What was done is kept: repeat the command, for a run with --resume.", file=sys.stderr)
         raise
     except InputError as error:

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from zoograze.abm.errors import InputError
 from zoograze.analysis.points import TERMS
 from zoograze.figures import style
 from zoograze.findings import Findings
@@ -130,3 +131,23 @@ def by_block(ax: Axes, findings: Findings) -> None:
     _prey_axis(ax, log=True)
     ax.set_ylim(bottom=0)
     ax.set_ylabel(style.CLEARANCE)
+
+
+def half_saturation(ax: Axes, findings: Findings) -> None:
+    """Against the block's side along x, or in a column its depth."""
+    apparent = findings.apparent
+    found = [(c.block, c.half_saturation) for c in (apparent.largest, *apparent.blocks) if c.half_saturation]
+    if not found:
+        raise InputError(
+            "Grazing reaches half of its maximum at no block size, so there is no half-saturation to draw."
+        )
+    in_metres = bool(np.isfinite(found[0][0].metres[-1]))
+    sides = [(block.metres if in_metres else block.cells)[-1] for block, _ in found]
+    value, low, high = np.array([estimate for _, estimate in found]).T
+    ax.errorbar(sides, value, np.nan_to_num([value - low, high - value]), fmt="o-", color=style.BLUE, label="Apparent")
+    ax.axhline(findings.bottle.curve.half_saturation, ls="--", color=style.INK, lw=1.3, label="In a bottle")
+    ax.set(
+        xscale="log", xlabel=f"Side of a block ({'m' if in_metres else 'cells'})", ylabel="Half-saturation (mmol C m⁻³)"
+    )
+    ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
+    style.plain_log_ticks(ax.xaxis)

@@ -14,7 +14,6 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 INK, GREY, LAND = "#222222", "#777777", "#C9C9C9"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY)
-LINES = (BLUE, VERMILION, GREEN, PURPLE, LAND)
 
 MEAN_PREY = "Mean prey (mmol C m⁻³)"
 GRAZING = "Grazing per unit grazer biomass (d⁻¹)"
@@ -34,10 +33,15 @@ _STYLE: Any = {
 }
 
 
+def applied() -> Any:
+    """A context in which new artists take this style."""
+    return mpl.rc_context(_STYLE)
+
+
 @contextmanager
 def styled(width: float, height: float, dpi: int = 150) -> Iterator[Figure]:
     """A figure that pyplot does not know of. Draw and save it inside the block."""
-    with mpl.rc_context(_STYLE):
+    with applied():
         figure = Figure((width, height), dpi=dpi, layout="constrained", facecolor="white")
         FigureCanvasAgg(figure)
         yield figure
@@ -49,10 +53,11 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
-def plain_log_ticks(axis: Axis) -> None:
+def plain_log_ticks(axis: Axis, most: int = 9) -> None:
     """Label a logarithmic axis 0.1, 1, 10, and more finely where it is short."""
     low, high = sorted(axis.get_view_interval())
     ratio = high / low
-    axis.set_major_locator(LogLocator(subs=(1,) if ratio > 150 else (1, 2, 5) if ratio > 6 else range(1, 10)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.4g}"))
+    steps = (1,) if ratio > 150 or (most < 5 and ratio > 10) else (1, 2, 5) if ratio > 6 else range(1, 10)
+    axis.set_major_locator(LogLocator(subs=steps, numticks=most))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if 1e3 <= value < 1e7 else f"{value:.4g}"))
     axis.set_minor_formatter(NullFormatter())

@@ -19,7 +19,7 @@ POOLS = ["nutrient", "prey", "grazers"]
 PREY, INTAKE = "Prey (mmol N m⁻³)", "Ingestion (d⁻¹)"
 SATURATING: dict[str, Any] = {"max_rate": 1.5, "half_saturation": 0.7}
 FRANKS: dict[str, Any] = {"max_rate": 1.5, "capture_efficiency": 1.5}
-FEEDING = {
+FEEDING: dict[str, dict[str, Any]] = {
     "Ivlev": FRANKS | {"response": "ivlev"},
     "Mayzaud-Poulet": FRANKS | {"response": "mayzaud-poulet"},
     "Linear": FRANKS | {"response": "linear"},
@@ -79,7 +79,7 @@ def _dynamics(book: Workbook, ax: Axes, name: str) -> None:
     settles = ["yes" if course["prey"].loc[40:].std() < 0.001 else "no" for course in both]
     book.compare(f"{name}: steady by day 40", settles[0], paper=SETTLES[name], agents=settles[1])
     if settles[0] == "yes":
-        book.compare_worst(f"{name}: N, P and Z through time", *both, 0.03)
+        book.compare_worst(f"{name}: N, P and Z through time", both[0], both[1], 0.03)
     else:
         exact, agents = (np.diff(course.index[signal.find_peaks(course["prey"])[0]]).mean() for course in both)
         book.compare(f"{name}: period, d", exact, agents=agents, tolerance=0.05)
@@ -89,14 +89,14 @@ def _dynamics(book: Workbook, ax: Axes, name: str) -> None:
 def _lag(book: Workbook) -> None:
     (state,) = zoograze.MeanFieldModel(curve("Sigmoid"), closure="quadratic").steady_states(sum(START))
     settled = courses("Sigmoid", START, 30, "quadratic")[1].iloc[-1]
-    for pool, exact, stated in zip(POOLS, state, STEADY, strict=False):
+    for pool, exact, stated in zip(POOLS, map(float, state), STEADY, strict=False):
         book.compare(
             f"Sigmoid, quadratic closure: steady {pool}", exact, paper=stated, agents=settled[pool], tolerance=0.02
         )
     for lag, damped in ((1.4, "yes"), (1.6, "no")):
         prey = [course["prey"] for course in courses("Sigmoid", STEADY, 50, "quadratic", lag)]
-        exact, agents = ("yes" if own.loc[35:].std() < own.loc[10:25].std() else "no" for own in prey)
-        book.compare(f"A lag of {lag} d is damped", exact, paper=damped, agents=agents)
+        in_theory, by_agents = ("yes" if own.loc[35:].std() < own.loc[10:25].std() else "no" for own in prey)
+        book.compare(f"A lag of {lag} d is damped", in_theory, paper=damped, agents=by_agents)
     with book.figure("figure-6", "A lag of 3 d. Lines: mean field. Dots: agents.", 1, 1) as (ax,):
         both = courses("Sigmoid", STEADY, 25, "quadratic", 3)
         exact, agents = (float((course["prey"] < 1e-9).idxmax()) for course in both)

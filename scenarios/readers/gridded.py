@@ -123,9 +123,9 @@ def _table(file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: li
     if array.size > _MOST_SAMPLES:
         raise InputError(f"{array.name} has {array.size:,} samples, and the limit is {_MOST_SAMPLES:,}. Use --select.")
     wanted = {kind: own for kind in NAMES if (own := _coordinate(file, array, kind)) is not None}
-    for name, own in file.variables.items():
+    for name, variable in file.variables.items():
         named = key(str(name)) in (key(f"{array.name} qc"), key(f"{array.name} flag"), *map(key, selected))
-        if (named or CAST.fullmatch(key(str(name)))) and set(own.dims) <= set(array.dims) | _instances(file):
+        if (named or CAST.fullmatch(key(str(name)))) and set(variable.dims) <= set(array.dims) | _instances(file):
             wanted.setdefault(str(name), file[name])
     vertical = next(
         (wanted[kind].dims[-1] for kind in ("depth", "pressure") if kind in wanted and wanted[kind].ndim), None
@@ -139,7 +139,7 @@ def _table(file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: li
     )
 
     def rows(own: xr.DataArray) -> np.ndarray:
-        if set(own.dims) & _instances(file):
+        if counts is not None and set(own.dims) & _instances(file):
             return np.repeat(_cells(own), counts)
         return np.asarray(xr.Variable(own.dims, _cells(own)).set_dims(dict(array.sizes)).transpose(*array.dims)).ravel()
 

@@ -67,7 +67,7 @@ def _gridded(casts: Sequence[Cast], rows: tuple[int, int], request: Request) -> 
         "Samples without a depth or a value": np.sum(~known),
     }
     request.assumptions.append(" ".join(said + [f"{words}: {count:,}." for words, count in counts.items() if count]))
-    return [cast for cast, kept in zip(usable, fed, strict=True) if kept], axis, values[fed]
+    return [cast for cast, kept in zip(usable, np.atleast_1d(fed), strict=True) if kept], axis, values[fed]
 
 
 def columns(casts: Sequence[Cast], request: Request) -> Survey:

@@ -1,0 +1,47 @@
+"""The commands that show a run."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import zoograze
+from zoograze.cli.options import Out, Overwrite, Set, parsed_changes
+from zoograze.scenarios.folders import unused_folder
+
+Run = Annotated[Path, typer.Argument(help="A run's folder.")]
+
+
+def animate(
+    run: Run,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help=".gif or .mp4. Default: RUN/animation.gif.")] = None,
+    frames: Annotated[int, typer.Option(metavar="N", help="The most frames to use.")] = 200,
+    fps: Annotated[float, typer.Option(metavar="N", help="Frames a second.")] = 8,
+    overwrite: Overwrite = False,
+) -> None:
+    """Make a film of the agents, beside the response being traced."""
+    out = out or (run if run.is_dir() else run.parent) / "animation.gif"
+    zoograze.animate(run, frames=frames, fps=fps).save(out, overwrite=overwrite)
+    print(f"Wrote {out}.")
+
+
+def plot(
+    run: Run,
+    format: Annotated[str, typer.Option(metavar="png|svg|pdf", help="The kind of file.")] = "png",
+    out: Out = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write each still figure of a run as a file of its own."""
+    out = out or unused_folder(f"{run.resolve().stem}-figures")
+    zoograze.plot.save_all(zoograze.apparent_response(run), out, format, overwrite=overwrite)
+    print(f"The figures are in {out}.")
+
+
+def explore(
+    scenario: Annotated[str, typer.Argument(help="A built-in name or a TOML file.")] = "bloom",
+    changes: Set = None,
+    port: Annotated[int, typer.Option(metavar="N", help="On this machine alone. 0 takes any free one.")] = 8765,
+    no_browser: Annotated[bool, typer.Option("--no-browser", metavar="", help="Only print the address.")] = False,
+) -> None:
+    """Watch a scenario in your browser, and change it as you go."""
+    zoograze.explore(scenario, parsed_changes(changes), port=port, browser=not no_browser)

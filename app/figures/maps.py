@@ -1,0 +1,50 @@
+"""How a run's domain lies on a pair of axes."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+
+class View:
+    """x across, and y up or depth down. Long axes are in kilometres."""
+
+    def __init__(self, layout: xr.Dataset) -> None:
+        self._layout = layout
+        self.down, self.is_column = str(layout["volume"].dims[0]), layout["volume"].ndim == 1
+        metres = np.array([(0.0, 1.0) if self.is_column else self._span("x"), self._span(self.down)])
+        self._scale = np.where(metres[:, 1] > 5000, 1000.0, 1.0)
+        #: The ends of x, and of y or depth, as drawn.
+        self.extent = metres / self._scale[:, None]
+
+    def _span(self, name: str) -> tuple[float, float]:
+        half = self._layout[name].attrs["spacing"] / 2
+        return float(self._layout[name][0]) - half, float(self._layout[name][-1]) + half
+
+    def positions(self, tracks: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Indexed [frame, agent, axis]. A column has no x, so its agents are spread sideways to be seen."""
+        y = tracks[f"track_{self.down}"]
+        x = np.random.default_rng(0).uniform(0.02, 0.98, y.shape[1]) + 0 * y if self.is_column else tracks["track_x"]
+        return np.stack([x, y], axis=-1) / self._scale
+
+    def label(self, ax: Axes, masked: bool = False) -> None:
+        x_unit, y_unit = ("km" if scale > 1 else "m" for scale in self._scale)
+        x, y = f"x ({x_unit})", f"{'Depth' if self.down == 'depth' else 'y'} ({y_unit})"
+        if self.is_column:
+            x = "Agents, spread sideways"
+            ax.set_xticks([])
+        elif "latitude" in self._layout:
+            west, south = (float(self._layout[name][0]) for name in ("longitude", "latitude"))
+            x = f"East of {abs((west + 180) % 360 - 180):.4g}°{'WE'[west % 360 < 180]} ({x_unit})"
+            y = f"North of {abs(south):.4g}°{'SN'[south >= 0]} ({y_unit})"
+        grey = "; grey is land or cloud" if self.down == "y" else "; grey: no data"
+        ax.set(
+            xlim=self.extent[0],
+            ylim=self.extent[1, :: -1 if self.down == "depth" else 1],
+            xlabel=x + grey * masked,
+            ylabel=y,
+        )
+        shape = np.diff(self.extent).ravel() * self._scale
+        true_to_scale = self.down == "y" and 0.2 < shape[0] / shape[1] < 5
+        ax.set_aspect(self._scale[1] / self._scale[0] if true_to_scale else "auto")
