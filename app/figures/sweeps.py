@@ -16,6 +16,7 @@ from zoograze.scenarios.scenario import Scenario
 _SHOWN = {"shift": "Apparent K over the bottle's", "gain": "Final grazing over the mean field"}
 _MARKERS = {"III": "^", "II": "o", "I": "s", "undetermined": "X"}
 _MOST_PANELS = 12
+_WIDEST_COLOURS = 12.0
 
 
 def _label(key: str) -> str:
@@ -60,7 +61,8 @@ def _lines(table: pd.DataFrame, key: str, shown: list[str]) -> bytes:
 
 def _heat_maps(table: pd.DataFrame, keys: Sequence[str], name: str) -> bytes:
     facets = list(table.groupby(list(keys[2:])))[:_MOST_PANELS] if keys[2:] else [((), table)]
-    across, reach = min(len(facets), 3), max(float(np.exp(np.abs(np.log(table[name].clip(lower=1e-3))).max())), 1.2)
+    across, farthest = min(len(facets), 3), float(np.exp(np.abs(np.log(table[name].clip(lower=1e-3))).max()))
+    reach = min(max(farthest, 1.2), _WIDEST_COLOURS)
     with style.styled(1.5 + 4.4 * across, 0.4 + 3.6 * -(-len(facets) // across)) as figure:
         for place, (values, rows) in enumerate(facets, start=1):
             ax, cells = figure.add_subplot(-(-len(facets) // across), across, place), rows.groupby([keys[1], keys[0]])
@@ -73,7 +75,8 @@ def _heat_maps(table: pd.DataFrame, keys: Sequence[str], name: str) -> bytes:
             ax.set_yticks(range(means.shape[0]), map(_short, means.index))
             title = ", ".join(f"{key} = {_short(value)}" for key, value in zip(keys[2:], values, strict=True))
             ax.set(xlabel=_label(keys[0]), ylabel=_label(keys[1]), title=title)
-        style.plain_log_ticks(figure.colorbar(image, ax=figure.axes, label=_SHOWN[name]).ax.yaxis)
+        bar = figure.colorbar(image, ax=figure.axes, label=_SHOWN[name], extend="both" if farthest > reach else None)
+        style.plain_log_ticks(bar.ax.yaxis)
         figure.suptitle("Each cell gives the apparent type. Grey: K was not reached.", x=0.01, ha="left", fontsize=10)
         return style.png(figure)
 

@@ -6,7 +6,10 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 import zoograze
 
@@ -16,6 +19,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def text(page):
     return page.read_text(encoding="utf-8")
+
+
+def commands(page):
+    return [shlex.split(line, comments=True) for line in re.findall(r"^zoograze (.*)", text(page), re.MULTILINE)]
 
 
 def test_the_settings_page_is_current():
@@ -50,7 +57,39 @@ def test_links_lead_somewhere(page):
 
 def test_the_tutorial_runs(cli):
     shutil.copytree(ROOT / "docs/tutorial", ".", dirs_exist_ok=True)
-    commands = re.findall(r"^zoograze (.*)", text(ROOT / "docs/tutorial.md"), re.MULTILINE)
-    done = [cli(*shlex.split(command)) for command in commands]
+    done = [cli(*words) for words in commands(ROOT / "docs/tutorial.md")]
     assert [each.returncode for each in done] == [0] * 7
     assert "type II." in done[0].stdout and "type III" in done[2].stdout and "12.4 m" in done[5].stdout
+
+
+def write_the_readers_own_files():
+    shutil.copytree(ROOT / "docs/tutorial", ".", dirs_exist_ok=True)
+    trials = pd.read_csv("trials.csv", comment="#")
+    pd.concat([trials.assign(species=name) for name in "ab"]).to_csv("trials.csv", index=False)
+    trials.to_csv("my-trials.csv", index=False)
+    prey = np.random.default_rng(0).lognormal(size=(2, 24, 24))
+    rates = {"chl": prey[0, 0], "ingestion": prey[0, 0] / (1 + prey[0, 0]) * prey[1, 0] ** 0.1}
+    pd.DataFrame(rates).to_excel("stations.xlsx", index=False)
+    axes = {
+        "time": pd.to_datetime(["2020-05-15", "2020-06-15"]),
+        "lat": ("lat", np.linspace(30, 31, 24), {"units": "degrees_north"}),
+        "lon": ("lon", np.linspace(10, 11, 24), {"units": "degrees_east"}),
+    }
+    for name in ("map.nc", "my-chlorophyll.nc"):
+        xr.Dataset({"chlor_a": (list(axes), prey, {"units": "mg m-3"})}, axes).to_netcdf(name)
+    pools = {"phyto": prey, "zoo": prey**0.5}
+    xr.Dataset({k: (list(axes), v, {"units": "mmol C m-3"}) for k, v in pools.items()}, axes).to_netcdf("ocean.nc")
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+def test_shell_examples_run(page, cli):
+    write_the_readers_own_files()
+    for words in ([["run"]] if page.name == "README.md" else []) + commands(page):
+        if words[0] == "explore":
+            continue  # it serves until stopped, and test_browser.py drives it
+        if ">" in words:
+            Path(words[-1]).write_text((done := cli(*words[:-2])).stdout, encoding="utf-8")
+        else:
+            done = cli(*words)
+        assert done.returncode == 0, (words, done.stderr)
