@@ -89,7 +89,7 @@ def _dynamics(book: Workbook, ax: Axes, name: str) -> None:
 def _lag(book: Workbook) -> None:
     (state,) = zoograze.MeanFieldModel(curve("Sigmoid"), closure="quadratic").steady_states(sum(START))
     settled = courses("Sigmoid", START, 30, "quadratic")[1].iloc[-1]
-    for pool, exact, stated in zip(POOLS, map(float, state), STEADY, strict=False):
+    for pool, exact, stated in zip(POOLS, (state.nutrient, state.prey, state.grazers), STEADY, strict=True):
         book.compare(
             f"Sigmoid, quadratic closure: steady {pool}", exact, paper=stated, agents=settled[pool], tolerance=0.02
         )
