@@ -28,9 +28,9 @@ def tracks(ax: Axes, findings: Findings) -> None:
     view, fields = _view(findings), findings.fields
     if "track_id" not in fields:
         raise InputError("This run kept no tracks. Run it with record.tracks above 0.")
-    last = fields.isel(
-        time=fields["level"] == fields["level"][-1], agent=slice(None, None, -(-fields.sizes["agent"] // _TRACKS))
-    )
+    # Not every nth agent, since ids follow the grid and those would start in one column.
+    few = np.sort(np.random.default_rng(0).permutation(fields.sizes["agent"])[:_TRACKS])
+    last = fields.isel(time=fields["level"] == fields["level"][-1], agent=few)
     paths = view.positions({str(name): last[name].to_numpy() for name in last if str(name).startswith("track_")})
     if view.is_column:
         paths[..., 0] = last["time"].to_numpy()[:, None]

@@ -39,7 +39,7 @@ def caption(layout: xr.Dataset, scenario: Scenario, frame: int, prey: np.ndarray
         return str(layout["label"][frame].item())[:40], day
     words = f"Day {day:.2f}"
     if scenario.curve.source == "scaled":
-        words += f", mean prey {figure(np.nansum(prey * layout['volume'].to_numpy()))}"
+        words += f", mean prey {figure(np.nansum(prey * layout['volume'].to_numpy()))} mmol C m⁻³"
     elif scenario.curve.source == "steady-states" and scenario.curve.levels:
         words += f", {scenario.curve.vary} = {scenario.curve.levels[level]:g}"
     return words, day

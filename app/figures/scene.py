@@ -158,7 +158,7 @@ class Scene:
         if self._dense:
             ax.set_xlabel(f"{ax.get_xlabel()}\nDots: a sample. Lines: 1.25, 2 and 4 times mean grazers.")
         fed = "Gut fullness (0 to 1)" if self._fed == "track_gut" else "Agent's intake (d⁻¹)"
-        ax.figure.colorbar(dots, ax=axes, label=fed, pad=0.01, aspect=30)
+        ax.figure.colorbar(dots, ax=axes, label=fed, pad=0.035, aspect=30)
         ax.figure.colorbar(image, ax=axes, label="Prey (mmol C m⁻³)", pad=0.02, aspect=30)
         return [image, density, trails, dots, sky, ax.set_title(first.caption)]
 
