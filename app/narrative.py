@@ -161,10 +161,12 @@ def keeping_up(findings: Findings) -> str | None:
         return None
     if math.isinf(times.finding):
         return "These animals cannot swim to a patch, so the ratio of finding time to the prey's time is infinite."
-    changing = f"changes in {figure(times.changing)} d" if times.changing < 1e6 else "does not change"
+    finding = f"An animal needs about {figure(times.finding)} d to find a patch"
+    if times.changing >= 1e6:
+        return f"{finding}. The prey does not change, so the ratio of the two times is 0."
     return (
-        f"An animal needs about {figure(times.finding)} d to find a patch, and the prey {changing}: a ratio of "
-        f"{figure(times.ratio)}. Well under 1, grazers that seek food keep up with it."
+        f"{finding}, and the prey changes in {figure(times.changing)} d: a ratio of {figure(times.ratio)}. "
+        "Grazers that seek food keep up only where that ratio is well under 1."
     )
 
 
