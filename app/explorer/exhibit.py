@@ -1,6 +1,7 @@
 """One replicate of a scenario, run a frame at a time and drawn as it goes."""
 
 import io
+import threading
 import time
 from collections import deque
 from collections.abc import Iterator
@@ -39,12 +40,14 @@ class Exhibit(mesa.Model):
         self._scales = Scales(np.inf, 0, 0, 0, 0, 0)
         self._scene: Scene | None = None
         self._moments = self._run()
+        self._turn = threading.Lock()  # Step can be pressed while the last frame of play is being drawn
         self.notice = " ".join(cautions.before(plan))
         self.picture = self._drawn(next(self._moments))
 
     def step(self) -> None:
         try:
-            self.picture = self._drawn(next(self._moments))
+            with self._turn:
+                self.picture = self._drawn(next(self._moments))
         except StopIteration:
             # Clearing `running` would lock SolaraViz's buttons even after a setting has changed, so idle instead.
             self.notice = self.notice if _ENDED in self.notice else f"{self.notice} {_ENDED}"

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import solara
 from mesa.visualization import SolaraViz
@@ -10,7 +9,7 @@ from mesa.visualization.utils import update_counter
 
 from zoograze import explorer
 from zoograze.abm.errors import InputError
-from zoograze.abm.settings.schema import Spec, spec_of
+from zoograze.abm.settings.schema import spec_of
 from zoograze.explorer.exhibit import Exhibit
 from zoograze.scenarios import builtin
 from zoograze.scenarios.loading import load_scenario, parse_value
@@ -48,12 +47,21 @@ def Picture(model: Exhibit) -> None:
         solara.Warning(model.notice, dense=True)
 
 
-def _control(key: str, spec: Spec, value: Any, change: Callable[[str], None]) -> None:
+@solara.component
+def Entry(label: str, words: str, change: Callable[[str], None], scenario: Scenario) -> None:
+    """A text field. Solara's own puts its value back at every frame drawn, which would wipe what is being typed."""
+    field = solara.v.TextField(label=label)
+    solara.v.use_event(field, "change", lambda _widget, _event, typed: change(typed or ""))
+    solara.use_effect(lambda: setattr(solara.get_widget(field), "v_model", words), [scenario])
+
+
+def _control(key: str, scenario: Scenario, change: Callable[[str], None]) -> None:
+    spec, value = _SPECS[key], scenario.value(key)
     label = f"{key} ({spec.unit})" if spec.unit else key
     if spec.choices:
         solara.Select(label, list(spec.choices), value if isinstance(value, str) else None, change)
     else:
-        solara.InputText(label, "" if value is None else as_toml(value, spec), change)
+        Entry(label, "" if value is None else as_toml(value, spec), change, scenario)
 
 
 @solara.component
@@ -105,4 +113,4 @@ def Page() -> None:
             for heading, keys in _CONTROLS.items():
                 with solara.Card(heading, margin=0):
                     for key in keys:
-                        _control(key, _SPECS[key], scenario.value.value(key), partial(change, key))
+                        _control(key, scenario.value, partial(change, key))

@@ -57,7 +57,8 @@ def explorer(tmp_path):
             server.kill()
 
 
-def test_the_explorer_steps_changes_resets_and_downloads(page, explorer, tmp_path):
+def test_the_explorer_steps_changes_resets_and_downloads(explorer, page, tmp_path):
+    """The page is set up last and so closed first: it would log an error if the server went before it."""
     page.goto(explorer)
     picture = page.locator("img.picture")
 
@@ -79,6 +80,11 @@ def test_the_explorer_steps_changes_resets_and_downloads(page, explorer, tmp_pat
     assert after(page.get_by_role("button", name="Step").click) != start
     assert after(page.get_by_role("button", name="Reset").click) == start
     assert after(page.get_by_role("button", name="▶").click) != start
+    page.get_by_label("seed").fill("12")
+    for _ in range(3):
+        after(lambda: None)
+    expect(page.get_by_label("seed")).to_have_value("12")  # half-typed text outlasts the frames drawn meanwhile
+    page.get_by_label("seed").fill("")
     page.get_by_role("button", name="❚❚").click()
     expect(page.get_by_role("button", name="Step")).to_be_enabled()
 
