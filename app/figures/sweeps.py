@@ -89,20 +89,27 @@ def _explained(rows: pd.DataFrame, name: str) -> str:
     return f", R² = {1 - np.var(y - np.polynomial.Polynomial.fit(x, y, 3)(x)) / np.var(y):.2f}"
 
 
-def _regimes(table: pd.DataFrame, keys: Sequence[str], name: str) -> bytes:
-    with style.styled(8, 4.6) as figure:
-        ax = figure.subplots()
-        series = table.groupby(keys[-1]) if len(keys) > 1 and table[keys[-1]].nunique() <= 6 else [(None, table)]
-        for (value, rows), colour in zip(series, cycle(style.SERIES)):
-            _by_type(ax, rows["timescales.ratio"], rows[name], rows["apparent.type"], colour)
-            if value is not None:
-                ax.plot([], [], color=colour, label=f"{keys[-1]} = {_short(value)}{_explained(rows, name)}")
-        ax.axhline(1, color=style.GREY, lw=1, ls="--")
-        ax.set(xscale="log", yscale="log", ylabel=_SHOWN[name], title=f"All runs{_explained(table, name)}")
-        ax.set_xlabel("Time to find a patch over the time in which the prey changes")
-        style.plain_log_ticks(ax.xaxis)
-        style.plain_log_ticks(ax.yaxis)
-        _type_legend(ax, table)
+def _against_ratio(ax: Axes, table: pd.DataFrame, keys: Sequence[str], name: str) -> None:
+    series = table.groupby(keys[-1]) if len(keys) > 1 and table[keys[-1]].nunique() <= 6 else [(None, table)]
+    for (value, every), colour in zip(series, cycle(style.SERIES)):
+        rows = every[every[name] > 0]
+        _by_type(ax, rows["timescales.ratio"], rows[name], rows["apparent.type"], colour)
+        if value is not None:
+            ax.plot([], [], color=colour, label=f"{keys[-1]} = {_short(value)}{_explained(rows, name)}")
+    drawn = table[table[name] > 0]
+    title = "All runs" if len(drawn) == len(table) else f"The {len(drawn)} of {len(table)} runs that give a value"
+    ax.axhline(1, color=style.GREY, lw=1, ls="--")
+    ax.set(xscale="log", yscale="log", ylabel=_SHOWN[name], title=title + _explained(drawn, name))
+    style.plain_log_ticks(ax.xaxis)
+    style.plain_log_ticks(ax.yaxis)
+    _type_legend(ax, drawn)
+
+
+def _regimes(table: pd.DataFrame, keys: Sequence[str], shown: list[str]) -> bytes:
+    with style.styled(2 + 4.5 * len(shown), 4.6) as figure:
+        for ax, name in zip(figure.subplots(1, len(shown), sharex=True, squeeze=False).flat, shown, strict=True):
+            _against_ratio(ax, table, keys, name)
+        figure.supxlabel("Time to find a patch over the time in which the prey changes", fontsize="medium")
         return style.png(figure)
 
 
@@ -115,7 +122,7 @@ def sweep_sheets(table: pd.DataFrame, keys: Sequence[str]) -> dict[str, bytes]:
         return {}
     main = shown[0] if (table[shown[0]] > 0).mean() >= 0.5 else shown[-1]
     sheets = {"sweep.png": _lines(table, keys[0], shown) if len(keys) == 1 else _heat_maps(table, keys, main)}
-    timed = table[(table["timescales.ratio"] > 0) & (table[main] > 0)]
-    if len(timed) and timed["timescales.ratio"].max() > 3 * timed["timescales.ratio"].min():
-        sheets["regimes.png"] = _regimes(timed, keys, main)
+    timed = table[table["timescales.ratio"] > 0]
+    if timed["timescales.ratio"].max() > 3 * timed["timescales.ratio"].min():
+        sheets["regimes.png"] = _regimes(timed, keys, [name for name in shown if (timed[name] > 0).any()] or shown)
     return sheets

@@ -47,7 +47,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text(page)):
         target = page.parent / path if path else page
         assert target.exists()
         if anchor:
@@ -82,7 +82,7 @@ def write_the_readers_own_files():
 
 
 @pytest.mark.manual
-@pytest.mark.parametrize("page", filter(commands, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_shell_examples_run(page, cli):
     write_the_readers_own_files()
     for words in ([["run"]] if page.name == "README.md" else []) + commands(page):
