@@ -91,16 +91,15 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 @kernel
-def _drain(first: int, end: int, sums: np.ndarray, scale: np.ndarray, total: np.ndarray) -> None:
-    """Add up the pieces' sums in order, and leave them at zero for the next use."""
-    out, factors = total[first:end], scale[first:end]
+def _drain(sums: np.ndarray, scale: np.ndarray, total: np.ndarray) -> None:
+    """Add up the pieces' sums in order, and leave them at zero. Waking a thread would take longer than this does."""
     for piece in range(len(sums)):
-        part = sums[piece, first:end]
+        part = sums[piece]
         for i in range(part.size):
-            out[i] = (out[i] if piece else 0.0) + part[i]
+            total[i] += part[i]
             part[i] = 0.0
-    for i in range(out.size):
-        out[i] *= factors[i]
+    for i in range(total.size):
+        total[i] *= scale[i]
 
 
 def together(work: Callable[[Any], None], shares: Sequence[Any]) -> None:
@@ -110,18 +109,12 @@ def together(work: Callable[[Any], None], shares: Sequence[Any]) -> None:
         other.result()
 
 
-def in_ranges(threads: int, size: int, loop: Callable[..., None], *arguments: Any) -> None:
-    """Call `loop(first, end, *arguments)` so as to cover `size` items that do not affect one another."""
-    count = max(1, min(threads, size // SMALLEST_CHUNK))
-    together(lambda i: loop(size * i // count, size * (i + 1) // count, *arguments), range(count))
-
-
 class Chunks:
     """Runs a kernel over fixed pieces of a swarm, and adds up its per-cell sums in a fixed order."""
 
     def __init__(self, agents: int, scale: np.ndarray, threads: int) -> None:
         count = chunk_count(agents, scale.size)
-        self._sums, self._scale, self._threads = np.zeros((count, scale.size)), scale, threads
+        self._sums, self._scale = np.zeros((count, scale.size)), scale
         pieces = [Piece.of(agents * i // count, agents * (i + 1) // count, self._sums[i]) for i in range(count)]
         self._shares = [pieces[i::threads] for i in range(min(threads, count))]
 
@@ -133,6 +126,6 @@ class Chunks:
                 loop(piece, *arguments)
 
         together(work, self._shares)
-        total = np.empty(self._scale.shape)
-        in_ranges(self._threads, total.size, _drain, self._sums, self._scale.ravel(), total.ravel())
+        total = np.zeros(self._scale.shape)
+        _drain(self._sums, self._scale.ravel(), total.ravel())
         return total

@@ -23,8 +23,8 @@ from zoograze.abm.swarm import Swarm
 if TYPE_CHECKING:
     from zoograze.abm.settings.feeding import FeedingSettings
 
-#: Columns of the table that says what each cell offers.
-INTAKE, INTAKE_SLOPE, SETTLED_GUT, DECAY = range(4)
+#: Columns of the table that says what each place offers: f, and how far a gut goes toward f / d in a step.
+RATE, RELAXED = range(2)
 
 
 class Physiology(NamedTuple):
@@ -42,33 +42,28 @@ class Physiology(NamedTuple):
         return cls((1 - share) / max_rate, share / max_rate, settings.gut_transit, item)
 
 
-@kernel
-def lay_table(
-    first: int, end: int, table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float
-) -> None:
-    """Work out, once a place, all that does not depend on the individual. Intake and gut are linear in the old gut."""
-    for place in range(np.uint64(first), np.uint64(end)):
-        rate = bottle_rate[place]
-        if animal.digestion == 0:
-            table[place, INTAKE] = rate
-            continue
-        settled = rate * animal.digestion
-        room = max(1 - settled, 1e-6)
-        e_folds = step / (animal.transit * room)
-        relaxed = -math.expm1(-e_folds)
-        slope = rate * relaxed * (animal.transit / step)
-        table[place, INTAKE], table[place, INTAKE_SLOPE] = rate, slope
-        table[place, SETTLED_GUT], table[place, DECAY] = settled, 1 - relaxed
+def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float) -> None:
+    """Work out, once a place, all that does not depend on the individual."""
+    table[:, RATE] = rate = bottle_rate.astype(np.float32)
+    if animal.digestion:
+        room = np.maximum(1 - rate * np.float32(animal.digestion), 1e-6)
+        table[:, RELAXED] = -np.expm1(np.float32(-step / animal.transit) / room)
 
 
 @stage
-def _eat_at_mean_rate(table: np.ndarray, places: np.ndarray, gut: np.ndarray, intake: np.ndarray) -> None:
+def _eat_at_mean_rate(
+    piece: Piece, tile: slice, swarm: Swarm, places: np.ndarray, table: np.ndarray, animal: Physiology, step: float
+) -> None:
+    """Copying each agent's row in one move, before any arithmetic, lets that arithmetic use vector instructions."""
+    rows, copies, gut, intake = table.view(np.uint64), piece.bits, swarm.gut[tile], swarm.intake[tile]
     for i in range(places.size):
-        place = places[i]
-        settled = table[place, SETTLED_GUT]
-        excess = gut[i] - settled
-        intake[i] = table[place, INTAKE] - excess * table[place, INTAKE_SLOPE]
-        gut[i] = settled + excess * table[place, DECAY]
+        copies[i] = rows[places[i], 0]
+    offers, digestion, steps = copies.view(np.float32), np.float32(animal.digestion), np.float32(animal.transit / step)
+    for i in range(places.size):
+        rate = offers[2 * i + RATE]
+        filled = (rate * digestion - gut[i]) * offers[2 * i + RELAXED]
+        intake[i] = rate + rate * filled * steps
+        gut[i] += filled
 
 
 @stage
@@ -77,8 +72,8 @@ def _tally(
 ) -> None:
     for i in range(cells.size):
         rate = np.float64(intake[i])
-        eaten[i] += rate * step
         sums[cells[i]] += rate * biomass[i]
+        eaten[i] += rate * step
 
 
 @stage
@@ -90,7 +85,7 @@ def _eat_by_chance(
     handling, search = swarm.handling[tile], swarm.search[tile]
     cycle, expected, items = piece.doubles[1], piece.doubles[2], piece.doubles[3]
     for i in range(cells.size):
-        cycle[i] = table[cells[i], INTAKE]
+        cycle[i] = table[cells[i], RATE]
     for i in range(cells.size):
         cycle[i] = animal.item * max(1 - cycle[i] * animal.digestion, 1e-6) / max(cycle[i], 1e-40)
         expected[i] = intake[i] * (step / animal.item)
@@ -110,12 +105,11 @@ def feed(
     """Let a piece of the swarm eat, and add up its demand a day by cell. `places` are their rows of `table`."""
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
-        cells, gut, intake = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile]
-        _eat_at_mean_rate(table, places[tile], gut, intake)
+        _eat_at_mean_rate(piece, tile, swarm, places[tile], table, animal, step)
         if animal.item > 0:
             draw_for_all(piece.bits, swarm.id[tile], tick, Purpose.FEED.value)
             _eat_by_chance(piece, tile, swarm, places[tile], table, animal, step)
-        _tally(piece.sums, cells, intake, swarm.biomass[tile], swarm.eaten[tile], step)
+        _tally(piece.sums, swarm.cell[tile], swarm.intake[tile], swarm.biomass[tile], swarm.eaten[tile], step)
 
 
 @kernel

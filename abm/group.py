@@ -10,7 +10,7 @@ import numpy as np
 
 from zoograze.abm import feeding, life, swimming
 from zoograze.abm.acclimation import Acclimation
-from zoograze.abm.compiled import Chunks, Piece, in_ranges
+from zoograze.abm.compiled import Chunks, Piece
 from zoograze.abm.domain import Domain
 from zoograze.abm.movement import RULES
 from zoograze.abm.responses.several_prey import shares
@@ -88,9 +88,7 @@ class Group:
             response = response.in_turbulence(self._turbulence[swarm.cell])
             self._places = np.arange(swarm.cell.size, dtype=np.uint32)
         intake = response.intake(seen)
-        in_ranges(
-            self._threads, len(self._table), feeding.lay_table, self._table, reduce(add, intake), self.animal, self.step
-        )
+        feeding.lay_table(self._table, reduce(add, intake), self.animal, self.step)
         arguments = (swarm, self._places, self._table, self.animal, self.step, np.uint64(self._key))
         demand = self._chunks.sum(feeding.feed, *arguments)[None]
         self._diet, self._meal_share = None if len(prey) == 1 else shares(intake), NONE
@@ -157,7 +155,7 @@ class Group:
         self.swarm = swarm
         self._order = None
         self._chunks = Chunks(swarm.id.size, self.domain.per_volume, self._threads)
-        self._table = np.zeros((swarm.id.size if self._acclimation else self.biomass.size, 4), np.float32)
+        self._table = np.zeros((swarm.id.size if self._acclimation else self.biomass.size, 2), np.float32)
 
     def _food(self, prey: np.ndarray) -> np.ndarray:
         """The prey that the animals steer by: each kind weighted by their preference for it."""

@@ -22,7 +22,7 @@ def test_every_comparison_holds(paper):
 
 def eat_too_much(monkeypatch):
     lay_table = feeding.lay_table
-    monkeypatch.setattr(feeding, "lay_table", lambda *given: lay_table(*given[:3], 1.1 * given[3], *given[4:]))
+    monkeypatch.setattr(feeding, "lay_table", lambda table, rate, *rest: lay_table(table, 1.1 * rate, *rest))
 
 
 def seek_too_little(monkeypatch):
