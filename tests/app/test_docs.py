@@ -22,7 +22,8 @@ def text(page):
 
 
 def commands(page):
-    return [shlex.split(line, comments=True) for line in re.findall(r"^zoograze (.*)", text(page), re.MULTILINE)]
+    shell = "".join(re.findall(r"```sh\n(.*?)```", text(page), re.DOTALL))
+    return [shlex.split(line, comments=True) for line in re.findall(r"^zoograze (.*)", shell, re.MULTILINE)]
 
 
 def test_the_settings_page_is_current():
