@@ -9,7 +9,7 @@ from zoograze.abm.errors import InputError
 from zoograze.results import Result
 from zoograze.scenarios import cautions
 from zoograze.scenarios.checkpoints import Checkpoints, differences
-from zoograze.scenarios.folders import check_destination
+from zoograze.scenarios.folders import check_destination, claimed
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.plan import Plan
 from zoograze.scenarios.resources import check_room
@@ -57,7 +57,8 @@ def run(
     plan = Plan.of(load_scenario(scenario, {**(changes or {}), **given}))
     warnings = [*cautions.unused(plan.scenario, changes or {})]
     if folder is not None:
-        return _run_into(folder, plan, _Options(threads, figures, overwrite, resume, progress), warnings)
+        with claimed(folder):
+            return _run_into(folder, plan, _Options(threads, figures, overwrite, resume, progress), warnings)
     if resume:
         raise InputError("To resume, give the run's folder as `out`.")
     check_room(plan, None)

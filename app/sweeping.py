@@ -18,7 +18,7 @@ from zoograze.abm.errors import InputError
 from zoograze.results import Result
 from zoograze.scenarios import workers as pools
 from zoograze.scenarios.checkpoints import differences
-from zoograze.scenarios.folders import atomically, check_destination, staged
+from zoograze.scenarios.folders import atomically, check_destination, claimed, staged
 from zoograze.scenarios.grids import Job, jobs_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.resources import check_room
@@ -73,9 +73,12 @@ def sweep(
     if scheduler is None and client is None:
         for job in {id(job.unseeded): job for job in jobs}.values():
             check_room(job.unseeded, None)
-    records = _stored(folder, base, list(vary), overwrite) if folder else {}
-    missing = [job for job in jobs if records.get(job.seed, {}).get("status") != "ok"]
-    with pools.connected(scheduler) if scheduler else nullcontext(client) as cluster:
+    with (
+        claimed(folder) if folder else nullcontext(),
+        pools.connected(scheduler) if scheduler else nullcontext(client) as cluster,
+    ):
+        records = _stored(folder, base, list(vary), overwrite) if folder else {}
+        missing = [job for job in jobs if records.get(job.seed, {}).get("status") != "ok"]
         if folder:
             _begin(folder, base, list(vary), keep=records)
         outcomes = pools.on_cluster(_run, missing, cluster) if cluster else pools.locally(_run, missing, workers)
@@ -88,10 +91,10 @@ def sweep(
                     with atomically(folder / "results" / f"{job.seed}.json") as file:
                         file.write(json.dumps(record).encode())
                 bar.advance(1)
-    ordered = [records.pop(job.seed) for job in jobs] + [records[seed] for seed in sorted(records)]
-    table = pd.DataFrame(map(_row, ordered))
-    if folder:
-        _write(folder, table, ordered, list(vary), figures)
+        ordered = [records.pop(job.seed) for job in jobs] + [records[seed] for seed in sorted(records)]
+        table = pd.DataFrame(map(_row, ordered))
+        if folder:
+            _write(folder, table, ordered, list(vary), figures)
     return table
 
 

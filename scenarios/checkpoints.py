@@ -107,11 +107,10 @@ class Checkpoints:
     @contextmanager
     def working(self, fresh: bool) -> Iterator[None]:
         """Keep the folder until the work is done. A fresh run that fails on bad input leaves none."""
-        made = [folder for folder in self.folder.parents if not folder.exists()]
         try:
             if fresh:
                 self._discard()
-            self.folder.mkdir(parents=True, exist_ok=True)
+            self.folder.mkdir(exist_ok=True)
             yield
         except OSError as error:
             raise InputError(
@@ -120,8 +119,6 @@ class Checkpoints:
         except InputError as error:
             if fresh and not isinstance(error.__context__, OSError):
                 self._discard()
-                for folder in (folder for folder in made if not any(folder.iterdir())):
-                    folder.rmdir()
             raise
         self._discard()
 

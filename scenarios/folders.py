@@ -6,7 +6,7 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
@@ -40,25 +40,55 @@ def check_destination(out: Path, overwrite: bool, owned: tuple[str, ...] = RUN_F
 
 
 @contextmanager
-def staged(out: Path, overwrite: bool, owned: tuple[str, ...]) -> Iterator[Path]:
-    """A hidden folder to write in. Its files take the place of the `owned` ones in `out` once all are whole."""
-    check_destination(out, overwrite, owned)
+def _provisional(out: Path) -> Iterator[None]:
+    """Make a folder and its parents, and take away afterwards those that are still empty."""
     made = [folder for folder in (out, *out.parents) if not folder.exists()]
-    stage = out / f".unfinished-{secrets.token_hex(4)}"
     try:
-        stage.mkdir(parents=True)
-        yield stage
-        check_destination(out, overwrite, owned)
-        written = [path.replace(out / path.name).name for path in sorted(stage.iterdir())]
-        for name in set(owned) - set(written):
-            (out / name).unlink(missing_ok=True)
+        out.mkdir(parents=True, exist_ok=True)
+        yield
     except OSError as error:
         raise InputError(f"Could not write to {out}: {error.strerror or error}. Choose another --out.") from None
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
         for folder in made:
-            if folder.is_dir() and not any(folder.iterdir()):
+            with suppress(OSError):
                 folder.rmdir()
+
+
+@contextmanager
+def claimed(out: Path) -> Iterator[None]:
+    """Keep other runs and sweeps out of a folder. The system lifts the claim if this process is killed."""
+    from filelock import FileLock, Timeout
+
+    check_destination(out, overwrite=True)
+    with _provisional(out):
+        lock = FileLock(out / ".in-use")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            raise InputError(f"Another process is working in {out}. Wait for it, or choose another --out.") from None
+        try:
+            yield
+        finally:
+            lock.release()
+            with suppress(OSError):
+                Path(lock.lock_file).unlink()
+
+
+@contextmanager
+def staged(out: Path, overwrite: bool, owned: tuple[str, ...]) -> Iterator[Path]:
+    """A hidden folder to write in. Its files take the place of the `owned` ones in `out` once all are whole."""
+    check_destination(out, overwrite, owned)
+    stage = out / f".unfinished-{secrets.token_hex(4)}"
+    with _provisional(out):
+        try:
+            stage.mkdir()
+            yield stage
+            check_destination(out, overwrite, owned)
+            written = [path.replace(out / path.name).name for path in sorted(stage.iterdir())]
+            for name in set(owned) - set(written):
+                (out / name).unlink(missing_ok=True)
+        finally:
+            shutil.rmtree(stage, ignore_errors=True)
 
 
 @contextmanager

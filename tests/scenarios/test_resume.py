@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from zoograze import InputError, load_scenario, run
+from zoograze import InputError, load_scenario, run, sweep
 from zoograze.scenarios import checkpoints
+from zoograze.scenarios.folders import claimed
 from zoograze.terminal import Bar
 
 #: Everything that has state: living and acclimating agents in two groups, two prey, settling, levels and a control.
@@ -135,3 +136,15 @@ def test_a_run_that_fails_on_its_settings_leaves_no_folder(tmp_path):
     with contextlib.suppress(InputError):
         run("rohr-two-regime", {"growth.rate": 30, "grazers.count": 100}, out=tmp_path / "a/b")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_in_use_is_refused_until_it_is_free(tmp_path):
+    quick = load_scenario("well-mixed", {"time.days": 0.02})
+    with claimed(tmp_path):
+        with pytest.raises(InputError, match="Another process is working in"):
+            run(quick, out=tmp_path, overwrite=True)
+        with pytest.raises(InputError, match="Another process is working in"):
+            sweep(quick, {"grazers.count": [100]}, out=tmp_path, overwrite=True)
+    assert not list(tmp_path.iterdir())
+    run(quick, out=tmp_path, figures=False)
+    assert (tmp_path / "summary.json").exists()
