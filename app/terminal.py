@@ -9,6 +9,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 _SECONDS_BETWEEN_LINES = 3.0
+#: The first advances hold compiling and what a resumed run had already done, which would spoil the estimate.
+_UNTIMED_ADVANCES = 3
 
 
 def duration(seconds: float) -> str:
@@ -22,7 +24,8 @@ class Bar:
 
     def __init__(self, total: float, progress: Progress | None) -> None:
         self._total, self._done, self._progress = total, 0.0, progress
-        self._started = self._shown = 0.0
+        self._started = self._shown = self._head_start = 0.0
+        self._advances = 0
         if progress is not None:
             self._task = progress.add_task("", total=total)
             self._show(progress, "Starting")
@@ -31,9 +34,10 @@ class Bar:
         self._done += amount
         if self._progress is None:
             return
-        now = time.monotonic()
-        if not self._started:  # the clock starts after compiling, which would spoil the estimate
+        now, self._advances = time.monotonic(), self._advances + 1
+        if self._advances <= _UNTIMED_ADVANCES:
             self._started, self._shown, self._head_start = now, now, self._done
+            self._progress.update(self._task, completed=self._done)
         elif now - self._shown > (0.1 if self._progress.console.is_terminal else _SECONDS_BETWEEN_LINES):
             left = (now - self._started) * (self._total - self._done) / (self._done - self._head_start)
             self._shown = now

@@ -67,7 +67,8 @@ def _heat_maps(table: pd.DataFrame, keys: Sequence[str], name: str) -> bytes:
         for place, (values, rows) in enumerate(facets, start=1):
             ax, cells = figure.add_subplot(-(-len(facets) // across), across, place), rows.groupby([keys[1], keys[0]])
             means, types = cells[name].mean().unstack(), cells["apparent.type"].agg(lambda own: own.mode()[0]).unstack()
-            colours = cmocean.tools.crop_by_percent(cmocean.cm.balance, 40).with_extremes(bad=style.LAND)
+            colours = cmocean.tools.crop_by_percent(cmocean.cm.balance, 40).with_extremes(bad="none")
+            ax.patch.set(hatch="//", edgecolor=style.LAND)
             image = ax.imshow(means.clip(lower=1e-3), colours, LogNorm(1 / reach, reach), aspect="auto", origin="lower")
             for (row, column), kind in np.ndenumerate(types.to_numpy()) if means.size <= 400 else ():
                 ax.text(column, row, kind if kind in ("I", "II", "III") else "?", ha="center", va="center", fontsize=9)
@@ -77,7 +78,10 @@ def _heat_maps(table: pd.DataFrame, keys: Sequence[str], name: str) -> bytes:
             ax.set(xlabel=_label(keys[0]), ylabel=_label(keys[1]), title=title)
         bar = figure.colorbar(image, ax=figure.axes, label=_SHOWN[name], extend="both" if farthest > reach else None)
         style.plain_log_ticks(bar.ax.yaxis)
-        figure.suptitle("Each cell gives the apparent type. Grey: K was not reached.", x=0.01, ha="left", fontsize=10)
+        unsure = (table["apparent.type"] == "undetermined").any()
+        key = "Each cell gives the apparent type." + " ?: undetermined." * bool(unsure)
+        key += " Hatched: K was not reached." * bool(table.groupby(list(keys))[name].count().eq(0).any())
+        figure.suptitle(key, x=0.01, ha="left", fontsize=10)
         return style.png(figure)
 
 
