@@ -8,7 +8,7 @@ import xarray as xr
 
 from zoograze.abm.movement import RULES
 from zoograze.abm.settings.members import GroupSettings
-from zoograze.abm.settings.schema import spec_of
+from zoograze.abm.settings.schema import Section, spec_of
 from zoograze.scenarios.plan import Plan
 from zoograze.scenarios.scenario import Scenario
 
@@ -17,16 +17,25 @@ _TOLERATED_BIAS = 0.01
 _HEAVY_GRAZING = 0.3
 
 
+def read_only_by(settings: Section, key: str) -> tuple[str, list[str]] | None:
+    """For a setting that only some patterns, rules or responses read: the key that picks one, and their names.
+
+    Its description begins with those names and a colon.
+    """
+    if spec := settings.spec(key):
+        readers, section = spec.description.partition(":")[0].split(", "), key.rpartition(".")[0]
+        for choice, field in settings.declared():
+            if choice.startswith(f"{section}.") and (own := spec_of(field)) and set(readers) <= set(own.choices):
+                return choice, readers
+    return None
+
+
 def unused(scenario: Scenario, keys: Iterable[str]) -> Iterator[str]:
-    """Changes to settings that only another pattern, rule or response reads. Their descriptions say which."""
-    specs = {key: spec for key, field in scenario.declared() if (spec := spec_of(field))}
+    """Changes to settings that nothing in this scenario reads."""
     for key in keys if not (scenario.kinds or scenario.groups) else ():
-        readers = specs[key].description.partition(":")[0].split(", ") if key in specs else []
-        for choice, spec in specs.items():
-            if choice.partition(".")[0] == key.partition(".")[0] and readers and set(readers) <= set(spec.choices):
-                if scenario.value(choice) not in readers and scenario.feeding.single not in readers:
-                    yield f"{key} has no effect unless {choice} is {' or '.join(readers)}."
-                break
+        choice, readers = read_only_by(scenario, key) or ("", [])
+        if choice and scenario.value(choice) not in readers and scenario.feeding.single not in readers:
+            yield f"{key} has no effect unless {choice} is {' or '.join(readers)}."
 
 
 def before(plan: Plan) -> Iterator[str]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.model import GrazingModel
-from zoograze.abm.settings.schema import shared_key, spec_of
+from zoograze.abm.settings.schema import shared_key
 from zoograze.scenarios.loading import pairs, parse_value
 from zoograze.scenarios.plan import Plan
 from zoograze.scenarios.readers.survey import Survey
@@ -44,8 +44,7 @@ def _values(key: str, words: str) -> list[Any]:
     ):
         raise InputError(f"{key}={words} is not a range. Write lin:0:1:5, or log:0.1:10:3 with both ends above zero.")
     values = (np.geomspace if words.startswith("log") else np.linspace)(low, high, int(count))
-    field = dict(Scenario.declared()).get(shared_key(key))
-    whole = field is not None and (spec := spec_of(field)) is not None and "whole" in spec.form
+    whole = (spec := Scenario.spec(key)) is not None and "whole" in spec.form
     return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
 
 

@@ -110,7 +110,7 @@ def parse_value(key: str, words: str) -> Any:
         return words
     listed = re.sub(r"(?<=\d)\s*[x×]\s*(?=\d)", ",", words)
     takes_a_list = spec is not None and (spec.per_axis or "list" in spec.form or "each prey" in spec.form)
-    for attempt in (words, f"[{listed}]") if takes_a_list else (words,):
+    for attempt in (words, f"[{listed}]") if takes_a_list and words else (words,):
         try:
             return tomllib.loads(f"_ = {attempt}")["_"]
         except tomllib.TOMLDecodeError:

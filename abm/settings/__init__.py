@@ -15,7 +15,7 @@ from zoograze.abm.settings.animals import GrazerSettings, LifeSettings, Movement
 from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
 from zoograze.abm.settings.quantities import converted, written_with_units
-from zoograze.abm.settings.schema import Section, number, shared_key, spec_of, text, whole
+from zoograze.abm.settings.schema import Section, number, spec_of, text, whole
 from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
 
 
@@ -80,8 +80,7 @@ class Settings(Section):
 
     @classmethod
     def _unit_of(cls, key: str, values: Mapping[str, Any]) -> str | None:
-        field = dict(cls.declared()).get(shared_key(key))
-        unit = spec.unit if field and (spec := spec_of(field)) else ""
+        unit = spec.unit if (spec := cls.spec(key)) else ""
         quadratic = isinstance(life := values.get("life"), Mapping) and life.get("closure") == "quadratic"
         return unit.split(", or ")[-1 if quadratic else 0]
 

@@ -43,15 +43,20 @@ class FeedingSettings(Section):
     gut_transit: float = number(0.04, "d", "gut: transit time.", least=1e-9, most=1000)
     acclimation: float = number(0.0, "d", "The response sees the animal's mean prey over this long.", most=1000)
 
-    threshold: PerKind | None = number(None, "mmol C/m3", "Prey below which nothing is eaten.", form=_EACH)
-    steps: Numbers | None = number(None, "mmol C/m3", "sigmoid-2, one prey: each k_j.", least=1e-9, form="a list")
+    threshold: PerKind | None = number(
+        None,
+        "mmol C/m3",
+        "threshold, modified-threshold, no-interference, weighted-intake: prey below which nothing is eaten.",
+        form=_EACH,
+    )
+    steps: Numbers | None = number(None, "mmol C/m3", "sigmoid-2: each k_j, for one prey.", least=1e-9, form="a list")
     inhibition: PerKind | None = number(None, "m3/mmol C", "type-4: b.", form=_EACH)
-    exponent: float | None = number(None, "", "hill: n. switching: L.", least=0.1, most=10)
+    exponent: float | None = number(None, "", "hill, switching: the power, n or L.", least=0.1, most=10)
     table: Pairs | None = number(None, "mmol C/m3, /d", "table: the curve.", form="[prey, intake] pairs")
 
     preferences: Numbers | None = number(None, "", "p, one for each prey. Unset: all 1.", most=1e6, form="a list")
     single: str = choice(tuple(catalogue.ONE_PREY), "no-interference, weighted-intake: each prey's own response.")
-    attack_saturation: PerKind | None = number(None, "m3/mmol C", "sigmoid-2, several prey: g.", form=_EACH)
+    attack_saturation: PerKind | None = number(None, "m3/mmol C", "sigmoid-2: g, for several prey.", form=_EACH)
     switch_density: float | None = number(None, "mmol C/m3", "abundance-1, abundance-2: n.", least=1e-9)
     attack_effects: Square | None = number(None, "m6/mmol C2/d", "modified-disk: A.", form=_SQUARE)
     handling_effects: Square | None = number(None, "d m3/mmol C", "modified-disk: H.", form=_SQUARE)

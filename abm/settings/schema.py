@@ -142,6 +142,12 @@ class Section(BaseModel):
                 yield prefix + name, field
 
     @classmethod
+    def spec(cls, key: str) -> Spec | None:
+        """The declaration of a key, which may be that of one kind or group; None if there is no such setting."""
+        field = dict(cls.declared()).get(shared_key(key))
+        return spec_of(field) if field else None
+
+    @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> Self:
         """Validate nested settings, or raise an InputError that names every fault."""
         try:

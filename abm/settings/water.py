@@ -41,8 +41,8 @@ class PatternSettings(Section):
     length: PerAxis | None = number(
         None,
         "m",
-        "Patch size: a patch's standard deviation, or the distance at which correlation falls to 1/e. "
-        "Unset: a tenth of the domain.",
+        "two-waters, patches, lognormal: patch size. It is a patch's standard deviation, or the distance at which "
+        "correlation falls to 1/e. Unset: a tenth of the domain.",
         least=1e-6,
         per_axis=True,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import solara
 from mesa.visualization import SolaraViz
@@ -9,33 +10,13 @@ from mesa.visualization.utils import update_counter
 
 from zoograze import explorer
 from zoograze.abm.errors import InputError
-from zoograze.abm.settings.schema import spec_of
+from zoograze.explorer.controls import Control, cards
 from zoograze.explorer.exhibit import Exhibit
 from zoograze.scenarios import builtin
-from zoograze.scenarios.loading import load_scenario, parse_value
+from zoograze.scenarios.loading import ScenarioLike, load_scenario, parse_value
 from zoograze.scenarios.scenario import Scenario
 from zoograze.scenarios.template import as_toml
 
-_CONTROLS = {
-    "Swimming": ("movement.rule", "movement.motility", "movement.exponent"),
-    "Patchiness": (
-        "prey.pattern",
-        "prey.variance",
-        "growth.pattern",
-        "growth.variance",
-        "growth.contrast",
-        "growth.rate",
-    ),
-    "Feeding": (
-        "feeding.response",
-        "feeding.max_rate",
-        "feeding.half_saturation",
-        "feeding.capture",
-        "feeding.satiation",
-    ),
-    "Agents": ("grazers.count", "grazers.biomass", "seed"),
-}
-_SPECS = {key: spec for key, field in Scenario.declared() if (spec := spec_of(field))}
 _EMPTY_CARD = ".v-navigation-drawer .v-card:not(:has(input, button, span)) { display: none; }"
 
 
@@ -48,20 +29,21 @@ def Picture(model: Exhibit) -> None:
 
 
 @solara.component
-def Entry(label: str, words: str, change: Callable[[str], None], scenario: Scenario) -> None:
+def Entry(control: Control, change: Callable[[str], None]) -> None:
     """A text field. Solara's own puts its value back at every frame drawn, which would wipe what is being typed."""
-    field = solara.v.TextField(label=label)
+    value, spec = control.value, control.spec
+    words = "" if value is None else value if isinstance(value, str) else as_toml(value, spec)
+    field = solara.v.TextField(label=control.label, suffix=spec.unit, hint=spec.description, placeholder="unset")
     solara.v.use_event(field, "change", lambda _widget, _event, typed: change(typed or ""))
-    solara.use_effect(lambda: setattr(solara.get_widget(field), "v_model", words), [scenario])
+    solara.use_effect(lambda: setattr(solara.get_widget(field), "v_model", words), [words])
 
 
-def _control(key: str, scenario: Scenario, change: Callable[[str], None]) -> None:
-    spec, value = _SPECS[key], scenario.value(key)
-    label = f"{key} ({spec.unit})" if spec.unit else key
-    if spec.choices:
-        solara.Select(label, list(spec.choices), value if isinstance(value, str) else None, change)
+def _control(control: Control, change: Callable[[str], None]) -> None:
+    if control.choices:
+        chosen = control.value if isinstance(control.value, str) else None
+        solara.Select(control.label, control.choices, chosen, change).key(control.key)
     else:
-        Entry(label, "" if value is None else as_toml(value, spec), change, scenario)
+        Entry(control, change).key(control.key)
 
 
 @solara.component
@@ -69,6 +51,8 @@ def Page() -> None:
     (first,) = explorer.opening
     starts = {name: name for name in builtin.NAMES if name != "observed"} | {first.name: first}
     scenario, chosen, error = solara.use_reactive(first), solara.use_reactive(first.name), solara.use_reactive("")
+
+    pending = solara.use_reactive(dict[str, Any]())
 
     def own_class() -> type[Exhibit]:
         class Current(Exhibit):
@@ -82,35 +66,36 @@ def Page() -> None:
     current = solara.use_memo(own_class, [])
     model = solara.use_reactive(solara.use_memo(lambda: current(first), []))
 
-    def show(wanted: Callable[[], Scenario]) -> None:
-        """An invalid setting leaves the last valid run on show."""
+    def show(base: ScenarioLike, changes: dict[str, Any]) -> None:
+        """Invalid changes leave the last valid run on show, and wait for the change that completes or mends them."""
         try:
-            model.value = current(settings := wanted())
+            model.value = current(settings := load_scenario(base, changes))
         except InputError as fault:
-            error.value = str(fault)
+            pending.value, error.value = changes, str(fault)
         else:
-            scenario.value, error.value = settings, ""
+            scenario.value, pending.value, error.value = settings, {}, ""
 
     def choose(name: str) -> None:
         chosen.value = name
-        show(lambda: load_scenario(starts[name]))
+        show(starts[name], {})
 
     def change(key: str, words: str) -> None:
-        show(lambda: scenario.value.changed({key: parse_value(key, words)}))
+        show(scenario.value, pending.value | {key: parse_value(key, words)})
 
     with solara.Column(style={"padding": "12px", "max-width": "1250px"}):
         solara.Style(_EMPTY_CARD)
         solara.Title("zoograze")
         SolaraViz(model, components=[], name="zoograze", play_interval=1)
-        with solara.Row(style={"align-items": "center"}):
+        with solara.Row(style={"align-items": "center", "flex-wrap": "wrap"}):
             solara.Select("Scenario", list(starts), chosen.value, choose, style={"max-width": "14em"})
-            solara.Text(scenario.value.description, style={"flex": "1"})
+            solara.Text(scenario.value.description, style={"flex": "1 1 20em"})
             solara.FileDownload(scenario.value.to_toml(), "scenario.toml", "Download these settings")
+        Picture(model.value)
         if error.value:
             solara.Error(error.value, dense=True)
-        Picture(model.value)
         with solara.ColumnsResponsive(12, small=6, large=3):
-            for heading, keys in _CONTROLS.items():
-                with solara.Card(heading, margin=0):
-                    for key in keys:
-                        _control(key, scenario.value, partial(change, key))
+            for heading, controls in cards(scenario.value, pending.value).items():
+                with solara.Card(margin=0).key(heading):
+                    solara.Text(heading, classes=["title"])
+                    for control in controls:
+                        _control(control, partial(change, control.key))

@@ -11,7 +11,9 @@ import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from zoograze import load_scenario, run
+from zoograze import list_scenarios, load_scenario, run
+from zoograze.explorer.controls import cards
+from zoograze.scenarios.cautions import unused
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 expect.set_options(timeout=60_000)
@@ -76,6 +78,10 @@ def test_the_explorer_steps_changes_resets_and_downloads(explorer, page, tmp_pat
         page.get_by_label(label).fill(words)
         page.get_by_label(label).press("Enter")
 
+    def pick(label, name):
+        page.get_by_role("button", name=label).click()
+        page.get_by_role("option", name=name).click()
+
     start = drawn()
     assert after(page.get_by_role("button", name="Step").click) != start
     assert after(page.get_by_role("button", name="Reset").click) == start
@@ -98,9 +104,27 @@ def test_the_explorer_steps_changes_resets_and_downloads(explorer, page, tmp_pat
     download.value.save_as(tmp_path / "mine.toml")
     assert load_scenario(tmp_path / "mine.toml") == load_scenario("bloom", {"grazers.count": 200})
 
-    page.get_by_role("button", name="Scenario").click()
-    after(page.get_by_role("option", name="thin-layer").click)
+    after(lambda: pick("Scenario", "thin-layer"))
     expect(page.get_by_label("grazers.count")).to_have_value("2400")
+    pick("feeding.response", "hill")
+    expect(page.get_by_text("needs feeding.exponent")).to_be_visible()
+    after(lambda: enter("feeding.exponent", "2"))
+    expect(page.get_by_text("needs feeding.exponent")).to_be_hidden()
+
+
+@pytest.mark.parametrize("name", [name for name in list_scenarios() if name != "observed"])
+def test_every_control_takes_its_own_value_and_none_is_idle(name):
+    scenario = load_scenario(name)
+    for control in (control for card in cards(scenario, {}).values() for control in card):
+        same = scenario.changed({control.key: control.value})
+        assert (same.each_kind(), same.each_group()) == (scenario.each_kind(), scenario.each_group())
+        assert not list(unused(scenario, [control.key]))
+
+
+def test_each_prey_has_its_own_controls():
+    scenario = load_scenario("two-prey")
+    rates = {own.key: own.value for card in cards(scenario, {}).values() for own in card if own.label == "growth.rate"}
+    assert rates == {f"kinds.{name}.growth.rate": kind.growth.rate for name, kind in scenario.each_kind().items()}
 
 
 def test_without_the_extra_the_explorer_says_what_to_install(cli, monkeypatch):

@@ -1,0 +1,64 @@
+"""Which settings the explorer offers: those of each prey and group that the present choices read."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from zoograze.abm.settings.schema import Section, Spec
+from zoograze.scenarios.cautions import read_only_by
+from zoograze.scenarios.scenario import Scenario
+
+#: Each card's heading, the table of its members, and its keys. A section stands for those that follow from a choice.
+_CARDS = (
+    ("Swimming", "groups", ("movement.rule", "movement.motility", "movement")),
+    ("Patchiness", "kinds", ("prey.pattern", "prey", "growth.rate", "growth.pattern", "growth")),
+    (
+        "Feeding",
+        "groups",
+        (
+            *("feeding.response", "feeding.max_rate", "feeding.capture_efficiency", "feeding.half_saturation"),
+            *("feeding.capture", "feeding.satiation", "feeding"),
+        ),
+    ),
+    ("Agents", "groups", ("grazers.count", "grazers.biomass")),
+)
+#: These need a file or a function, which the page cannot take.
+_NOT_OFFERED = ("file", "custom")
+
+
+class Control(NamedTuple):
+    key: str
+    label: str
+    spec: Spec
+    value: Any
+
+    @property
+    def choices(self) -> list[str]:
+        return [name for name in self.spec.choices if name not in _NOT_OFFERED or name == self.value]
+
+
+def _wanted(member: Section, entries: tuple[str, ...], values: Mapping[str, Any]) -> Iterator[str]:
+    for entry in entries:
+        if "." in entry:
+            yield entry
+        for key in (key for key in values if key.startswith(f"{entry}.")):
+            choice, readers = read_only_by(member, key) or ("", ())
+            if choice and values[choice] in readers and values[choice] not in _NOT_OFFERED:
+                yield key
+
+
+def cards(scenario: Scenario, pending: Mapping[str, Any]) -> dict[str, list[Control]]:
+    """`pending` are changes that are not valid yet, such as a response that still lacks a parameter."""
+    members: dict[str, Mapping[str, Section]] = {"kinds": scenario.each_kind(), "groups": scenario.each_group()}
+    found = {}
+    for heading, table, entries in _CARDS:
+        for name, member in members[table].items():
+            prefix = f"{table}.{name}." if name else ""
+            values = {key: pending.get(prefix + key, member.value(key)) for key, _ in member.declared()}
+            found[f"{heading}: {name}" if name else heading] = [
+                Control(prefix + key, key, spec, values[key])
+                for key in _wanted(member, entries, values)
+                if (spec := member.spec(key))
+            ]
+    if spec := scenario.spec("seed"):
+        found[next(reversed(found))].append(Control("seed", "seed", spec, pending.get("seed", scenario.seed)))
+    return found
