@@ -1,6 +1,7 @@
 """The functions behind the commands."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -90,6 +91,8 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
         raise InputError(f"{out} holds an unfinished run. Add --resume to finish it, or --overwrite to start again.")
     else:
         check_destination(out, options.overwrite)
+        if options.resume and options.progress:
+            print(f"{out} holds no unfinished run, so this one starts from the beginning.", file=sys.stderr)
     check_room(plan, out)
     simulation = Simulation(plan, options.threads, checkpoints)
     with progress_bar(simulation.days, shown=options.progress) as bar, checkpoints.working(fresh=not resuming):

@@ -123,6 +123,8 @@ def why(findings: Findings) -> str:
 def source(findings: Findings) -> str:
     apparent = findings.apparent
     words = _SOURCES[apparent.source].format(vary=findings.scenario.curve.vary, block=apparent.main.block.label)
+    if apparent.source == "bloom" and (prey := apparent.whole.table["mean_prey"]).max() <= 1.01 * prey.iloc[0]:
+        words = words.replace("a growing bloom", "a run whose mean prey never rises")
     if apparent.source == "bloom" and (last := findings.fields["point"] == findings.fields["point"][-1]).sum() > 1:
         words = words.replace("one time", f"the mean of {np.ptp(findings.fields['time_bounds'][last].data):.3g} d")
     if apparent.replicates == 1:

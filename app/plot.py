@@ -74,7 +74,7 @@ def save_all(result: Result, out: str | os.PathLike[str], format: str = "png", *
     each: dict[str, Callable[..., Axes]] = {
         f.__name__: f for f in (response, clearance, split, half_saturation, tracks, ideal_free)
     }
-    each |= {f"depth_time_{field}": partial(depth_time, field=field) for field in ("prey", "grazers")}
+    each |= {f"depth_time_{field}": partial(depth_time, field=field) for field in ("prey", "grazers", "nutrient")}
     files = {f"{name.replace('_', '-')}.{format}": draw for name, draw in each.items()}
     with staged(Path(out), overwrite, tuple(files)) as folder:
         for name, draw in files.items():

@@ -67,6 +67,8 @@ def sweep(
     """
     if sum(choice is not None for choice in (workers, scheduler, client)) > 1 or (workers or 1) < 1:
         raise InputError("Give one of workers (at least 1), scheduler and client.")
+    if both := [key for key in vary if key in (changes or {})]:
+        raise InputError(f"{both[0]} is both set and varied. Leave out one.")
     base = load_scenario(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})})
     base, folder = base.changed({"seed": base.seed or 0}), None if out is None else Path(out)
     jobs = jobs_of(base, vary, replicates)
@@ -91,11 +93,15 @@ def sweep(
                     with atomically(folder / "results" / f"{job.seed}.json") as file:
                         file.write(json.dumps(record).encode())
                 bar.advance(1)
-        ordered = [records.pop(job.seed) for job in jobs] + [records[seed] for seed in sorted(records)]
+        ordered = [records.pop(job.seed) for job in jobs] + sorted(records.values(), key=_by_value)
         table = pd.DataFrame(map(_row, ordered))
         if folder:
             _write(folder, table, ordered, list(vary), figures)
     return table
+
+
+def _by_value(record: Mapping[str, Any]) -> list[tuple[bool, Any]]:
+    return [(isinstance(value, str), value) for value in (*record["values"].values(), record["replicate"])]
 
 
 def _record(job: Job, outcome: Any) -> dict[str, Any]:

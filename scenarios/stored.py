@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from zoograze.abm.errors import InputError
+from zoograze.scenarios.folders import UNFINISHED
 from zoograze.scenarios.loading import parse
 from zoograze.scenarios.readers import netcdf
 from zoograze.scenarios.readers.model_output import read_fields
@@ -49,6 +50,8 @@ def open_stored(
 ) -> Stored:
     """A run's folder, its run.nc, or any netCDF file. The other arguments describe the last of these."""
     if path.is_dir() and not (path / "run.nc").exists():
+        if (path / UNFINISHED).is_dir():
+            raise InputError(f"The run in {path} is unfinished. Repeat its `zoograze run` with --resume first.")
         raise InputError(f"{path} has no run.nc. Give a folder that `zoograze run` wrote, or a netCDF file.")
     source = path / "run.nc" if path.is_dir() else path
     netcdf.is_netcdf(source)  # a missing file is reported without the prefix below

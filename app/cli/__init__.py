@@ -47,7 +47,8 @@ def main() -> None:
         app(prog_name="zoograze")
     except SystemExit as ended:
         if ended.code == 130 and {"run", "sweep"} & set(sys.argv[1:2]):
-            print("Stopped. What was done is kept: repeat the command, for a run with --resume.", file=sys.stderr)
+            how = " with --resume" * (sys.argv[1] == "run") + ", without --overwrite" * ("--overwrite" in sys.argv)
+            print(f"Stopped. What was done is kept. To carry on, repeat the command{how}.", file=sys.stderr)
         raise
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)

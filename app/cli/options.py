@@ -32,12 +32,11 @@ def parsed_changes(words: list[str] | None, function: str | None = None) -> dict
     return parse_changes(words or ()) | ({"feeding.response": load_function(function)} if function else {})
 
 
-def report(summary: str, out: Path) -> None:
+def report(summary: str, out: Path, page: bool = False) -> None:
     for line in summary.split("\n"):
         wrapped = textwrap.fill(line, min(shutil.get_terminal_size().columns, 100), break_long_words=False)
         print(wrapped if sys.stdout.isatty() else line)
-    page = out / "report.html"
-    print(f"\nOpen {page} for the report." if page.exists() else f"\nThe results are in {out}.")
+    print(f"\nOpen {out / 'report.html'} for the report." if page else f"\nThe results are in {out}.")
 
 
 def parsed_select(words: list[str] | None) -> dict[str, str]:

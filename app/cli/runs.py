@@ -58,7 +58,7 @@ def run(
         resume=resume,
         progress=True,
     )
-    report(repr(result), out)
+    report(repr(result), out, page=not no_figures and (out / "report.html").exists())
 
 
 def scenarios(
@@ -106,7 +106,7 @@ def response(
         select=parsed_select(select),
     )
     result.save(out, figures=not no_figures, fields=False, overwrite=overwrite)
-    report(repr(result), out)
+    report(repr(result), out, page=not no_figures)
 
 
 def sweep(

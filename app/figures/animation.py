@@ -41,7 +41,8 @@ def caption(layout: xr.Dataset, scenario: Scenario, frame: int, prey: np.ndarray
     if scenario.curve.source == "scaled":
         words += f", mean prey {figure(np.nansum(prey * layout['volume'].to_numpy()))} mmol C m⁻³"
     elif scenario.curve.source == "steady-states" and scenario.curve.levels:
-        words += f", {scenario.curve.vary} = {scenario.curve.levels[level]:g}"
+        unit = spec.unit if (spec := scenario.spec(scenario.curve.vary)) else ""
+        words += f", {scenario.curve.vary} = {scenario.curve.levels[level]:g} {unit}"
     return words, day
 
 

@@ -114,6 +114,8 @@ def split(ax: Axes, findings: Findings) -> None:
             prey, table[f"{name}_low"] * percent, table[f"{name}_high"] * percent, color=colour, alpha=0.2, lw=0
         )
         ax.plot(prey, table[name] * percent, dashes, color=colour, lw=1.8, label=name.capitalize())
+    if table.empty:
+        ax.text(0.5, 0.6, "The mean field eats nothing here", ha="center", transform=ax.transAxes)
     low, high = ax.get_ylim()
     ax.set_ylim(min(low, -5), max(high, 5))
     ax.set_ylabel("Difference from the mean field (%)")
@@ -136,7 +138,8 @@ def by_block(ax: Axes, findings: Findings) -> None:
 def half_saturation(ax: Axes, findings: Findings) -> None:
     """Against the block's side along x, or in a column its depth."""
     apparent = findings.apparent
-    found = [(c.block, c.half_saturation) for c in (apparent.largest, *apparent.blocks) if c.half_saturation]
+    every = (apparent.largest, *apparent.blocks)
+    found = [(curve.block, curve.half_saturation) for curve in every if curve.half_saturation]
     if not found:
         raise InputError(
             "Grazing reaches half of its maximum at no block size, so there is no half-saturation to draw."
@@ -144,7 +147,10 @@ def half_saturation(ax: Axes, findings: Findings) -> None:
     in_metres = bool(np.isfinite(found[0][0].metres[-1]))
     sides = [(block.metres if in_metres else block.cells)[-1] for block, _ in found]
     value, low, high = np.array([estimate for _, estimate in found]).T
-    ax.errorbar(sides, value, np.nan_to_num([value - low, high - value]), fmt="o-", color=style.BLUE, label="Apparent")
+    label = (
+        "Apparent" if len(found) == len(every) else f"Apparent, at the {len(found)} of {len(every)} sizes that reach it"
+    )
+    ax.errorbar(sides, value, np.nan_to_num([value - low, high - value]), fmt="o-", color=style.BLUE, label=label)
     ax.axhline(findings.bottle.curve.half_saturation, ls="--", color=style.INK, lw=1.3, label="In a bottle")
     ax.set(
         xscale="log", xlabel=f"Side of a block ({'m' if in_metres else 'cells'})", ylabel="Half-saturation (mmol C m⁻³)"

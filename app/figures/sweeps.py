@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
-from zoograze.abm.settings.schema import shared_key, spec_of
 from zoograze.figures import style
 from zoograze.scenarios.scenario import Scenario
 
@@ -20,8 +19,7 @@ _WIDEST_COLOURS = 12.0
 
 
 def _label(key: str) -> str:
-    field = dict(Scenario.declared()).get(shared_key(key))
-    return f"{key} ({spec.unit})" if field and (spec := spec_of(field)) and spec.unit else key
+    return f"{key} ({spec.unit})" if (spec := Scenario.spec(key)) and spec.unit else key
 
 
 def _short(value: object) -> str:
@@ -71,7 +69,8 @@ def _heat_maps(table: pd.DataFrame, keys: Sequence[str], name: str) -> bytes:
             ax.patch.set(hatch="//", edgecolor=style.LAND)
             image = ax.imshow(means.clip(lower=1e-3), colours, LogNorm(1 / reach, reach), aspect="auto", origin="lower")
             for (row, column), kind in np.ndenumerate(types.to_numpy()) if means.size <= 400 else ():
-                ax.text(column, row, kind if kind in ("I", "II", "III") else "?", ha="center", va="center", fontsize=9)
+                mark = "?" if kind == "undetermined" else kind if isinstance(kind, str) else "no run"
+                ax.text(column, row, mark, ha="center", va="center", fontsize=9)
             ax.set_xticks(range(means.shape[1]), map(_short, means.columns), rotation=45 * (means.shape[1] > 5))
             ax.set_yticks(range(means.shape[0]), map(_short, means.index))
             title = ", ".join(f"{key} = {_short(value)}" for key, value in zip(keys[2:], values, strict=True))

@@ -102,3 +102,12 @@ def test_help_imports_nothing_heavy(tmp_path):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"numpy", "numba", "mesa", "matplotlib", "xarray", "pandas", "pydantic", "scipy"}
+
+
+def test_messages_fit_what_the_folder_holds(cli):
+    fresh = cli("run", *SMALL, "--set", "growth.rate=0", "--out", "here", "--resume")
+    assert "starts from the beginning" in fresh.stderr and "never rises" in fresh.stdout
+    swept = cli("sweep", "well-mixed", "--vary", "time.days=0.02", "--out", "here", "--no-figures")
+    assert "here/report.html" in fresh.stdout and "report.html" not in swept.stdout
+    Path("stopped/unfinished").mkdir(parents=True)
+    assert "--resume" in cli("plot", "stopped").stderr

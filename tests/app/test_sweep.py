@@ -120,6 +120,7 @@ def test_lists_and_ranges():
         (["--vary", "prey.mean=1,-2"], "With prey.mean = -2"),
         (["--vary", "growth.rate=0,1000", "--set", "time.step=1"], "too long for growth.rate"),
         (["--vary", "prey.mean=log:0:1:3"], "not a range"),
+        (["--vary", "prey.mean=1,2", "--set", "prey.mean=3"], "both set and varied"),
         (["--vary", "prey.men=1,2"], "Did you mean prey.mean?"),
         (["--vary", "prey.mean=1,2", "--scheduler", "PORT"], "No Dask scheduler answers at tcp://127.0.0.1"),
     ],
