@@ -34,6 +34,8 @@ def split(units: str) -> tuple[str | None, Any]:
     """The substance that units name ("C", "N", "chl" or None), and the rest as a Pint unit or None."""
     words = unicodedata.normalize("NFKC", units).replace("μ", "u").replace("−", "-").strip()
     words = re.sub(r"[{}]", "", re.sub(r"[·⋅_]|(?<=[a-zA-Z0-9])\.(?=[a-zA-Z])", " ", words))
+    if words.isupper() and len(words) > 2:  # or MG would be megagauss
+        words = re.sub(r"\b(?![CN]\b)[A-Z]+", lambda word: word[0].lower(), words)
     substance = None
     for name, pattern in _SUBSTANCES.items():
         flags = re.IGNORECASE if name == "chl" else 0

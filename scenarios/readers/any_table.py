@@ -1,16 +1,19 @@
-"""The one way in for tables: plain text, Sea-Bird or Excel."""
+"""The one way in for tables: plain text, Sea-Bird, SeaBASS or Excel."""
 
 from collections.abc import Mapping
 from pathlib import Path
 
 from zoograze.abm.errors import InputError
+from zoograze.scenarios.readers.coordinates import carried_down
 from zoograze.scenarios.readers.delimited import read_delimited
+from zoograze.scenarios.readers.seabass import is_seabass, read_seabass
 from zoograze.scenarios.readers.seabird import is_seabird, read_seabird
 from zoograze.scenarios.readers.spreadsheet import read_workbook
 from zoograze.scenarios.readers.table import Table
 from zoograze.scenarios.readers.text import read_bytes, read_text
 
 LARGEST_TABLE = 200_000_000
+_TEXT_FORMATS = ((is_seabird, read_seabird), (is_seabass, read_seabass))
 
 
 def read_table(path: Path, select: Mapping[str, str], assumptions: list[str]) -> Table:
@@ -22,5 +25,5 @@ def read_table(path: Path, select: Mapping[str, str], assumptions: list[str]) ->
         table = read_workbook(path, select.pop("sheet", None))
     else:
         text = read_text(path, LARGEST_TABLE)
-        table = read_seabird(text) if is_seabird(text) else read_delimited(text)
-    return table.selected(select, assumptions)
+        table = next((read for fits, read in _TEXT_FORMATS if fits(text)), read_delimited)(text)
+    return carried_down(table, assumptions).selected(select, assumptions)

@@ -14,7 +14,7 @@ _CHLOROPHYLL = re.compile(r"chl|cphl|fluor|^flu?o|^fl(eco|sp|c|s|t|wet|or)?([\W_
 _PLANKTON = re.compile(r"prey|phyt|^phy|^p$", re.IGNORECASE)
 _OTHER_CHANNELS = re.compile(
     r"cdom|fdom|phyco|rhodam|fluoresce?in\b|uranin|hydrocarb|crude|ph[ae]e?o|turbid|chlori|backscat"
-    r"|(^|[\W_])(qc|flags?|err(or)?|sd|std|stdev|se|bias|rmsd|uncertainty|count|dpres|anomaly)($|[\W_])",
+    r"|(^|[\W_])(qc|quality|flags?|err(or)?|sd|std|stdev|se|bias|rmsd|uncertainty|count|dpres|anomaly)($|[\W_])",
     re.IGNORECASE,
 )
 #: No sea holds this much carbon (mmol C/m3), so a larger value is a fill value or in other units.
@@ -78,7 +78,7 @@ class Request:
             raise InputError(f"Every value of {channel.name} is missing. Choose another with --variable or --select.")
         units, substance = self.units or channel.units, channel.substance or "C"
         settle = 'If you know them, add --set prey.units="mg chl/m3" or the like.'
-        if re.search(r"(^|[\W_])(log|ln)(10|2)?([\W_]|chl|$)", f"{channel.name} {channel.units}", re.IGNORECASE):
+        if re.search(r"(^|[\W_])(log|lg|ln)(10|2)?([\W_]|chl|$)", f"{channel.name} {channel.units}", re.IGNORECASE):
             raise InputError(
                 f"{channel.name} looks like a logarithm. Save the concentration itself, or use --variable."
             )

@@ -1,6 +1,7 @@
 """Finding depth, place, time and cast among a table's columns."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,18 +14,13 @@ from zoograze.scenarios.readers.table import Column, Table, key
 
 #: The names of each coordinate, the most telling first.
 NAMES = {
-    "depth": ("depth", "depsm", "depfm", "depth m", "ctd depth", "sample depth", "dep", "deph", "z", "z m", "altitude"),
+    "depth": (
+        *("depth", "depsm", "depfm", "depsf", "depff", "depth m", "ctd depth", "sample depth", "depth water"),
+        *("dep", "deph", "z", "z m", "altitude"),
+    ),
     "pressure": (
-        "pressure",
-        "pres",
-        "press",
-        "prdm",
-        "prsm",
-        "prm",
-        "ctdprs",
-        "pressure dbar",
-        "pressure db",
-        "pres dbar",
+        *("sea pressure", "pressure", "pres", "press", "prdm", "prsm", "prm", "prde", "pr", "ctdprs"),
+        *("pressure dbar", "pressure db", "pres dbar"),
     ),
     "latitude": ("latitude", "lat"),
     "longitude": ("longitude", "lon", "long"),
@@ -32,7 +28,21 @@ NAMES = {
     "x": ("distance", "distance over ground", "distance km", "x"),
     "y": ("y",),
 }
-CAST = re.compile(r"(cast|station|stn|profile|cruise|nprof)(no|nbr|num|number|id|name|index)?")
+CAST = re.compile(r"(cast|cst|station|sta|stn|profile|cruise|nprof)(no|nbr|num|number|cnt|id|name|index)?")
+#: What follows a variable's name in the name of its quality flags.
+FLAG_SUFFIXES = ("qc", "flag", "qc flag", "flag w", "qc agg", "quality control", "quality flag")
+
+
+def carried_down(table: Table, assumptions: list[str]) -> Table:
+    """Fill in a cast's name, time and place where only its first row gives them, as with merged cells or from ODV."""
+    names = [column for column in table.columns if CAST.fullmatch(key(column.name)) and column.cells.dtype.kind == "O"]
+    if not names or (blank := np.all([column.cells == "" for column in names], axis=0))[0] or blank.mean() < 0.5:
+        return table
+    source = np.maximum.accumulate(np.where(blank, 0, np.arange(blank.size)))
+    beside = (table.named(NAMES[name]) for name in ("time", "latitude", "longitude", "x"))
+    filled = [*names, *(column for column in beside if column and np.all(column.cells[blank] == ""))]
+    assumptions.append(f"Rows without a {names[-1].name} belong to the one above.")
+    return replace(table, columns=[replace(c, cells=c.cells[source]) if c in filled else c for c in table.columns])
 
 
 def coordinate(table: Table, name: str) -> np.ndarray:

@@ -16,9 +16,12 @@ _SAMPLE = 1000
 _SPACES, _WIDE_SPACES = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",", _WIDE_SPACES, _SPACES)
 _COMMENT = re.compile(r'\s*"?(#(?!N/?A\b)|%|//|\*)')
+_BLOCK_COMMENT = re.compile(r"\A\s*/\*.*?\*/", re.DOTALL)
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 _UNITS_IN_HEADING = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
-_UNITS_AS_SUFFIX = re.compile(r".+[ _]([munµ]?(?:g|mol)(?:[ _]?[cn])?)[ _/](?:per[ _])?(m?l|m3|kg)", re.IGNORECASE)
+_UNITS_AS_SUFFIX = re.compile(
+    r".+[ _.]([munµ]?(?:g|mol)(?:[ _.]?[cn])?)[ _./](?:per[ _.])?(m?l|m\.?3|kg)(?:\.?1)?\.?", re.IGNORECASE
+)
 _UNITS = re.compile(
     r"[(\[].*[)\]]|k?m|met(er|re)s?|db|dbar|decibars?|unitless|utc|degrees?_\w+"
     r"|h|d|s|min|hours?|days?|.*(/|-[123]| per ).*",
@@ -46,10 +49,10 @@ def is_comment(line: str) -> bool:
 
 def read_delimited(text: str) -> Table:
     """A table separated by commas, semicolons, tabs, bars or spaces."""
-    lines = text.split("\n")
+    lines = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text).split("\n")
     comments = [(number, line) for number, line in enumerate(lines, 1) if is_comment(line)]
     data = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not is_comment(line)]
-    separator = max(_SEPARATORS, key=lambda mark: _merit(list(_split(data[:_SAMPLE], mark))))
+    separator = _separator(data[:_SAMPLE])
     rows = list(_split(data, separator))
     if rows and rows[0].numbers:  # the header may have been written as a comment
         above = [(number, line.lstrip("#%/* \t")) for number, line in comments if number < rows[0].line]
@@ -76,11 +79,20 @@ def _split(lines: list[tuple[int, str]], separator: str) -> Iterator[Row]:
             raise InputError("A quote is opened and never closed, so the rest of the file is one cell. Remove it.")
 
 
+def _separator(lines: list[tuple[int, str]]) -> str:
+    """The one that uncovers most numbers, unless another finds half as many and alone has a header that fits."""
+    merits = {mark: _merit(list(_split(lines, mark))) for mark in _SEPARATORS}
+    most = max(count for count, _ in merits.values())
+    return max(merits, key=lambda mark: (merits[mark][1] and 2 * merits[mark][0] >= most, merits[mark][0]))
+
+
 def _merit(rows: list[Row]) -> tuple[int, bool]:
-    """The right separator uncovers the most numbers, and gives a header as wide as the data."""
-    widths = Counter(len(row.cells) for row in rows if row.numbers)
-    fits = bool(widths) and any(len(row.cells) == widths.most_common(1)[0][0] and not row.numbers for row in rows)
-    return sum(row.numbers for row in rows if len(row.cells) > 1), fits
+    """The most numbers in rows of one width, and whether a row of words is as wide."""
+    numbers: Counter[int] = Counter()
+    for row in rows:
+        numbers[len(row.cells)] += row.numbers * (len(row.cells) > 1)
+    width, count = max(numbers.items(), key=lambda item: item[1], default=(0, 0))
+    return count, any(len(row.cells) == width and not row.numbers for row in rows)
 
 
 def from_rows(rows: list[Row], separator: str = "") -> Table:
@@ -144,5 +156,5 @@ def _column(heading: str, units: str, cells: np.ndarray) -> Column:
     if inline := _UNITS_IN_HEADING.fullmatch(heading):
         return Column(heading, inline[1], units or inline[2] or inline[3] or "", cells)
     if not units and (suffix := _UNITS_AS_SUFFIX.fullmatch(heading)):
-        return Column(heading, heading, f"{suffix[1]}/{suffix[2]}".replace("_", " "), cells)
+        return Column(heading, heading, re.sub("[_.]", " ", suffix[1]) + "/" + suffix[2].replace(".", ""), cells)
     return Column(heading, heading, "" if units == "unitless" else units.strip("()[]"), cells)

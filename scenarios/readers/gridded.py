@@ -10,7 +10,7 @@ from zoograze.abm.errors import InputError
 from zoograze.abm.units import factor
 from zoograze.scenarios.readers import maps, netcdf
 from zoograze.scenarios.readers.channels import Channel, Request
-from zoograze.scenarios.readers.coordinates import CAST, NAMES
+from zoograze.scenarios.readers.coordinates import CAST, FLAG_SUFFIXES, NAMES
 from zoograze.scenarios.readers.survey import Survey
 from zoograze.scenarios.readers.table import Column, Table, key
 from zoograze.scenarios.readers.tabular import survey_of
@@ -28,6 +28,7 @@ def read_gridded(path: Path, request: Request) -> Survey:
         }
         file = netcdf.select(file, on_axes, request.assumptions).squeeze()
         channel = _choose(file, request)
+        file = _on_one_sample_axis(file, channel.name)
         array = file[channel.name]
         kinds = {str(dim): netcdf.kind_of(file[dim]) for dim in array.dims}
         rest = {name: value for name, value in request.select.items() if name not in on_axes}
@@ -82,6 +83,19 @@ def _instances(file: xr.Dataset) -> set[object]:
     return {own.dims[0] for own in file.data_vars.values() if "sample_dimension" in own.attrs and own.ndim}
 
 
+def _on_one_sample_axis(file: xr.Dataset, name: str) -> xr.Dataset:
+    """In the World Ocean Database each variable has a ragged axis of its own. Bring the others onto that of `name`."""
+    counts = {own.attrs["sample_dimension"]: own for own in file.data_vars.values() if "sample_dimension" in own.attrs}
+    if len(counts) < 2 or (axis := file[name].dims[-1]) not in counts:
+        return file
+    wanted = counts.pop(axis).fillna(0).to_numpy().astype(int)
+    for other, own in counts.items():
+        held = own.fillna(0).to_numpy().astype(int)
+        if other in file.dims and np.array_equal(held[wanted > 0], wanted[wanted > 0]):
+            file = file.isel({other: xr.Variable(axis, np.flatnonzero(np.repeat(wanted > 0, held)))})
+    return file.drop_vars([str(own.name) for own in counts.values()])
+
+
 def _horizontal(file: xr.Dataset, array: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray] | None:
     for kinds in (_SIDEWAYS[:2], _SIDEWAYS[2:]):
         x, y = (_coordinate(file, array, kind) for kind in kinds)
@@ -124,7 +138,7 @@ def _table(file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: li
         raise InputError(f"{array.name} has {array.size:,} samples, and the limit is {_MOST_SAMPLES:,}. Use --select.")
     wanted = {kind: own for kind in NAMES if (own := _coordinate(file, array, kind)) is not None}
     for name, variable in file.variables.items():
-        named = key(str(name)) in (key(f"{array.name} qc"), key(f"{array.name} flag"), *map(key, selected))
+        named = key(str(name)) in map(key, (*(f"{array.name} {suffix}" for suffix in FLAG_SUFFIXES), *selected))
         if (named or CAST.fullmatch(key(str(name)))) and set(variable.dims) <= set(array.dims) | _instances(file):
             wanted.setdefault(str(name), file[name])
     vertical = next(
@@ -134,7 +148,11 @@ def _table(file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: li
     for dim in (*array.dims[:-1], *_instances(file)):
         wanted.setdefault("profile", xr.DataArray(np.arange(file.sizes[dim]), dims=[dim]))
     counts = next(
-        (own.to_numpy().astype(int) for own in file.data_vars.values() if "sample_dimension" in own.attrs and own.ndim),
+        (
+            own.fillna(0).to_numpy().astype(int)
+            for own in file.data_vars.values()
+            if "sample_dimension" in own.attrs and own.ndim
+        ),
         None,
     )
 

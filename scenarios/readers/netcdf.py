@@ -3,18 +3,21 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError, suggest
+from zoograze.abm.units import factor
 from zoograze.scenarios.readers.channels import Channel
 from zoograze.scenarios.readers.numerals import span
 from zoograze.scenarios.readers.text import read_bytes
 
 MOST_CELLS = 100_000_000
+_OPTIONS: dict[str, Any] = {"engine": "netcdf4", "decode_times": False, "decode_timedelta": False, "cache": False}
 #: An axis's kind, by its name or standard name.
 _KINDS = {
     "longitude": r"(nav_|t|geo)?lon(g|gitude)?(_\w+)?",
@@ -40,12 +43,22 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
-            with xr.open_dataset(
-                path.resolve(), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
-            ) as file:
-                yield file
+            with xr.open_dataset(path.resolve(), **_OPTIONS) as file, ExitStack() as stack:
+                groups = () if file.data_vars else xr.open_groups(path.resolve(), **_OPTIONS).values()
+                yield _joined([stack.enter_context(group) for group in groups]) if groups else file
     except (OSError, RuntimeError) as error:
         raise InputError(f"It is damaged or cut short ({error}). Copy or download it again.") from None
+
+
+def _joined(groups: list[xr.Dataset]) -> xr.Dataset:
+    """A file that keeps everything in groups, as satellite swaths do, as one dataset."""
+    try:
+        joined = xr.Dataset({name: own for group in groups for name, own in group.variables.items()})
+    except ValueError:
+        raise InputError("Its groups do not share their axes. Save the one with the prey as a file.") from None
+    if joined.sizes.get("pixel_control_points", -1) == joined.sizes.get("pixels_per_line"):  # NASA's two names for one
+        return joined.isel(pixel_control_points=xr.Variable("pixels_per_line", range(joined.sizes["pixels_per_line"])))
+    return joined
 
 
 def channel_of(array: xr.DataArray) -> Channel:
@@ -66,6 +79,8 @@ def kind_of(axis: xr.DataArray) -> str | None:
         return "time"
     if units in ("dbar", "decibar", "decibars", "db"):
         return "pressure"
+    if axis.dims == (axis.name,) and "positive" in axis.attrs and factor(units, "m"):
+        return "depth"
     for label in (axis.attrs.get("standard_name", ""), axis.name):
         for kind, pattern in _KINDS.items():
             if re.fullmatch(pattern, str(label).lower()):

@@ -55,7 +55,7 @@ def _gridded(casts: Sequence[Cast], rows: tuple[int, int], request: Request) -> 
     values = np.array([cast.on(axis) for cast in usable])
     if not (fed := (values > 0).any(axis=1)).any():
         raise InputError(f"There is no prey above {limit:g} m. To go deeper, set prey.max_depth.")
-    subject = f"The profile has {levels}" if len(casts) == 1 else f"{fed.sum()} casts have up to {levels}"
+    subject = f"The profile has {levels}" if fed.sum() == 1 else f"{fed.sum()} casts have up to {levels}"
     said = [f"{subject} depths from {top:.4g} to {bottom:.4g} m, joined by straight lines."]
     depth, prey = (np.concatenate([cast[i] for cast in casts]) for i in (1, 2))
     known = np.isfinite(depth + prey)

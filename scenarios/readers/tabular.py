@@ -6,7 +6,7 @@ from zoograze.abm.errors import InputError
 from zoograze.scenarios.readers import maps, profiles
 from zoograze.scenarios.readers.casts import casts_in
 from zoograze.scenarios.readers.channels import Request
-from zoograze.scenarios.readers.coordinates import NAMES, coordinate, depths, groups_of
+from zoograze.scenarios.readers.coordinates import FLAG_SUFFIXES, NAMES, coordinate, depths, groups_of
 from zoograze.scenarios.readers.survey import Survey
 from zoograze.scenarios.readers.table import Column, Table
 
@@ -29,17 +29,19 @@ def survey_of(table: Table, request: Request) -> Survey:
 
 
 def _unflagged(table: Table, column: Column, request: Request) -> np.ndarray:
-    """Argo, QARTOD and WOCE all mark bad values 4, missing ones 9 and doubtful ones 3."""
-    values = table.numbers(column)
-    if flags := table.named(f"{column.name} {suffix}" for suffix in ("qc", "flag", "qc flag", "flag w", "qc agg")):
+    """Argo, QARTOD, SeaDataNet and WOCE mark bad values 4, missing ones 9 and doubtful ones 3. ODV has 8 and 4."""
+    values, following = table.numbers(column), table.columns[table.columns.index(column) + 1 :][:1]
+    beside = next((own for own in following if own.name.upper().startswith("QV:")), None)
+    if flags := table.named(f"{column.name} {suffix}" for suffix in FLAG_SUFFIXES) or beside:
         marks, known = table.labels(flags), np.isfinite(values)
-        bad, doubtful = known & np.isin(marks, ("4", "9")), known & (marks == "3")
+        worst, doubt = ("8", "4") if flags.name.upper().startswith("QV:ODV") else ("4", "3")
+        bad, doubtful = known & np.isin(marks, (worst, "9")), known & (marks == doubt)
         if (known & ~bad & ~doubtful).sum() >= doubtful.sum():
             bad |= doubtful
         else:
-            request.assumptions.append(f"Most of {column.name} is flagged as doubtful (3), but it is used.")
+            request.assumptions.append(f"Most of {column.name} is flagged as doubtful ({doubt}), but it is used.")
         if bad.any():
-            request.assumptions.append(f"{bad.sum():,} values are left out because of their flag in {flags.name}.")
+            request.assumptions.append(f"Values left out because of their flag in {flags.name}: {bad.sum():,}.")
         return np.where(bad, np.nan, values)
     return values
 

@@ -63,6 +63,12 @@ def read_trials(
             raise InputError(f"No column looks like the {role}. Name it with {options}. The columns are: {listed}.")
     values = {role: table.numbers(column) for role, column in columns.items()}
     said = ["Columns: " + ", ".join(f"{role} is {column.heading}" for role, column in columns.items()) + "."]
+    are_means = "se" in values and bool((values["se"] != 0).any())
+    if "se" in values and not (values["se"] < 0).any():
+        lacking = ~(values["se"] > 0) & (values["prey"] > 0) & np.isfinite(values[outcome])
+        if lacking.any():
+            said.append(f"Rows with no standard error above zero: {lacking.sum()}. So all rows are weighted alike.")
+            del values["se"]
 
     complete = np.isfinite(list(values.values())).all(axis=0)
     used = complete & (values["prey"] != 0) & (values.get("grazers", 1) != 0)
@@ -79,7 +85,7 @@ def read_trials(
         refuse(values[role] <= 0, role, "and must be above zero.")
     if prey.size < 2 or not (eaten > 0).any():
         raise InputError(f"A fit needs two or more complete rows and something eaten. There are {prey.size} such rows.")
-    whole = outcome == "eaten" and "se" not in values and (eaten % 1 == 0).all() and (eaten >= 0).all()
+    whole = outcome == "eaten" and not are_means and (eaten % 1 == 0).all() and (eaten >= 0).all()
     if depleted is None:
         depleted = bool(outcome == "eaten" and (eaten <= prey).all())
         said.append(

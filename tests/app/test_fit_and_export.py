@@ -132,3 +132,12 @@ def test_each_models_own_formula_gives_back_the_fitted_curve(result, model, bloc
 def test_an_unknown_model_is_refused(result):
     with pytest.raises(InputError, match="marbl, pisces"):
         export(result, "nemo")
+
+
+@pytest.mark.parametrize("errors", [["NA"] * 5, [0, 0.1, 0.2, 0.1, 0.3]])
+def test_means_that_lack_a_standard_error_are_all_used_and_weighted_alike(tmp_path, errors):
+    table = pd.DataFrame({"prey": [2, 4, 8, 16, 32], "eaten": [0.7, 1.3, 1.9, 2.8, 3.1]})
+    table.to_csv(tmp_path / "plain.csv", index=False)
+    table.assign(se=errors).to_csv(tmp_path / "means.csv", index=False)
+    plain, means = (fit(tmp_path / name).summary for name in ("plain.csv", "means.csv"))
+    assert means["fits"] == plain["fits"] and "weighted alike" in " ".join(means["assumptions"])
