@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -99,8 +100,9 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
         with checkpoints.stopping_gently():
             stored = simulation.run(bar.advance, warnings)
         bar.say("Measuring the response" + " and drawing it" * options.figures)
-        result = Result(stored)
-        result.save(out, figures=options.figures, overwrite=True)
+        with closing(stored):
+            result = Result(stored)
+            result.save(out, figures=options.figures, overwrite=True)
     return result
 
 

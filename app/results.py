@@ -84,9 +84,7 @@ class Result:
                 from zoograze.report import write_report  # Matplotlib is slow to import
 
                 write_report(self._findings, folder)
-            for dataset in stored[1:]:
-                if dataset is not None:
-                    dataset.close()  # Windows cannot replace or remove a file that is open
+            stored.close()
         if fields and "source" in self.dataset.encoding:
             control = None if stored.control is None else open_fields(Path(out, "control.nc"))
             self._findings.stored = Stored(self.scenario, open_fields(Path(out, "run.nc")), control)

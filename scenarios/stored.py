@@ -22,6 +22,12 @@ class Stored(NamedTuple):
     fields: xr.Dataset
     control: xr.Dataset | None = None
 
+    def close(self) -> None:
+        """Let go of their files, which cannot be rewritten while open. They open again if they are read."""
+        for dataset in (self.fields, self.control):
+            if dataset is not None:
+                dataset.close()
+
 
 def is_run(fields: xr.Dataset) -> bool:
     return "zoograze_scenario" in fields.attrs
@@ -29,8 +35,8 @@ def is_run(fields: xr.Dataset) -> bool:
 
 def open_fields(path: Path) -> xr.Dataset:
     """A run's fields, which stay on disk until they are used."""
-    with netcdf.opened(path) as file:
-        return file  # xarray opens it again when it is read
+    with netcdf.opened(path):  # this names any fault, but a dataset that it has closed cannot be closed again
+        return xr.open_dataset(path.resolve(), **netcdf.OPTIONS)
 
 
 def write_fields(fields: xr.Dataset, path: Path) -> None:

@@ -17,7 +17,7 @@ from zoograze.scenarios.readers.numerals import span
 from zoograze.scenarios.readers.text import read_bytes
 
 MOST_CELLS = 100_000_000
-_OPTIONS: dict[str, Any] = {"engine": "netcdf4", "decode_times": False, "decode_timedelta": False, "cache": False}
+OPTIONS: dict[str, Any] = {"engine": "netcdf4", "decode_times": False, "decode_timedelta": False, "cache": False}
 #: An axis's kind, by its name or standard name.
 _KINDS = {
     "longitude": r"(nav_|t|geo)?lon(g|gitude)?(_\w+)?",
@@ -43,8 +43,8 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
-            with xr.open_dataset(path.resolve(), **_OPTIONS) as file, ExitStack() as stack:
-                groups = () if file.data_vars else xr.open_groups(path.resolve(), **_OPTIONS).values()
+            with xr.open_dataset(path.resolve(), **OPTIONS) as file, ExitStack() as stack:
+                groups = () if file.data_vars else xr.open_groups(path.resolve(), **OPTIONS).values()
                 yield _joined([stack.enter_context(group) for group in groups]) if groups else file
     except (OSError, RuntimeError) as error:
         raise InputError(f"It is damaged or cut short ({error}). Copy or download it again.") from None

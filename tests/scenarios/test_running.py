@@ -91,8 +91,9 @@ def test_a_failed_run_leaves_earlier_results_whole(tmp_path, monkeypatch, failur
         raise failure
 
     monkeypatch.setattr("zoograze.report.write_report", fail)
-    with pytest.raises((KeyboardInterrupt, InputError)):
+    with pytest.raises((KeyboardInterrupt, InputError)) as kept:  # as a notebook keeps it, with all it refers to
         run(SMALL, seed=1, out=tmp_path, overwrite=True)
+    assert kept.traceback
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir() if path.name != "unfinished"} == before
     assert run(SMALL, seed=1, out=tmp_path, resume=True, figures=False).summary["seed"] == 1
 
