@@ -102,6 +102,8 @@ def from_rows(rows: list[Row], separator: str = "") -> Table:
     header, units = rows[at], Row(0, [])
     if at and _are_units(header) and _is_full(rows[at - 1], header.width):
         header, units = rows[at - 1], header
+    elif not rows[at + 1].numbers and _are_units(rows[at + 1]):  # too few of them to pass for a header
+        units = rows[at + 1]
     body = [row for row in rows[at + 1 :] if row.cells[0] not in header.cells[:1] or row.numbers]
     body = [row for row in body if row.cells != units.cells]
     while len(body) > 1 and (not body[-1].numbers or any(map(_SUMMARY.fullmatch, body[-1].cells))):
@@ -153,6 +155,7 @@ def _are_units(row: Row) -> bool:
 
 
 def _column(heading: str, units: str, cells: np.ndarray) -> Column:
+    units = "" if is_blank(units) else units
     if inline := _UNITS_IN_HEADING.fullmatch(heading):
         return Column(heading, inline[1], units or inline[2] or inline[3] or "", cells)
     if not units and (suffix := _UNITS_AS_SUFFIX.fullmatch(heading)):

@@ -1,9 +1,13 @@
 """Text as people save it: any common encoding, with or without a byte-order mark, and any line ends."""
 
+import bz2
 import codecs
+import gzip
 import re
 import unicodedata
+import zlib
 from pathlib import Path
+from typing import Any
 
 from zoograze.abm.errors import InputError
 
@@ -34,7 +38,7 @@ def read_text(path: Path, limit: int) -> str:
             f"{path} is {size / 1e6:,.0f} MB, and such a file may be at most {limit / 1e6:,.0f} MB. "
             "Save the part that you need as a file of its own."
         )
-    raw = read_bytes(path, limit)
+    raw = _unpacked(path, limit) or read_bytes(path, limit)
     try:
         text = raw.decode(_encoding(raw))
     except UnicodeDecodeError:
@@ -43,6 +47,22 @@ def read_text(path: Path, limit: int) -> str:
         raise InputError(f"{path} is not a text file. Save it as plain text.")
     text = unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\0\x1a"))
     return re.sub(r"\r*\n|\r", "\n", text)
+
+
+def _unpacked(path: Path, limit: int) -> bytes | None:
+    """What a gzip or bzip2 file holds; None for any other."""
+    start = read_bytes(path, 4)
+    opener: Any = gzip.open if start[:2] == b"\x1f\x8b" else bz2.open if re.match(rb"BZh\d", start) else None
+    if opener is None:
+        return None
+    try:
+        with opener(path) as file:
+            raw: bytes = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is damaged or cut short ({error}). Copy or download it again.") from None
+    if len(raw) > limit or b"\0\0\0\0" in raw[:4096]:
+        raise InputError(f"{path} holds something other than text of at most {limit / 1e6:,.0f} MB. Unpack it first.")
+    return raw
 
 
 def _encoding(raw: bytes) -> str:

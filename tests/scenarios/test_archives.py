@@ -1,5 +1,8 @@
 """The layouts in which data archives serve a cast or a swath, made small here."""
 
+import bz2
+import gzip
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -26,6 +29,7 @@ TEXTS = {
     "pangaea": "/* DATA:\nCitation:\tA (2020)\nSize:\t11 points\n*/\nEvent\tDepth water [m]\tChl a [µg/l]\n"
     + rows("PS 1\t{z}\t{c}"),
     "numbers in the title": "Leg 2 of 3 in 2020\nSample depth\tChl a\n" + rows("{z}\t{c}"),
+    "one unit in the row": "depth,chl (ug/L),note\nm,-,\n" + rows("{z},{c},"),
     "capitals": "CTD,2020\nCASTNO = 1\nDEPTH,CTDFLUOR,CTDFLUOR_FLAG_W\nM,UG/M^3,\n"
     + rows("{z},{ug},2")
     + "55,9,4\nEND_DATA\n",
@@ -39,6 +43,15 @@ TEXTS = {
 def test_each_layout_gives_the_same_cast(tmp_path, layout):
     (path := tmp_path / "cast.txt").write_text(TEXTS[layout], encoding="utf-8")
     assert mean_of(path) == pytest.approx(MEAN)
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress])
+def test_a_packed_file_is_read_unless_it_is_cut_short(tmp_path, pack):
+    (path := tmp_path / "cast.packed").write_bytes(packed := pack(TEXTS["pangaea"].encode()))
+    assert mean_of(path) == pytest.approx(MEAN)
+    path.write_bytes(packed[:-20])
+    with pytest.raises(InputError, match="cut short"):
+        read_prey(path)
 
 
 def test_a_short_seabass_row_is_named(tmp_path):
