@@ -3,15 +3,15 @@
 python benchmarks/speed.py [AGENTS]
 """
 
-import cProfile
 import importlib.util
-import pstats
 import statistics
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
+from unittest import mock
 
 import numba
 import numpy as np
@@ -19,6 +19,7 @@ from plain_mesa import PlainMesa
 from vectorised import Vectorised
 
 import zoograze
+from zoograze.abm import feeding, group, swimming
 from zoograze.abm.movement import RULES
 
 ROUNDS = 5
@@ -116,14 +117,27 @@ def across_rules(scenario: zoograze.Scenario) -> None:
 
 
 def profile(scenario: zoograze.Scenario) -> None:
-    """Time in each of the model's methods, with what they call."""
+    """Time in the parts that threads share, and in the rest."""
+    spent: Counter[str] = Counter()
+
+    def timed(module: Any, name: str) -> Any:
+        function = getattr(module, name)
+
+        def call(*arguments: Any) -> None:
+            start = time.perf_counter_ns()
+            function(*arguments)
+            spent[name] += time.perf_counter_ns() - start
+
+        return mock.patch.object(module, name, call)
+
     run = stepper(zoograze.GrazingModel(scenario, rng=0, threads=1))
-    run(1)
-    with cProfile.Profile() as profiler:
-        run(2 * STEPS)
-    for name, own in pstats.Stats(profiler).sort_stats("cumulative").get_stats_profile().func_profiles.items():
-        if "abm" in own.file_name and (milliseconds := 1000 * own.cumtime / (2 * STEPS)) > 0.3:
-            print(f"{name:<30}{milliseconds:10.1f}")
+    run(STEPS)
+    with timed(swimming, "move"), timed(feeding, "feed"), timed(group, "sort_by_cell"):
+        start = time.perf_counter_ns()
+        run(ROUNDS * STEPS)
+    spent["the rest"] = time.perf_counter_ns() - start - spent.total()
+    for name, nanoseconds in spent.items():
+        print(f"{name:<30}{nanoseconds / 1e6 / (ROUNDS * STEPS):10.1f}")
 
 
 def main() -> int:
