@@ -155,5 +155,5 @@ def half_saturation(ax: Axes, findings: Findings) -> None:
     ax.set(
         xscale="log", xlabel=f"Side of a block ({'m' if in_metres else 'cells'})", ylabel="Half-saturation (mmol C m⁻³)"
     )
-    ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
+    ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
     style.plain_log_ticks(ax.xaxis)
