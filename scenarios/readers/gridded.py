@@ -78,19 +78,25 @@ def _coordinate(file: xr.Dataset, array: xr.DataArray, kind: str) -> xr.DataArra
     )
 
 
+def _row_sizes(file: xr.Dataset) -> dict[str, xr.DataArray]:
+    """In a ragged file, how many samples each profile has along each axis of samples."""
+    found = (own for own in file.data_vars.values() if "sample_dimension" in own.attrs)
+    return {own.attrs["sample_dimension"]: own.fillna(0).astype(int) for own in found}
+
+
 def _instances(file: xr.Dataset) -> set[object]:
     """In a ragged file, the axis of the profiles."""
-    return {own.dims[0] for own in file.data_vars.values() if "sample_dimension" in own.attrs and own.ndim}
+    return {own.dims[0] for own in _row_sizes(file).values() if own.ndim}
 
 
 def _on_one_sample_axis(file: xr.Dataset, name: str) -> xr.Dataset:
     """In the World Ocean Database each variable has a ragged axis of its own. Bring the others onto that of `name`."""
-    counts = {own.attrs["sample_dimension"]: own for own in file.data_vars.values() if "sample_dimension" in own.attrs}
+    counts = _row_sizes(file)
     if len(counts) < 2 or (axis := file[name].dims[-1]) not in counts:
         return file
-    wanted = counts.pop(axis).fillna(0).to_numpy().astype(int)
+    wanted = counts.pop(axis).to_numpy()
     for other, own in counts.items():
-        held = own.fillna(0).to_numpy().astype(int)
+        held = own.to_numpy()
         if other in file.dims and np.array_equal(held[wanted > 0], wanted[wanted > 0]):
             file = file.isel({other: xr.Variable(axis, np.flatnonzero(np.repeat(wanted > 0, held)))})
     return file.drop_vars([str(own.name) for own in counts.values()])
@@ -147,14 +153,7 @@ def _table(file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: li
     array = array.transpose(..., vertical) if vertical in array.dims else array
     for dim in (*array.dims[:-1], *_instances(file)):
         wanted.setdefault("profile", xr.DataArray(np.arange(file.sizes[dim]), dims=[dim]))
-    counts = next(
-        (
-            own.fillna(0).to_numpy().astype(int)
-            for own in file.data_vars.values()
-            if "sample_dimension" in own.attrs and own.ndim
-        ),
-        None,
-    )
+    counts = next((own.to_numpy() for own in _row_sizes(file).values() if own.ndim), None)
 
     def rows(own: xr.DataArray) -> np.ndarray:
         if counts is not None and set(own.dims) & _instances(file):
