@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -52,6 +53,9 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
 
 def _joined(groups: list[xr.Dataset]) -> xr.Dataset:
     """A file that keeps everything in groups, as satellite swaths do, as one dataset."""
+    names = Counter(name for group in groups for name, own in group.data_vars.items() if own.ndim)
+    if repeated := [str(name) for name, count in names.items() if count > 1]:
+        raise InputError(f"Several of its groups hold {repeated[0]}. Save the one that you want as a file.")
     try:
         joined = xr.Dataset({name: own for group in groups for name, own in group.variables.items()})
     except ValueError:

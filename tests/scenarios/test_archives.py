@@ -94,3 +94,10 @@ def test_a_swath_in_groups(tmp_path, pixels):
     groups = {"geophysical_data": xr.Dataset(colour), "navigation_data": xr.Dataset(places)}
     xr.DataTree.from_dict(groups).to_netcdf(tmp_path / "swath.nc", engine="netcdf4")
     assert mean_of(tmp_path / "swath.nc") == pytest.approx(MEAN, rel=1e-4)
+
+
+def test_a_variable_that_stands_in_two_groups_is_not_guessed(tmp_path):
+    cast = xr.Dataset({"chl": ("depth", CHLOROPHYLL)}, {"depth": DEPTH})
+    xr.DataTree.from_dict({"june": cast, "july": 2 * cast}).to_netcdf(tmp_path / "two.nc", engine="netcdf4")
+    with pytest.raises(InputError, match="Several of its groups hold chl"):
+        read_prey(tmp_path / "two.nc")
