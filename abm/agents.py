@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import mesa
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.group import Group
-from zoograze.abm.walls import confine
-
-if TYPE_CHECKING:
-    from zoograze.abm.model import GrazingModel
+from zoograze.abm.grazers.group import Group
+from zoograze.abm.kernels.walls import confine
 
 
 class Grazer(mesa.Agent):
@@ -23,7 +20,7 @@ class Grazer(mesa.Agent):
     `step` for anything else that the animal does once it has fed. The model creates the agents.
     """
 
-    def __init__(self, model: GrazingModel, group: Group, identity: int) -> None:
+    def __init__(self, model: mesa.Model, group: Group, identity: int) -> None:
         self._group, self._id = group, np.uint32(identity)
         super().__init__(model)
 
@@ -40,12 +37,12 @@ class Grazer(mesa.Agent):
     def prey_at(self, *metres: float) -> float:
         """The prey where `move_by` would take this animal, mmol C m-3."""
         x, y = self._reach(metres)
-        return float(self.model._prey.values[:, int(y), int(x)].sum())
+        return float(self.model.prey_field.values[:, int(y), int(x)].sum())
 
     def remove(self) -> None:
         """Take the animal and its biomass out of the water."""
         if (row := int(self._group.rows_of(self._id))) >= 0:
-            self.model._retire(self._group, row)
+            self.model.retire(self._group, row)
         super().remove()
 
     @property

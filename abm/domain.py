@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
-
-if TYPE_CHECKING:
-    from zoograze.abm.settings.water import DomainSettings
 
 #: The axes of each shape, in the order in which settings give them.
 AXES = {"slice": ("x", "depth"), "plane": ("x", "y"), "column": ("depth",)}
@@ -49,14 +47,6 @@ class Domain:
     across: Axis
     down: Axis
     weights: np.ndarray | None = field(default=None, repr=False)
-
-    @classmethod
-    def from_settings(cls, settings: DomainSettings) -> Domain:
-        cells, size, periodic = settings.cells, settings.size, settings.sides == "periodic"
-        if settings.shape == "column":
-            return cls.column(cells[0], size[0])
-        down = Axis(AXES[settings.shape][1], cells[-1], size[-1], periodic and settings.shape == "plane")
-        return cls(settings.shape, Axis("x", cells[0], size[0], periodic), down)
 
     @classmethod
     def column(cls, cells: int, length: float, top: float = 0.0) -> Domain:
@@ -115,3 +105,8 @@ class Water:
     prey: np.ndarray
     #: Measured grazers in any unit, in proportion to which agents start.
     grazers: np.ndarray | None = None
+
+
+def total(fields: Iterable[np.ndarray]) -> np.ndarray:
+    """The sum of several fields, such as every kind of prey. One field alone is given back without a copy."""
+    return reduce(np.add, fields)

@@ -9,15 +9,15 @@ from mesa.discrete_space import OrthogonalMooreGrid
 
 from zoograze.abm.agents import Grazer
 from zoograze.abm.domain import Domain
-from zoograze.abm.group import Group
-from zoograze.abm.life import Turnover
+from zoograze.abm.grazers.group import Group
+from zoograze.abm.grazers.life import Turnover
 
 
 class ArrayModel(mesa.Model):
     """A Mesa model whose agents live in arrays."""
 
     domain: Domain
-    _groups: list[Group]
+    grazer_groups: list[Group]
 
     def __init__(self, rng: Any, agent_class: type[Grazer]) -> None:
         self._has_objects = True  # nothing to build while Mesa sets itself up
@@ -67,7 +67,7 @@ class ArrayModel(mesa.Model):
         if self._has_objects:
             return
         self._has_objects = True
-        for group in self._groups:
+        for group in self.grazer_groups:
             self._make_agents(group, np.sort(group.swarm.id))
 
     def _make_agents(self, group: Group, ids: np.ndarray) -> None:

@@ -2,24 +2,22 @@
 
 import math
 from collections.abc import Callable
-from functools import reduce
-from operator import add
 from typing import Any
 
 import mesa
 import numpy as np
 
 from zoograze.abm.agents import Grazer
-from zoograze.abm.compiled import available_threads
-from zoograze.abm.domain import Domain, Water
+from zoograze.abm.domain import Water, total
 from zoograze.abm.errors import InputError
-from zoograze.abm.group import Group
+from zoograze.abm.grazers.group import Group
+from zoograze.abm.kernels.compiled import available_threads
+from zoograze.abm.kernels.swimming import Steering, Stirring
 from zoograze.abm.mesa_views import ArrayModel
-from zoograze.abm.mixing import Mixer
-from zoograze.abm.prey import PreyField
 from zoograze.abm.settings import Settings
-from zoograze.abm.swimming import Steering, Stirring
 from zoograze.abm.time_step import substeps
+from zoograze.abm.water.mixing import Mixer
+from zoograze.abm.water.prey import PreyField
 
 
 class GrazingModel(ArrayModel):
@@ -45,29 +43,35 @@ class GrazingModel(ArrayModel):
         seed = settings.seed if rng is None else rng
         super().__init__(settings.changed({"seed": seed}).seed if np.isscalar(seed) else seed, agent_class)
         self.settings = settings
-        self.domain = water.domain if water else Domain.from_settings(settings.domain)
+        self.domain = water.domain if water else settings.domain.grid()
 
         water_rng, grazer_rng = self.rng.spawn(2)
-        self._prey = PreyField(settings, self.domain, water.prey if water else None, water_rng)
+        self.prey_field = PreyField(settings, self.domain, water.prey if water else None, water_rng)
         self._mixer = Mixer(settings.mixing, self.domain)
-        self._groups = [
-            Group(name, member, self.domain, settings.turbulence(self.domain), len(self._prey.values))
+        self.grazer_groups = [
+            Group(name, member, self.domain, settings.turbulence(self.domain), len(self.prey_field.values))
             for name, group in settings.each_group().items()
             for member in group.classes()
         ]
         self._bottle = settings.bottle().in_turbulence(np.array([self.domain.mean(settings.turbulence(self.domain))]))
-        self._after_tick: Callable[[], None] | None = None
+        #: Called after each step of `dt`, for a recorder.
+        self.after_tick: Callable[[], None] | None = None
 
-        self._substeps = substeps(settings, self._prey, self._mixer, self._groups)
+        self._substeps = substeps(settings, self.prey_field, self._mixer, self.grazer_groups)
         #: Days by which prey and agents advance at a time: the step, or an equal part of it.
         self.dt = settings.time.days / settings.time.steps / self._substeps
-        for group in self._groups:
+        for group in self.grazer_groups:
             group.release(
-                self._prey.values, water.grazers if water else None, self.dt, grazer_rng, threads or available_threads()
+                self.prey_field.values,
+                water.grazers if water else None,
+                self.dt,
+                grazer_rng,
+                threads or available_threads(),
             )
-            self._prey.supplied += group.carbon()
+            self.prey_field.supplied += group.carbon()
         self._stirring = self._mixer.stirring(self.dt)
-        self._ticks = -math.ceil(settings.time.settle / self.dt - 1e-6)
+        #: Steps of `dt` since day 0. It is negative while the agents settle.
+        self.ticks = -math.ceil(settings.time.settle / self.dt - 1e-6)
 
         reporters = ("day", "mean_prey", "grazing", "mean_field_grazing")
         self.datacollector = mesa.DataCollector({name: name for name in reporters})
@@ -75,11 +79,11 @@ class GrazingModel(ArrayModel):
 
     def step(self) -> None:
         """Advance by `time.step` days. The first call lets the agents settle beforehand."""
-        while self._ticks < 0:
-            self._settle_once()
+        while self.ticks < 0:
+            self.settle_once()
         for _ in range(self._substeps):
-            self._prey.grow(self.dt)
-            self._mixer.mix(self._prey.tracers, self.dt)
+            self.prey_field.grow(self.dt)
+            self._mixer.mix(self.prey_field.tracers, self.dt)
             self._swim()
             self._feed(deplete=self.settings.prey.depletion)
             self._live()
@@ -95,103 +99,105 @@ class GrazingModel(ArrayModel):
     @property
     def day(self) -> float:
         """Days since the start. (Mesa's own `time` counts steps.)"""
-        return max(self._ticks, 0) * self.dt
+        return max(self.ticks, 0) * self.dt
 
     @property
     def prey(self) -> np.ndarray:
         """A copy of the prey field, mmol C m-3, indexed [y or depth, x], or [depth] in a column."""
-        return self._shaped(self._prey.values.sum(axis=0))
+        return self._shaped(self.prey_field.values.sum(axis=0))
 
     @property
     def prey_by_kind(self) -> dict[str, np.ndarray]:
         """A copy of each named kind's field, indexed like `prey`."""
         return {
-            name: self._shaped(kind.copy()) for name, kind in zip(self.settings.kinds, self._prey.values, strict=False)
+            name: self._shaped(kind.copy())
+            for name, kind in zip(self.settings.kinds, self.prey_field.values, strict=False)
         }
 
     @property
     def nutrient(self) -> np.ndarray | None:
         """A copy of the nutrient field, indexed like `prey`, if there is one."""
-        return None if self._prey.nutrient is None else self._shaped(self._prey.nutrient.copy())
+        return None if self.prey_field.nutrient is None else self._shaped(self.prey_field.nutrient.copy())
 
     @property
     def grazers(self) -> np.ndarray:
         """A copy of the grazer biomass field, mmol C m-3, indexed like `prey`."""
-        return self._shaped(np.sum([group.biomass for group in self._groups], axis=0))
+        return self._shaped(np.sum([group.biomass for group in self.grazer_groups], axis=0))
 
     @property
     def mean_prey(self) -> float:
         """Mean prey over the last step, mmol C m-3."""
-        return self.domain.mean(self._prey.offered)
+        return self.domain.mean(self.prey_field.offered)
 
     @property
     def grazing(self) -> float:
         """What the agents ate in the last step, per unit biomass per day. NaN before the first."""
-        biomass = sum(self.domain.mean(group.biomass) for group in self._groups)
-        eaten = sum(self.domain.mean(group.grazing) for group in self._groups)
-        return eaten / biomass if self._ticks > 0 and biomass else math.nan
+        biomass = sum(self.domain.mean(group.biomass) for group in self.grazer_groups)
+        eaten = sum(self.domain.mean(group.grazing) for group in self.grazer_groups)
+        return eaten / biomass if self.ticks > 0 and biomass else math.nan
 
     @property
     def mean_field_grazing(self) -> float:
         """The bottle curve at the mean of each prey, per day."""
-        return float(self._bottle.intake([self.domain.mean(kind) for kind in self._prey.offered]).sum())
+        return float(self._bottle.intake([self.domain.mean(kind) for kind in self.prey_field.offered]).sum())
 
     @property
     def budget_error(self) -> float:
         """Carbon not accounted for by the fields and the agents' own tallies, over all carbon supplied."""
-        prey = self._prey
-        found = self.domain.mean(prey.tracers) + sum(group.carbon() for group in self._groups) + prey.lost
+        prey = self.prey_field
+        found = self.domain.mean(prey.tracers) + sum(group.carbon() for group in self.grazer_groups) + prey.lost
         return abs(found / prey.supplied - 1) if prey.supplied else found
 
-    def _settle_once(self) -> None:
+    def settle_once(self) -> None:
         """Before day 0, the agents swim and feed in water that does not change."""
         self._swim()
         self._feed(deplete=False)
-        self._ticks += 1
-        for group in self._groups if self._ticks == 0 else ():
-            group.swarm.eaten[:] = 0
+        self.ticks += 1
+        if self.ticks == 0:
+            for group in self.grazer_groups:
+                group.swarm.eaten[:] = 0
 
     def _swim(self) -> None:
         own_movement = self._agent_class.swim is not Grazer.swim
-        for group in self._groups:
-            group.begin_step(self._prey.values, self._ticks * self.dt)
+        for group in self.grazer_groups:
+            group.begin_step(self.prey_field.values, self.ticks * self.dt)
             group.move(self._stirring, Steering() if own_movement else group.steering)
         if own_movement:
             self.agents.do("swim")
-            for group in self._groups:
+            for group in self.grazer_groups:
                 group.move(Stirring(), Steering())
 
     def _feed(self, deplete: bool) -> None:
-        prey, groups = self._prey, self._groups
+        prey, groups = self.prey_field, self.grazer_groups
         if deplete:
-            prey.offer(
-                reduce(add, (group.response.clearance(prey.values) * group.biomass for group in groups)), self.dt
-            )
+            prey.offer(total(group.response.clearance(prey.values) * group.biomass for group in groups), self.dt)
         else:
             prey.offered = prey.values.copy()
         for group in groups:
             group.feed(prey.offered)
-        demand = reduce(add, (group.grazing for group in groups))
-        if not deplete:
-            prey.supplied += self.domain.mean(demand) * self.dt * (self._ticks >= 0)
-        elif (share := prey.take(demand, self.dt)) is not None:
-            for group in groups:
-                group.ration(share)
+        demand = total(group.grazing for group in groups)
+        if deplete:
+            if (share := prey.take(demand, self.dt)) is not None:
+                for group in groups:
+                    group.ration(share)
+        elif self.ticks >= 0:
+            prey.supplied += self.domain.mean(demand) * self.dt
 
     def _live(self) -> None:
-        for group in self._groups:
+        for group in self.grazer_groups:
             if (remains := group.digest()) is not None:
-                self._prey.recycle(remains)
+                self.prey_field.recycle(remains)
             if turnover := group.turn_over():
                 self._follow(group, turnover)
 
     def _record(self) -> None:
-        self._ticks += 1
-        if self._after_tick is not None:
-            self._after_tick()
+        self.ticks += 1
+        if self.after_tick is not None:
+            self.after_tick()
 
-    def _retire(self, group: Group, row: int) -> None:
-        self._prey.lost += group.carbon(row)
+    def retire(self, group: Group, row: int) -> None:
+        """Take one agent's biomass out of the water, and count it as lost."""
+        self.prey_field.lost += group.carbon(row)
         group.swarm.biomass[row] = 0.0
 
     def _shaped(self, field: np.ndarray) -> np.ndarray:

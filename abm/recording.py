@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from functools import reduce
-from operator import add
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from zoograze.abm.group import Group
-
-if TYPE_CHECKING:
-    from zoograze.abm.model import GrazingModel
+from zoograze.abm.domain import total
+from zoograze.abm.grazers.group import Group
+from zoograze.abm.model import GrazingModel
 
 
 class Frame(NamedTuple):
@@ -29,7 +26,7 @@ class Recorder:
         self._model = model
         self._sums: dict[str, np.ndarray] = {}
         self._ticks = 0
-        counts = np.array([group.swarm.id.size for group in model._groups])
+        counts = np.array([group.swarm.id.size for group in model.grazer_groups])
         tracks = min(tracks, counts.sum())
         chosen = ((np.arange(tracks) + 0.5) * counts.sum() / max(tracks, 1)).astype(int)
         #: The ids followed in each group.
@@ -37,14 +34,14 @@ class Recorder:
             chosen[(chosen >= end - count) & (chosen < end)] - (end - count)
             for count, end in zip(counts, counts.cumsum(), strict=True)
         ]
-        model._after_tick = self._add
+        model.after_tick = self._add
         model.datacollector = None
 
     def run(self, ends: np.ndarray) -> Iterator[tuple[float, Frame | None]]:
         """Run on from where the model is. After each step, give its days, and a frame if it is one of the `ends`."""
         model = self._model
-        while model._ticks < 0:
-            model._settle_once()
+        while model.ticks < 0:
+            model.settle_once()
             yield model.dt, None
         for end in ends[ends > model.steps]:
             while model.steps < end:
@@ -67,12 +64,12 @@ class Recorder:
 
     def starting_state(self) -> dict[str, float]:
         """What a mean-field model needs to know of this replicate's water."""
-        prey, domain = self._model._prey, self._model.domain
+        prey, domain = self._model.prey_field, self._model.domain
         return {"starting_prey": domain.mean(prey.values), "mean_growth_rate": domain.mean(prey.growth[0].rate)}
 
     def release(self) -> None:
         """Free the agents now. A Mesa model refers to itself, so it would wait for the garbage collector."""
-        self._model._groups.clear()
+        self._model.grazer_groups.clear()
 
     def _add(self) -> None:
         self._ticks += 1
@@ -84,11 +81,11 @@ class Recorder:
 
     def _fields(self) -> Iterator[tuple[str, np.ndarray]]:
         model = self._model
-        prey, groups, settings = model._prey, model._groups, model.settings
-        grazing = reduce(add, (group.grazing for group in groups))
-        yield "prey", reduce(add, prey.offered)
-        yield "grazers", reduce(add, (group.biomass for group in groups))
-        yield "grazing", reduce(add, grazing)
+        prey, groups, settings = model.prey_field, model.grazer_groups, model.settings
+        grazing = total(group.grazing for group in groups)
+        yield "prey", total(prey.offered)
+        yield "grazers", total(group.biomass for group in groups)
+        yield "grazing", total(grazing)
         if prey.nutrient is not None:
             yield "nutrient", prey.nutrient
         if settings.kinds:
@@ -100,7 +97,7 @@ class Recorder:
 
     def _means(self) -> dict[str, np.ndarray]:
         wet = self._model.domain.volume > 0
-        means = {name: np.where(wet, total / self._ticks, np.nan) for name, total in self._sums.items()}
+        means = {name: np.where(wet, added / self._ticks, np.nan) for name, added in self._sums.items()}
         self._sums, self._ticks = {}, 0
         return means
 
@@ -108,7 +105,7 @@ class Recorder:
         if not any(ids.size for ids in self._tracked):
             return {}
         domain, states = self._model.domain, []
-        for group, ids in zip(self._model._groups, self._tracked, strict=True):
+        for group, ids in zip(self._model.grazer_groups, self._tracked, strict=True):
             swarm, rows = group.swarm, self._rows(group, ids)
             states.append([ids, swarm.x[rows], swarm.y[rows], swarm.gut[rows].clip(0, 1), swarm.intake[rows]])
         ids, x, y, gut, intake = np.hstack(states)

@@ -5,28 +5,26 @@ from collections.abc import Mapping
 import numpy as np
 
 from zoograze.abm.model import GrazingModel
-from zoograze.abm.swarm import Swarm
 
 
 def state_of(model: GrazingModel) -> dict[str, np.ndarray]:
-    prey = model._prey
+    prey = model.prey_field
     state = {
-        "clock": np.array([model.steps, model._ticks]),
+        "clock": np.array([model.steps, model.ticks]),
         "budget": np.array([prey.supplied, prey.lost]),
         "tracers": prey.tracers,
         "offered": prey.offered,
     }
-    for number, group in enumerate(model._groups):
-        state[f"group{number}.counters"] = np.array([group._key, group._next_id], np.uint64)
-        state |= {f"group{number}.{name}": values for name, values in group.swarm._asdict().items()}
+    for number, group in enumerate(model.grazer_groups):
+        state |= {f"group{number}.{name}": values for name, values in group.state().items()}
     return state
 
 
 def restore(model: GrazingModel, state: Mapping[str, np.ndarray]) -> None:
-    prey = model._prey
-    model.steps, model._ticks = state["clock"].tolist()
+    prey = model.prey_field
+    model.steps, model.ticks = state["clock"].tolist()
     prey.supplied, prey.lost = state["budget"].tolist()
     prey.tracers[:], prey.offered = state["tracers"], state["offered"]
-    for number, group in enumerate(model._groups):
-        group._key, group._next_id = state[f"group{number}.counters"].tolist()
-        group._adopt(Swarm(*(state[f"group{number}.{name}"] for name in Swarm._fields)))
+    for number, group in enumerate(model.grazer_groups):
+        prefix = f"group{number}."
+        group.restore({name.removeprefix(prefix): values for name, values in state.items() if name.startswith(prefix)})

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.group import Group
-from zoograze.abm.mixing import Mixer
-from zoograze.abm.prey import PreyField
+from zoograze.abm.grazers.group import Group
 from zoograze.abm.settings import Settings
+from zoograze.abm.water.mixing import Mixer
+from zoograze.abm.water.prey import PreyField
 
 _MOST_SUBSTEPS = 1000
 _MOST_CHANGE_IN_A_STEP = 0.05

@@ -98,8 +98,11 @@ class Carbon:
         substance, found = named or substance, _amount_per_m3(unit, per)
         if found is None or (substance == "chl" and found[1] == "mmol"):
             raise InputError(f"The units {units!r} are not those of a concentration{per}, such as mmol C/m3{per}.")
-        ratio, how = self._in_carbon(found[1], substance)
-        ratio, how = found[0] * ratio, [f"{SEAWATER_KG_PER_M3:g} kg of water a m3"] * found[2] + how
+        per_m3, amount, was_per_kg = found
+        ratio, how = self._in_carbon(amount, substance)
+        ratio *= per_m3
+        if was_per_kg:
+            how.insert(0, f"{SEAWATER_KG_PER_M3:g} kg of water a m3")
         of = {"chl": "chlorophyll", "C": "carbon", "N": "nitrogen"}[substance]
         return ratio, f"1 {units} of {of} is {ratio:.5g} mmol C/m3{per}{_bracketed(how)}."
 

@@ -1,1 +1,1 @@
-"""Recorded fields in, the apparent response out. No files and no plots."""
+"""Datasets in, results out. No files and no plots."""

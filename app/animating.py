@@ -4,25 +4,25 @@ import os
 from pathlib import Path
 
 from zoograze.abm.errors import InputError
-from zoograze.api import apparent_response
-from zoograze.figures import animation
-from zoograze.report import embedded
-from zoograze.results import Result
-from zoograze.scenarios.folders import staged_file
-from zoograze.scenarios.stored import is_run
+from zoograze.report.figures import animation
+from zoograze.report.page import embedded
+from zoograze.result import Result, measured
+from zoograze.runner.folders import staged_file
+from zoograze.runner.recorded import is_run
+from zoograze.running import apparent_response
 
 
 class Animation:
     """The agents over their prey, beside the response being traced. A notebook shows it inline."""
 
     def __init__(self, result: Result, frames: int, fps: float) -> None:
-        self._findings, self._frames, self._fps = result._findings, frames, fps
+        self._run, self._frames, self._fps = measured(result), frames, fps
 
     def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write a .gif, or with the `video` extra an .mp4."""
         if (suffix := Path(path).suffix.lower()) not in (".gif", ".mp4"):
             raise InputError(f"An animation's name must end in .gif or .mp4; got {path}.")
-        pictures = animation.pictures(self._findings, self._frames)
+        pictures = animation.pictures(self._run, self._frames)
         with staged_file(Path(path), overwrite) as file:
             if suffix == ".mp4":
                 animation.write_mp4(pictures, self._fps, file)
@@ -30,7 +30,7 @@ class Animation:
                 file.write_bytes(animation.gif(pictures, self._fps))
 
     def _repr_html_(self) -> str:
-        film = animation.gif(animation.pictures(self._findings, self._frames), self._fps)
+        film = animation.gif(animation.pictures(self._run, self._frames), self._fps)
         return f'<img alt="Agents over their prey" src="{embedded(film)}">'
 
 

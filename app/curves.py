@@ -1,6 +1,6 @@
-"""Bottle curves by name, for use without a model."""
+"""Bottle curves without a model: by name, and examined."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.abm.responses import MultiPreyResponse, Response
 from zoograze.abm.settings import Settings
+from zoograze.report.diagnosis import Diagnosis
+from zoograze.scenarios.loading import ScenarioLike, load_scenario
 
 
 def multi_prey_response(
@@ -26,3 +28,14 @@ def functional_response(
 ) -> Response:
     """A response to one prey, such as `functional_response("ivlev", max_rate=1.5, half_saturation=4)`."""
     return multi_prey_response(name, 1, turbulence=turbulence, **feeding).along([1])
+
+
+def diagnose(
+    scenario: ScenarioLike = "two-prey",
+    changes: Mapping[str, Any] | None = None,
+    *,
+    group: str | None = None,
+    max_prey: float | None = None,
+) -> Diagnosis:
+    """Examine a scenario's response, or that of one `group`, with each prey from none to `max_prey`."""
+    return Diagnosis(load_scenario(scenario, changes), group, max_prey)

@@ -4,41 +4,25 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.analysis.trials import type_tests
-from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.fitting import problems
-from zoograze.narrative import figure
-from zoograze.scenarios.animal import Scales, feeding_of
-from zoograze.scenarios.folders import staged
+from zoograze.analysis.trials.analysis import analyse
+from zoograze.readers.prey import blaming
+from zoograze.readers.tables.any_table import read_table
+from zoograze.readers.trials import TrialFile, read_trials
+from zoograze.report.trials import described
+from zoograze.runner.folders import staged
+from zoograze.scenarios.fitted_animal import Scales, feeding_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
-from zoograze.scenarios.readers.any_table import read_table
-from zoograze.scenarios.readers.prey import blaming
-from zoograze.scenarios.readers.trials import TrialFile, read_trials
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario
 
 _FILES = ("fit.json", "fit.png")
 _MOST_GROUPS = 100
-
-
-def _analysed(trials: Trials) -> dict[str, Any]:
-    fits = problems(trials) if (trials.eaten > 0).any() else {}
-    logistic = type_tests.juliano(trials) if fits else None
-    kind, reason = type_tests.verdict(fits, logistic)
-    return {
-        "type": kind,
-        "reason": reason,
-        "trials": trials.prey.size,
-        "fits": sorted((problem.summary() for problem in fits.values()), key=lambda fit: fit["aic"]),
-        "juliano": logistic,
-        "morozov": type_tests.morozov(trials) if fits else None,
-    }
 
 
 class TrialFit:
@@ -54,10 +38,10 @@ class TrialFit:
         self._groups = {label: trials.rows(np.asarray(file.groups == label)) for label in labels}
         self.summary: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
-            **_analysed(trials),
+            **analyse(trials),
             "likelihood": trials.likelihood,
             "depleted": trials.depleted,
-            "groups": {label: _analysed(own) for label, own in self._groups.items()},
+            "groups": {label: analyse(own) for label, own in self._groups.items()},
             "assumptions": file.assumptions,
         }
 
@@ -91,42 +75,21 @@ class TrialFit:
         with staged(Path(out), overwrite, _FILES) as folder:
             (folder / _FILES[0]).write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
             if figures:
-                from zoograze.figures.trials import trial_sheet
+                from zoograze.report.figures.trials import trial_sheet
 
                 panels = {label: (own, self.summary["groups"][label]) for label, own in self._groups.items()}
                 panels = {"All trials": (self._file.trials, self.summary)} | panels
                 (folder / _FILES[1]).write_bytes(trial_sheet(panels, self._file.columns))
 
     def __repr__(self) -> str:
-        lines = list(_described("All trials", self.summary))
+        lines = list(described("All trials", self.summary))
         for label, found in self.summary["groups"].items():
-            lines += ["", *_described(label, found)]
+            lines += ["", *described(label, found)]
         per = (
             "unit of time in the file" if "duration" in self._file.columns or "rate" in self._file.columns else "trial"
         )
         lines += ["", f"Rates are per grazer and per {per}, with 95% intervals."]
         return "\n".join([*lines, *(f"Assumed: {line}" for line in self.summary["assumptions"])])
-
-
-def _described(label: str, found: Mapping[str, Any]) -> Iterator[str]:
-    yield f"{label} ({found['trials']}): type {found['type']}. {found['reason']}"
-    for fit in found["fits"]:
-        parts = []
-        for name, value in fit["parameters"].items():
-            ends = " to ".join("?" if end is None else figure(end) for end in fit["intervals"][name])
-            flags = ", at its bound" * (name in fit["at_bound"]) + ", not identified" * (name in fit["not_identified"])
-            parts.append(f"{name.replace('_', ' ')} {figure(value)} ({ends}{flags})")
-        yield f"  {fit['model']:<14}ΔAIC {fit['aic'] - found['fits'][0]['aic']:<8.1f}{'; '.join(parts)}"
-    if found["fits"] and (spread := found["fits"][0]["dispersion"] or 1) > 1:
-        yield f"  The counts vary {figure(spread)} times as much as chance allows. Intervals and tests allow for that."
-    if test := found["juliano"]:
-        terms = ", ".join(f"{term:+.4g} (p = {p:.2g})" for term, p in zip(test["terms"], test["p_values"], strict=True))
-        yield f"  Juliano's logistic test: type {test['type']}, with the terms {terms}."
-    if test := found["morozov"]:
-        yield (
-            f"  Morozov's field tests: the best power of prey is {test['best_power']}, and clearance is higher at the "
-            f"richer of two stations in {test['share_of_pairs_rising']:.0%} of pairs (p = {test['p_value']:.2g})."
-        )
 
 
 def fit(

@@ -9,16 +9,16 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.figures import animals, curves, style
-from zoograze.findings import Findings
-from zoograze.results import Result
-from zoograze.scenarios.folders import staged
+from zoograze.report.figures import animals, curves, style
+from zoograze.result import Result, measured
+from zoograze.runner.folders import staged
+from zoograze.runner.measured import MeasuredRun
 
 __all__ = ["clearance", "depth_time", "half_saturation", "ideal_free", "response", "save_all", "split", "tracks"]
 _FORMATS = ("png", "svg", "pdf")
 
 
-def _drawn(draw: Callable[[Axes, Findings], None], result: Result, ax: Axes | None) -> Axes:
+def _drawn(draw: Callable[[Axes, MeasuredRun], None], result: Result, ax: Axes | None) -> Axes:
     if not isinstance(result, Result):
         raise InputError("A figure takes a Result. For a stored run, use zoograze.apparent_response(folder).")
     with style.applied():
@@ -26,7 +26,7 @@ def _drawn(draw: Callable[[Axes, Findings], None], result: Result, ax: Axes | No
             from matplotlib import pyplot
 
             ax = pyplot.subplots(layout="constrained")[1]
-        draw(ax, result._findings)
+        draw(ax, measured(result))
         if ax.get_legend_handles_labels()[0]:
             ax.legend()
     return ax

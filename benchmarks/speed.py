@@ -19,8 +19,9 @@ from plain_mesa import PlainMesa
 from vectorised import Vectorised
 
 import zoograze
-from zoograze.abm import feeding, group, swimming
-from zoograze.abm.movement import RULES
+from zoograze.abm.grazers import group
+from zoograze.abm.kernels import feeding, swimming
+from zoograze.abm.settings.animals import RULES
 
 ROUNDS = 5
 #: One of the agents' sorts falls in every 64 steps.

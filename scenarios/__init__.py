@@ -1,1 +1,1 @@
-"""Scenarios, readers of users' files, and running and storing a run."""
+"""What a user edits: the scenarios' TOML files, and loading them."""

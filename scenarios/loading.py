@@ -10,8 +10,8 @@ from typing import Any
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings.schema import is_optional, shared_key, spec_of
+from zoograze.readers.text import read_text
 from zoograze.scenarios import builtin
-from zoograze.scenarios.readers.text import read_text
 from zoograze.scenarios.scenario import Scenario
 
 ScenarioLike = str | os.PathLike[str] | Scenario

@@ -28,9 +28,9 @@ class Parameters:
     def each(self, key: str, default: Any = None) -> np.ndarray:
         """A value for each kind, as a column."""
         values = getattr(self.feeding, key)
-        values = np.atleast_1d(
-            self.needed(key) if values is None and default is None else default if values is None else values
-        )
+        if values is None:
+            values = self.needed(key) if default is None else default
+        values = np.atleast_1d(values)
         if values.size != self.kinds and (values.size != 1 or key == "preferences"):
             raise InputError(
                 f"feeding.{key} has {values.size} value(s), but there are {self.kinds} kind(s) of prey. "

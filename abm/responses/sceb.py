@@ -77,6 +77,8 @@ class Sceb(MultiPreyResponse):
 
         # Speed falls in a straight line with I / m, and I depends on speed. Bisection finds where they agree.
         low = np.zeros(prey.shape[1])
-        for width in 0.5 ** np.arange(1, _BISECTIONS + 1) if self.speed_when_full < 1 else ():
+        if self.speed_when_full == 1:
+            return at(low)
+        for width in 0.5 ** np.arange(1, _BISECTIONS + 1):
             low += width * ((at(low + width) * prey).sum(axis=0) > (low + width) * self.ceiling)
         return at(low)

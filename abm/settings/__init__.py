@@ -75,8 +75,11 @@ class Settings(Section):
         carbon, notes = Settings().changed({"prey": ratios}).prey.carbon, list[str]()
         numbers = {key: converted(key, value, unit, carbon, notes) for key, (value, unit) in units.items()}
         settings = super().from_mapping(cls.placed(values, numbers))
-        settings._written, settings._conversions = {key: value for key, (value, _) in units.items()}, notes
+        settings.keep_as_written({key: value for key, (value, _) in units.items()}, notes)
         return settings
+
+    def keep_as_written(self, written: dict[str, Any], conversions: list[str]) -> None:
+        self._written, self._conversions = written, conversions
 
     @classmethod
     def _unit_of(cls, key: str, values: Mapping[str, Any]) -> str | None:
@@ -106,7 +109,7 @@ class Settings(Section):
 
     def turbulence(self, domain: Domain) -> np.ndarray:
         """The turbulent speed in each cell. A plane has the surface's."""
-        depths = domain.down.centres * domain.has_depth
+        depths = domain.down.centres if domain.has_depth else np.zeros(domain.down.cells)
         return np.broadcast_to(at_depths(self.mixing.turbulence, depths)[:, None], domain.grid)
 
     def _members(self) -> list[tuple[str, str, Section]]:
@@ -158,8 +161,10 @@ class Settings(Section):
         for table, name, member in self._members():
             if isinstance(member, KindSettings):
                 keys = [f"{part}.depth" for part in ("prey", "growth") if member.value(f"{part}.pattern") == "layer"]
+            elif member.value("movement.rule") == "diel":
+                keys = ["movement.day_depth", "movement.night_depth"]
             else:
-                keys = ["movement.day_depth", "movement.night_depth"] * (member.value("movement.rule") == "diel")
+                continue
             with within(table, name):
                 for key in keys:
                     if (depth := member.value(key)) is not None and not top <= depth <= bottom:
@@ -171,10 +176,11 @@ class Settings(Section):
             pairs = (key for key, field in self.declared() if (spec := spec_of(field)) and spec.per_axis)
             implied |= {key: self.value(key)[-1:] for key in pairs if self.value(key)}
         if changes.get("prey.file") is not None:
-            implied |= {"prey.pattern": "file"} | ({} if self.prey.pattern == "file" else {"prey.mean": None})
-            implied |= (
-                {"prey.layout": "slice"} if changes.get("domain.shape") == "slice" and self.prey.file is None else {}
-            )
+            implied["prey.pattern"] = "file"
+            if self.prey.pattern != "file":
+                implied["prey.mean"] = None
+            if changes.get("domain.shape") == "slice" and self.prey.file is None:
+                implied["prey.layout"] = "slice"
         if changes.get("grazers.file") is not None and self.grazers.file is None:
             implied["movement.rule"] = "none"  # or the agents would leave the measured profile
         return implied

@@ -1,7 +1,9 @@
 """Settings for the grazers: how many there are, how they live and how they move."""
 
-from zoograze.abm.movement import RULES
 from zoograze.abm.settings.schema import PerAxis, Section, choice, flag, number, text, whole
+
+#: Each has a class of that name in `grazers/movement.py`.
+RULES = ("ideal-free", "none", "random", "gradient", "area-restricted", "diel")
 
 
 class GrazerSettings(Section):
@@ -36,7 +38,7 @@ class LifeSettings(Section):
 class MovementSettings(Section):
     """How the agents swim."""
 
-    rule: str = choice(tuple(RULES), "The swimming behaviour.")
+    rule: str = choice(RULES, "The swimming behaviour.")
     motility: PerAxis = number((400.0,), "m2/d", "Diffusivity of the animal's own swimming.", per_axis=True)
     exponent: float = number(1.0, "", "ideal-free, diel: grazers settle as prey^exponent.", most=10)
     speed: PerAxis = number((100.0,), "m/d", "gradient: top speed up the gradient.", most=1e7, per_axis=True)

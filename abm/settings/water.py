@@ -4,9 +4,8 @@ from typing import Self
 
 from pydantic import model_validator
 
-from zoograze.abm.domain import AXES
+from zoograze.abm.domain import AXES, Axis, Domain
 from zoograze.abm.errors import InputError
-from zoograze.abm.patterns import PATTERNS
 from zoograze.abm.settings.schema import (
     CountPerAxis,
     Pairs,
@@ -21,6 +20,9 @@ from zoograze.abm.settings.schema import (
 )
 from zoograze.abm.units import Carbon
 
+#: Each has a function in `water/patterns.py`.
+PATTERNS = ("uniform", "two-waters", "patches", "lognormal", "layer")
+
 
 class DomainSettings(Section):
     """The body of water. Values given for each axis are in the order x, then y or depth."""
@@ -30,11 +32,19 @@ class DomainSettings(Section):
     size: PerAxis = number((100.0,), "m", "Length of the domain.", least=1e-6, most=1e8, per_axis=True)
     sides: str = choice(("periodic", "walls"), "What the sides are. The surface and the bottom are walls.")
 
+    def grid(self) -> Domain:
+        """The grid that these settings describe."""
+        if self.shape == "column":
+            return Domain.column(self.cells[0], self.size[0])
+        periodic = self.sides == "periodic"
+        down = Axis(AXES[self.shape][1], self.cells[-1], self.size[-1], periodic and self.shape == "plane")
+        return Domain(self.shape, Axis("x", self.cells[0], self.size[0], periodic), down)
+
 
 class PatternSettings(Section):
     """A pattern in space. The prey and its growth rate each have one."""
 
-    pattern: str = choice(tuple(PATTERNS), "How it varies in space.")
+    pattern: str = choice(PATTERNS, "How it varies in space.")
     contrast: float = number(10.0, "", "two-waters, patches, layer: peak over background.", positive=True)
     share: float = number(0.05, "", "two-waters: share of the volume that is rich.", positive=True, most=1)
     patches: int = whole(8, "patches: how many.", most=10_000)

@@ -2,11 +2,11 @@
 
 import io
 import sys
+from importlib import metadata
 from typing import Annotated
 
 import typer
 
-import zoograze
 from zoograze.abm.errors import InputError
 from zoograze.cli import curves, pictures, runs
 
@@ -27,7 +27,7 @@ for command in (
 
 def _version(asked: bool) -> None:
     if asked:
-        print(f"zoograze {zoograze.__version__}")
+        print(f"zoograze {metadata.version('zoograze')}")
         raise typer.Exit
 
 

@@ -19,7 +19,7 @@ from zoograze.cli.options import (
     parsed_select,
     report,
 )
-from zoograze.scenarios.folders import unused_folder, write_file
+from zoograze.runner.folders import unused_folder, write_file
 
 Column = Annotated[
     str | None, typer.Option(metavar="COL", rich_help_panel="Columns, found by their usual names if not given")
@@ -96,7 +96,7 @@ def reproduce(
     overwrite: Overwrite = False,
 ) -> None:
     """Redo the papers that zoograze builds on. The exit status is 1 if a comparison fails."""
-    from zoograze.reproduction import markdown
+    from zoograze.papers.reproducing import markdown
 
     out = out or unused_folder(paper or "papers")
     table = zoograze.reproduce(paper, out=out, quick=quick, overwrite=overwrite, progress=True)

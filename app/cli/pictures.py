@@ -7,7 +7,7 @@ import typer
 
 import zoograze
 from zoograze.cli.options import Out, Overwrite, Set, parsed_changes
-from zoograze.scenarios.folders import unused_folder
+from zoograze.runner.folders import unused_folder
 
 Run = Annotated[Path, typer.Argument(help="A run's folder.")]
 

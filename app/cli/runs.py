@@ -20,7 +20,7 @@ from zoograze.cli.options import (
     parsed_select,
     report,
 )
-from zoograze.scenarios.folders import unused_folder, write_file
+from zoograze.runner.folders import unused_folder, write_file
 
 
 def run(
@@ -127,7 +127,7 @@ def sweep(
     overwrite: Overwrite = False,
 ) -> None:
     """Run a scenario at every combination of some settings. Run it again to do only what is missing."""
-    from zoograze.scenarios.grids import parse_vary
+    from zoograze.runner.sweep_jobs import parse_vary
 
     out = out or Path("runs", f"{Path(scenario).stem}-sweep")
     table = zoograze.sweep(

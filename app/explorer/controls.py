@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from zoograze.abm.settings.schema import Section, Spec
-from zoograze.scenarios.cautions import read_only_by
+from zoograze.runner.cautions import read_only_by
 from zoograze.scenarios.scenario import Scenario
 
 #: Each card's heading, the table of its members, and its keys. A section stands for those that follow from a choice.

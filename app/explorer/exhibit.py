@@ -12,13 +12,13 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.abm.model import GrazingModel
 from zoograze.abm.recording import Frame, Recorder
-from zoograze.analysis.blocks import NO_GRAZERS
-from zoograze.figures.animation import caption, prey_scale
-from zoograze.figures.scene import MOST_AGENTS, TRAIL_FRAMES, Moment, Scales, Scene, fed_track
-from zoograze.scenarios import cautions
-from zoograze.scenarios.fields import skeleton
-from zoograze.scenarios.plan import Plan
-from zoograze.scenarios.resources import check_room
+from zoograze.analysis.response.blocks import NO_GRAZERS
+from zoograze.report.figures.animation import caption, prey_scale
+from zoograze.report.figures.scene import MOST_AGENTS, TRAIL_FRAMES, Moment, Scales, Scene, fed_track
+from zoograze.runner import cautions
+from zoograze.runner.fields import skeleton
+from zoograze.runner.plan import Plan
+from zoograze.runner.resources import check_room
 from zoograze.scenarios.scenario import Scenario
 
 #: When a value outgrows its scale, the scale leaves this much room, so that it seldom has to be drawn again.

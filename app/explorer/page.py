@@ -8,8 +8,8 @@ import solara
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
-from zoograze import explorer
 from zoograze.abm.errors import InputError
+from zoograze.explorer import server
 from zoograze.explorer.controls import Control, cards
 from zoograze.explorer.exhibit import Exhibit
 from zoograze.scenarios import builtin
@@ -48,7 +48,7 @@ def _control(control: Control, change: Callable[[str], None]) -> None:
 
 @solara.component
 def Page() -> None:
-    (first,) = explorer.opening
+    (first,) = server.opening
     starts = {name: name for name in builtin.NAMES if name != "observed"} | {first.name: first}
     scenario, chosen, error = solara.use_reactive(first), solara.use_reactive(first.name), solara.use_reactive("")
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from zoograze.figures.style import SERIES, plain_log_ticks
 from zoograze.papers.continuum_column import Column
 from zoograze.papers.morozov_2010 import points, run_agents
 from zoograze.papers.workbook import Workbook
+from zoograze.report.figures.style import SERIES, plain_log_ticks
 
 RATE = 4.0
 #: The setting, its values from coarse to fine, and the axis.

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
 import zoograze
-from zoograze.figures.style import SERIES, plain_log_ticks
 from zoograze.papers.bottle import agents_intake
 from zoograze.papers.workbook import Workbook
+from zoograze.report.figures.style import SERIES, plain_log_ticks
 
 GRAMS = 0.012011  # in one mmol C
 PREY, HALF = "Prey (g C m⁻³)", "Emergent K (g C m⁻³)"

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 import zoograze
-from zoograze.figures.style import SERIES
 from zoograze.papers.bottle import agents_intake
 from zoograze.papers.workbook import Workbook
+from zoograze.report.figures.style import SERIES
 
 UNIT: dict[str, Any] = {"max_rate": 1, "half_saturation": 1}
 SLOWER = {"max_rate": [0.25, 1]}

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from scipy import signal
 
 import zoograze
-from zoograze.figures.style import SERIES
 from zoograze.papers.workbook import Workbook
+from zoograze.report.figures.style import SERIES
 
 START, STEADY = (1.6, 0.2, 0.2), (0.76, 0.32, 0.92)
 POOLS = ["nutrient", "prey", "grazers"]

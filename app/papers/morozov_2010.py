@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 import zoograze
-from zoograze.figures.style import SERIES
 from zoograze.papers.continuum_column import ATTACK, SHADING, Column, closed_form
 from zoograze.papers.workbook import Workbook
+from zoograze.report.figures.style import SERIES
 
 #: The paper's prey is in ug C/L. This many make one mmol C/m3.
 MICROGRAMS = 12.011

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize, SymLogNorm
 
 import zoograze
-from zoograze.figures.style import SERIES
 from zoograze.papers import rohr_2022_patchiness
 from zoograze.papers.bottle import agents_intake
 from zoograze.papers.workbook import Workbook
+from zoograze.report.figures.style import SERIES
 
 PREY, GRAZING = "Prey (mmol C m⁻³)", "Grazing (d⁻¹)"
 TYPES = {"type II": "disk", "type III": "sigmoid"}

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 import zoograze
-from zoograze.figures.style import SERIES
 from zoograze.papers.workbook import Workbook
+from zoograze.report.figures.style import SERIES
 
 PREY, GRAZING, CLEARANCE = "Mean prey (mmol C m⁻³)", "Grazing (d⁻¹)", "Clearance (m³ per mmol C per day)"
 SHARES = (0.1, 0.25, 0.5, 1.0)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from zoograze.figures import style
+from zoograze.report.figures import style
 
 _UNMET = "not met"
 Value = float | str | None

@@ -18,7 +18,7 @@ def bottle(prey, step=0.01, count=2000, depletion=False, **feeding):
 
 
 def eaten_in(model, days):
-    swarm = model._groups[0].swarm
+    swarm = model.grazer_groups[0].swarm
     before = swarm.eaten.copy()
     for _ in range(round(days / model.settings.time.step)):
         model.step()

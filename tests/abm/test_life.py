@@ -20,10 +20,10 @@ def test_mass_holds_over_five_years_of_births_and_deaths():
     model.datacollector, counts = None, []
     while model.running:
         model.step()
-        counts.append(model._groups[0].swarm.id.size)
+        counts.append(model.grazer_groups[0].swarm.id.size)
     assert total(model) == pytest.approx(13.25, rel=1e-10)
     assert model.budget_error < 1e-10
-    assert model._groups[0]._next_id > 5 * 64 and model.grazers.mean() > 0.01
+    assert model.grazer_groups[0]._next_id > 5 * 64 and model.grazers.mean() > 0.01
     assert min(counts) >= 32 and max(counts) <= 3 * 64
 
 

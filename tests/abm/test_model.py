@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from zoograze import Grazer, GrazingModel, InputError, load_scenario
-from zoograze.abm.movement import RULES
-from zoograze.abm.prey import PreyField
+from zoograze.abm.settings.animals import RULES
+from zoograze.abm.water.prey import PreyField
 
 SMALL = load_scenario("bloom", {"grazers.count": 60, "domain.cells": [8, 5], "time.days": 0.2, "time.settle": 0})
 
@@ -69,20 +69,20 @@ def test_a_seed_gives_the_same_bits_on_any_number_of_threads(rule):
         "time.days": 0.06,
     }
     one, two, three = (finished(SMALL, rng=9, threads=threads, **changes) for threads in (1, 2, 3))
-    assert len(two._groups[0]._chunks._shares) == 2
+    assert len(two.grazer_groups[0]._chunks._shares) == 2
     for other in (two, three):
         assert one.prey.tobytes() == other.prey.tobytes()
-        assert all(map(np.array_equal, one._groups[0].swarm, other._groups[0].swarm))
+        assert all(map(np.array_equal, one.grazer_groups[0].swarm, other.grazer_groups[0].swarm))
 
 
 def test_agents_keep_their_identity_when_the_arrays_are_sorted(monkeypatch):
     changes = {"prey.depletion": False, "time.days": 2}
     unsorted = finished(SMALL, rng=1, **changes)
-    monkeypatch.setattr("zoograze.abm.group._CELLS_IN_CACHE", 1)
+    monkeypatch.setattr("zoograze.abm.grazers.group._CELLS_IN_CACHE", 1)
     model = GrazingModel(SMALL, rng=1, **changes)
     agents = model.agents
     model.run_model()
-    assert not np.array_equal(model._groups[0].swarm.id, np.arange(60))
+    assert not np.array_equal(model.grazer_groups[0].swarm.id, np.arange(60))
     assert agents.get(["pos", "eaten", "gut"]) == unsorted.agents.get(["pos", "eaten", "gut"])
 
 

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from zoograze import GrazingModel
 from zoograze.abm.domain import Axis, Domain, Water
-from zoograze.abm.movement import RULES
+from zoograze.abm.grazers.movement import rule_named
+from zoograze.abm.settings.animals import RULES
 
 LAYER = {"pattern": "layer", "depth": 20, "thickness": 15, "contrast": 6, "mean": 4, "depletion": False}
 
@@ -30,7 +31,7 @@ def mean_profile(model, settle=300, over=300):
 
 
 def positions(model):
-    swarm, domain = model._groups[0].swarm, model.domain
+    swarm, domain = model.grazer_groups[0].swarm, model.domain
     return np.array([swarm.x, swarm.y], float) * [[domain.across.spacing], [domain.down.spacing]]
 
 
@@ -151,7 +152,7 @@ class TestEveryRule:
         movement = {"rule": rule, "daylight": 0, "night_depth": 50, "motility": 4000, "speed": 400}
         model = column(4000, prey=LAYER, movement=movement)
         gain = np.average(model.prey, weights=mean_profile(model, 100, 100)) / model.prey.mean()
-        assert gain > 1.15 if RULES[rule].seeks_food else gain == pytest.approx(1, abs=0.02)
+        assert gain > 1.15 if rule_named(rule).seeks_food else gain == pytest.approx(1, abs=0.02)
 
 
 def test_a_step_far_longer_than_the_domain_leaves_agents_evenly_spread():

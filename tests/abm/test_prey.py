@@ -48,7 +48,7 @@ def test_a_layer_spreads_with_variance_2kt(step):
 @pytest.mark.parametrize(("sides", "wraps"), [("periodic", True), ("walls", False)])
 def test_prey_crosses_periodic_sides_but_not_walls(sides, wraps):
     model = ungrazed(domain={"shape": "plane", "cells": [20, 3], "sides": sides}, mixing={"horizontal": 10})
-    model._prey.values[:] = np.arange(20) == 0
+    model.prey_field.values[:] = np.arange(20) == 0
     model.step()
     assert model.prey[0, 1] > 0
     assert (model.prey[0, -1] == model.prey[0, 1]) == wraps

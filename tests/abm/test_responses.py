@@ -128,7 +128,9 @@ class TestEveryResponse:
                 feeding=feeding,
             )
             model.run_model()
-            assert model._groups[0].grazing.ravel() / 0.4 == pytest.approx(response.intake(prey[:kinds]), rel=0.01)
+            assert model.grazer_groups[0].grazing.ravel() / 0.4 == pytest.approx(
+                response.intake(prey[:kinds]), rel=0.01
+            )
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 
 from zoograze.abm.responses import Disk
 from zoograze.abm.responses.several_prey import OnlyPrey
-from zoograze.analysis.apparent import extract
-from zoograze.analysis.bottle import Bottle
-from zoograze.analysis.closure import grazing_closure
-from zoograze.analysis.hill import fit_curves, half_saturation
-from zoograze.analysis.points import Means, Points, tabulate
-from zoograze.analysis.verdict import judge
+from zoograze.analysis.response.apparent import extract
+from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.closure import grazing_closure
+from zoograze.analysis.response.hill import fit_curves, half_saturation
+from zoograze.analysis.response.points import Means, Points, tabulate
+from zoograze.analysis.response.verdict import judge
 
 BOTTLE = Bottle(OnlyPrey(Disk()))
 PREY = np.geomspace(0.1, 100, 30)

@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from zoograze import list_scenarios, load_scenario, run
 from zoograze.explorer.controls import cards
-from zoograze.scenarios.cautions import unused
+from zoograze.runner.cautions import unused
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 expect.set_options(timeout=60_000)

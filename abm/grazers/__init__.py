@@ -1,0 +1,1 @@
+"""The animals: how a group of them moves, feeds and lives."""

@@ -1,0 +1,176 @@
+"""A group of grazers that share one way of feeding, moving and living."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from zoograze.abm.domain import Domain, total
+from zoograze.abm.grazers import life
+from zoograze.abm.grazers.acclimation import Acclimation
+from zoograze.abm.grazers.movement import rule_named
+from zoograze.abm.kernels import feeding, living, swimming
+from zoograze.abm.kernels.compiled import Chunks, Piece
+from zoograze.abm.kernels.swarm import Swarm, release, sort_by_cell
+from zoograze.abm.kernels.swimming import Steering, Stirring
+from zoograze.abm.kernels.walls import NONE, Walls
+from zoograze.abm.responses.several_prey import shares
+from zoograze.abm.settings.members import GroupSettings
+
+_STEPS_BETWEEN_SORTS = 64
+_STEPS_BETWEEN_TURNOVERS = 8
+_CELLS_IN_CACHE = 8192
+
+
+class Group:
+    """The group's agents, and the fields that they add up to. A class of a spread trait is a group of its own."""
+
+    def __init__(self, name: str, settings: GroupSettings, domain: Domain, turbulence: np.ndarray, kinds: int) -> None:
+        self.name, self.settings, self.domain = name, settings, domain
+        self.walls = Walls.of(domain)
+        self._turbulence = turbulence.ravel()
+        self.response = settings.feeding.bottle(kinds).in_turbulence(self._turbulence)
+        self.bottle = self.response.in_turbulence(self._turbulence.max(keepdims=True))
+        self.animal = feeding.Physiology.of(settings.feeding, self.bottle.max_rate)
+        self.rule = rule_named(settings.movement.rule)(
+            settings.movement, domain, float(np.max(settings.feeding.max_rate))
+        )
+        self.steering = Steering()
+        #: Grazer concentration by row and column, mmol C m-3.
+        self.biomass = np.zeros(domain.grid)
+        #: Prey eaten in the last step by kind, row and column, mmol C m-3 d-1.
+        self.grazing = np.zeros((kinds, *domain.grid))
+        self._order: np.ndarray | None = None
+        self._spare = Piece.of(0, 0, NONE)
+
+    def release(
+        self, prey: np.ndarray, measured: np.ndarray | None, step: float, rng: np.random.Generator, threads: int
+    ) -> None:
+        """Put the agents in the water, with guts and memories that suit where each is."""
+        grazers, lag, food = self.settings.grazers, self.settings.feeding.acclimation, self._food(prey)
+        self.step, self._threads, self._next_id = step, threads, grazers.count
+        self._key = int(rng.integers(2**63))
+        density = self.rule.settled(food) if grazers.start == "settled" and food.any() else np.ones(food.shape)
+        swarm = release(grazers.count, grazers.biomass, density if measured is None else measured, self.domain, rng)
+        feeding.acclimate(swarm, self.response.intake(prey).sum(axis=0).ravel(), self.animal, rng)
+        self._acclimation = Acclimation(lag, step) if lag else None
+        if lag:
+            swarm = swarm._replace(memory=Acclimation.memory(prey.reshape(len(prey), -1)[:, swarm.cell]))
+        self._adopt(swarm)
+        self.move(Stirring(), Steering())
+
+    def begin_step(self, prey: np.ndarray, day: float) -> None:
+        """Sense the water, and turn to this step's random numbers."""
+        self._key += 1
+        self.steering = self.rule.steer(self._food(prey), day, self.step)
+        cells = self.biomass.size
+        if self._key % _STEPS_BETWEEN_SORTS == 0 and min(cells, self.swarm.id.size) > _CELLS_IN_CACHE:
+            unused = []
+            if not self.animal.item:
+                unused += ["handling", "search"]
+            if not self.steering.slowing:
+                unused.append("felt")
+            sort_by_cell(self.swarm, cells, unused, self._threads)
+            self._order = None
+
+    def move(self, stirring: Stirring, steering: Steering) -> None:
+        self.biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
+
+    def swim_one(self, row: int) -> None:
+        """Move one agent by the group's rule, exactly as `move` would."""
+        piece = self._spare._replace(first=row, end=row + 1)
+        swimming.move(piece, self.swarm, self.walls, Stirring(), self.steering, np.uint64(self._key))
+
+    def feed(self, prey: np.ndarray) -> None:
+        """Let every agent eat. What is on offer is worked out once a cell, or once an agent if they acclimate."""
+        swarm, seen, response = self.swarm, prey.reshape(len(prey), -1), self.response
+        self._places = swarm.cell
+        if self._acclimation:
+            seen = self._acclimation.update(swarm.memory, seen[:, swarm.cell], self._key)
+            response = response.in_turbulence(self._turbulence[swarm.cell])
+            self._places = np.arange(swarm.cell.size, dtype=np.uint32)
+        intake = response.intake(seen)
+        feeding.lay_table(self._table, total(intake), self.animal, self.step)
+        arguments = (swarm, self._places, self._table, self.animal, self.step, np.uint64(self._key))
+        demand = self._chunks.sum(feeding.feed, *arguments)[None]
+        self._diet = None if len(prey) == 1 else shares(intake)
+        self._meal_share = NONE
+        if self._diet is not None and self._acclimation:
+            meals = self._diet * swarm.intake * swarm.biomass
+            demand = (
+                np.reshape([np.bincount(swarm.cell, kind, demand.size) for kind in meals], prey.shape)
+                * self.domain.per_volume
+            )
+        elif self._diet is not None:
+            demand = demand * self._diet.reshape(prey.shape)
+        self.grazing = demand
+
+    def ration(self, supplied: np.ndarray) -> None:
+        """Scale each agent's meal by the share of each kind that its cell could supply."""
+        got = supplied.reshape(len(supplied), -1)[:, self.swarm.cell]
+        self._meal_share = got[0] if self._diet is None else (got * self._diet[:, self._places]).sum(axis=0)
+        self.grazing *= supplied
+
+    def digest(self) -> np.ndarray | None:
+        """Finish the meal. Living grazers grow and die, and return the field of what they did not keep."""
+        settings, remains = self.settings.life, None
+        if settings.enabled:
+            deaths = np.full(self.biomass.shape, settings.mortality)
+            if settings.closure == "quadratic":
+                deaths *= self.biomass
+            survival = 1 / (1 + deaths.ravel() * self.step)
+            arguments = (self.swarm, self._meal_share, survival, settings.assimilation, self.step)
+            remains = self._chunks.sum(living.live, *arguments)
+        if self._meal_share.size:
+            feeding.ration(self.swarm, self._meal_share, self.animal, self.step)
+        return remains
+
+    def turn_over(self) -> life.Turnover | None:
+        """Now and then, split heavy agents and merge light ones."""
+        if not self.settings.life.enabled or self._key % _STEPS_BETWEEN_TURNOVERS:
+            return None
+        rng = np.random.default_rng(self._key)
+        if turnover := life.turn_over(self.swarm, self.settings.grazers.count, self._next_id, rng):
+            self._next_id += turnover.born.size
+            self._adopt(turnover.swarm)
+        return turnover
+
+    def rows_of(self, ids: Any) -> Any:
+        """Where agents now are in the arrays, or -1 for those that have merged into others."""
+        if self._order is None and np.ndim(ids):  # a pass over the ids is quicker than sorting them
+            wanted = np.zeros(self._next_id, bool)
+            wanted[ids] = True
+            rows = np.flatnonzero(wanted[self.swarm.id])
+            found = dict(zip(self.swarm.id[rows].tolist(), rows.tolist(), strict=True))
+            return np.array([found.get(identity, -1) for identity in ids.tolist()])
+        if self._order is None:
+            self._order = np.argsort(self.swarm.id)
+            self._sorted_ids = self.swarm.id[self._order]
+        at = np.minimum(self._sorted_ids.searchsorted(ids), self._order.size - 1)
+        return np.where(self._sorted_ids[at] == ids, self._order[at], -1)
+
+    def carbon(self, rows: Any = slice(None)) -> float:
+        """What agents hold by their own count, as a domain mean: their bodies, or if these are fixed, all they ate."""
+        biomass = self.swarm.biomass[rows]
+        return float(np.sum(biomass if self.settings.life.enabled else biomass * self.swarm.eaten[rows]))
+
+    def state(self) -> dict[str, np.ndarray]:
+        """All that changes as the group runs."""
+        return {"counters": np.array([self._key, self._next_id], np.uint64), **self.swarm._asdict()}
+
+    def restore(self, state: Mapping[str, np.ndarray]) -> None:
+        self._key, self._next_id = state["counters"].tolist()
+        self._adopt(Swarm(*(state[name] for name in Swarm._fields)))
+
+    def _adopt(self, swarm: Swarm) -> None:
+        self.swarm = swarm
+        self._order = None
+        self._chunks = Chunks(swarm.id.size, self.domain.per_volume, self._threads)
+        self._table = np.zeros((swarm.id.size if self._acclimation else self.biomass.size, 2), np.float32)
+
+    def _food(self, prey: np.ndarray) -> np.ndarray:
+        """The prey that the animals steer by: each kind weighted by their preference for it."""
+        preferences = self.settings.feeding.preferences
+        return total(prey if preferences is None else map(np.multiply, preferences, prey))

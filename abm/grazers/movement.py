@@ -1,0 +1,145 @@
+"""Movement rules. Each turns what an animal can sense into steering for the compiled loop."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from zoograze.abm.domain import Axis, Domain
+from zoograze.abm.kernels.swimming import Steering
+from zoograze.abm.kernels.walls import NONE
+from zoograze.abm.settings.animals import MovementSettings
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`none`: the animal drifts with the water. Other rules override what they need."""
+
+    settings: MovementSettings
+    domain: Domain
+    max_rate: float
+    name: ClassVar[str] = "none"
+    seeks_food: ClassVar[bool] = False
+
+    def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        return Steering()
+
+    def settled(self, prey: np.ndarray) -> np.ndarray:
+        """The grazers' relative concentration after a long time in unchanging water, where it is known."""
+        return np.ones(self.domain.grid)
+
+    def longest_step(self) -> float:
+        """The longest step, in days, at which the rule still does what it says."""
+        return math.inf
+
+
+class Random(Rule):
+    """A random walk with variance 2 K t along each axis."""
+
+    name = "random"
+
+    def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        appeal = NONE if self.domain.weights is None else self.domain.volume.ravel()
+        across, down = self.domain.spread(self.settings.motility, step)
+        return Steering(spread_x=across, spread_y=down, appeal=appeal)
+
+    def _time_to_wander(self, cells: float) -> float:
+        fastest = max(self.domain.spread(self.settings.motility, 1.0))
+        return (cells / max(fastest, 1e-100)) ** 2
+
+
+class IdealFree(Random):
+    """A random step, taken with probability min(1, (P_new / P_here)^x). Grazers settle as P^x."""
+
+    name = "ideal-free"
+    seeks_food = True
+
+    def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        appeal = self.settled(prey) if self.domain.weights is None else self.settled(prey) * self.domain.volume
+        return super().steer(prey, day, step)._replace(appeal=appeal.ravel())
+
+    def settled(self, prey: np.ndarray) -> np.ndarray:
+        return prey if self.settings.exponent == 1 else prey**self.settings.exponent
+
+
+class Gradient(Random):
+    """A random walk plus the velocity v G / sqrt(1 + |G|^2), where G = sensitivity × grad ln P."""
+
+    name = "gradient"
+    seeks_food = True
+
+    def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        domain, sensitivity = self.domain, self.settings.sensitivity
+        level = np.where(domain.volume > 0, np.log(np.maximum(prey, 1e-300)), np.nan)
+        across = sensitivity * _slope(level.T, domain.across).T
+        down = sensitivity * _slope(level, domain.down)
+        bounded = step / np.sqrt(1 + across**2 + down**2)
+        speed_x, speed_y = self._cells_a_day()
+        walk = super().steer(prey, day, step)
+        return walk._replace(drift_x=(speed_x * across * bounded).ravel(), drift_y=(speed_y * down * bounded).ravel())
+
+    def longest_step(self) -> float:
+        """The gradient is a local one, so an animal may cross about one cell before it looks again."""
+        fastest = max(self._cells_a_day())
+        return min(1 / fastest if fastest else math.inf, self._time_to_wander(1))
+
+    def _cells_a_day(self) -> tuple[float, float]:
+        across, down = self.domain.pair(self.settings.speed)
+        return across / self.domain.across.spacing, down / self.domain.down.spacing
+
+
+class AreaRestricted(Random):
+    """A random walk with motility K / (1 + slowing × felt intake / m). Grazers collect where they are slow."""
+
+    name = "area-restricted"
+    seeks_food = True
+
+    def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        forgetting = -math.expm1(-step / self.settings.memory) if self.settings.memory else 1.0
+        walk = super().steer(prey, day, step)
+        return walk._replace(slowing=self.settings.slowing / self.max_rate, forgetting=forgetting)
+
+    def longest_step(self) -> float:
+        """An animal must taste the water it passes through, or it would leap over patches."""
+        return self._time_to_wander(2)
+
+
+class Diel(Random):
+    """By day, swim to `day_depth`. By night, rise to `night_depth` and forage as an ideal-free swimmer."""
+
+    name = "diel"
+    seeks_food = True
+
+    def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        settings, down = self.settings, self.domain.down
+        day_depth = down.start + 0.8 * down.length if settings.day_depth is None else settings.day_depth
+        night_depth = (down.start + day_depth) / 2 if settings.night_depth is None else settings.night_depth
+        if abs((day + step / 2) % 1 - 0.5) < settings.daylight / 2:
+            walk, wanted = super().steer(prey, day, step), day_depth - down.centres
+        else:
+            walk = IdealFree(settings, self.domain, self.max_rate).steer(prey, day, step)
+            wanted = np.minimum(night_depth - down.centres, 0)
+        reach = settings.migration_speed * step
+        drift = np.repeat(wanted.clip(-reach, reach) / down.spacing, self.domain.across.cells)
+        return walk._replace(drift_x=np.zeros(drift.size), drift_y=drift)
+
+    def longest_step(self) -> float:
+        """Dawn and dusk are resolved to a quarter of an hour."""
+        return 1 / 96
+
+
+def rule_named(name: str) -> type[Rule]:
+    """The class that `movement.rule` names."""
+    rules = [Rule]
+    while rules[0].name != name:
+        rules = rules[1:] + rules[0].__subclasses__()
+    return rules[0]
+
+
+def _slope(values: np.ndarray, axis: Axis) -> np.ndarray:
+    """Centred differences along the first axis. Nothing changes across a wall or a missing cell."""
+    ahead = np.nan_to_num(np.diff(values, axis=0, append=values[:1] if axis.periodic else values[-1:]))
+    return (ahead + np.roll(ahead, 1, axis=0)) / (2 * axis.spacing)

@@ -1,0 +1,63 @@
+"""Counter-based random numbers: a hash of the seed, the step, the purpose and the agent's id.
+
+No generator state is carried, so the order in which agents are visited cannot matter. The hash is
+the SplitMix64 finaliser (Steele, Lea & Flood 2014). Normal and exponential numbers are looked up
+among 4,096 equally likely values, scaled to the exact variance and mean.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+from scipy import special
+
+from zoograze.abm.kernels.compiled import inlined
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_LAST = np.uint64(4095)
+_LEVELS = (np.arange(_LAST + 1) + 0.5) / (_LAST + 1)
+_NORMAL = (special.ndtri(_LEVELS) / special.ndtri(_LEVELS).std()).astype(np.float32)
+_EXPONENTIAL = (np.log(_LEVELS) / np.log(_LEVELS).mean()).astype(np.float32)
+
+
+class Purpose(IntEnum):
+    """Each use of chance within a step has a stream of its own."""
+
+    STIR = 1
+    STIR_IN_DEPTH = 2
+    SWIM = 3
+    FEED = 4
+
+
+@inlined
+def draw(key: np.uint64, counter: int) -> np.uint64:
+    """64 random bits. They hold two normal numbers and a uniform one, all independent."""
+    bits = np.uint64(key) + np.uint64(counter) * _GOLDEN
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def draw_for_all(bits: np.ndarray, ids: np.ndarray, tick: np.uint64, purpose: int) -> None:
+    """Fill `bits` with each agent's draw for one purpose in one step."""
+    key = draw(draw(tick, 0), purpose)
+    for i in range(ids.size):
+        bits[i] = draw(key, ids[i])
+
+
+@inlined
+def normal(bits: np.uint64, which: int) -> np.float32:
+    """The first (0) or second (1) standard normal number in `bits`."""
+    return np.float32(_NORMAL[(bits >> np.uint64(12 * which)) & _LAST])
+
+
+@inlined
+def exponential(bits: np.uint64) -> float:
+    """An exponential number with mean 1. It takes the place of the first normal."""
+    return np.float64(_EXPONENTIAL[bits & _LAST])
+
+
+@inlined
+def uniform(bits: np.uint64) -> float:
+    """The uniform number in `bits`, strictly between 0 and 1."""
+    return (np.float64(np.int32(bits >> np.uint64(33))) + 0.5) * 2.0**-31

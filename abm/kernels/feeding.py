@@ -1,0 +1,131 @@
+"""The compiled loops that feed agents.
+
+With capture rate C, gut fullness s, digestion rate d and transit time T:
+
+    I = (1 - s) C        T ds/dt = I / d - s
+
+C = f / (1 - f / d) makes the steady intake equal to the bottle curve f. For the disk that is
+E / (1 + h E), with E = e P and 1 / m = h + 1 / d. The gut equation is solved exactly over a step.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from zoograze.abm.kernels.chance import Purpose, draw_for_all
+from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel, stage
+from zoograze.abm.kernels.encounters import catch
+from zoograze.abm.kernels.swarm import Swarm
+from zoograze.abm.settings.feeding import FeedingSettings
+
+#: Columns of the table that says what each place offers: f, and how far a gut goes toward f / d in a step.
+RATE, RELAXED = range(2)
+
+
+class Physiology(NamedTuple):
+    """One animal's constants. Amounts are per unit of its own carbon."""
+
+    handling: float  #: h, days per unit eaten
+    digestion: float  #: 1 / d, days per unit eaten; zero without a gut
+    transit: float  #: T, days
+    item: float  #: size of a prey item; zero for capture at the mean rate
+
+    @classmethod
+    def of(cls, settings: FeedingSettings, max_rate: float) -> Physiology:
+        share = settings.digestion_share if settings.satiation == "gut" else 0.0
+        item = settings.item_size if settings.capture == "encounter" else 0.0
+        return cls((1 - share) / max_rate, share / max_rate, settings.gut_transit, item)
+
+
+def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float) -> None:
+    """Work out, once a place, all that does not depend on the individual."""
+    table[:, RATE] = rate = bottle_rate.astype(np.float32)
+    if animal.digestion:
+        room = np.maximum(1 - rate * np.float32(animal.digestion), 1e-6)
+        table[:, RELAXED] = -np.expm1(np.float32(-step / animal.transit) / room)
+
+
+@stage
+def _eat_at_mean_rate(
+    scratch: Scratch, tile: slice, swarm: Swarm, places: np.ndarray, table: np.ndarray, animal: Physiology, step: float
+) -> None:
+    """Copying each agent's row in one move, before any arithmetic, lets that arithmetic use vector instructions."""
+    rows, copies, gut, intake = table.view(np.uint64), scratch.offers, swarm.gut[tile], swarm.intake[tile]
+    for i in range(places.size):
+        copies[i] = rows[places[i], 0]
+    offers, digestion, steps = copies.view(np.float32), np.float32(animal.digestion), np.float32(animal.transit / step)
+    for i in range(places.size):
+        rate = offers[2 * i + RATE]
+        filled = (rate * digestion - gut[i]) * offers[2 * i + RELAXED]
+        intake[i] = rate + rate * filled * steps
+        gut[i] += filled
+
+
+@stage
+def _tally(
+    sums: np.ndarray, cells: np.ndarray, intake: np.ndarray, biomass: np.ndarray, eaten: np.ndarray, step: float
+) -> None:
+    for i in range(cells.size):
+        rate = np.float64(intake[i])
+        sums[cells[i]] += rate * biomass[i]
+        eaten[i] += rate * step
+
+
+@stage
+def _eat_by_chance(
+    scratch: Scratch, tile: slice, swarm: Swarm, cells: np.ndarray, table: np.ndarray, animal: Physiology, step: float
+) -> None:
+    """Replace the mean intake by what each agent happens to catch, and correct its gut to match."""
+    gut, intake = swarm.gut[tile], swarm.intake[tile]
+    handling, search = swarm.handling[tile], swarm.search[tile]
+    cycle, expected, items = scratch.cycle, scratch.expected, scratch.caught
+    for i in range(cells.size):
+        cycle[i] = table[cells[i], RATE]
+    for i in range(cells.size):
+        cycle[i] = animal.item * max(1 - cycle[i] * animal.digestion, 1e-6) / max(cycle[i], 1e-40)
+        expected[i] = intake[i] * (step / animal.item)
+    catch(items, expected, cycle, animal.handling * animal.item, handling, search, scratch.bits)
+    # Luck moves the gut in a straight line, without limits. An overfull one gives negative feeding time,
+    # which is carried as handling. Cutting either off would bias the mean.
+    filling = -math.expm1(-step / animal.transit) * animal.digestion * animal.item / step
+    for i in range(cells.size):
+        gut[i] += (items[i] - expected[i]) * filling
+        intake[i] = items[i] * (animal.item / step)
+
+
+@kernel
+def feed(
+    piece: Piece, swarm: Swarm, places: np.ndarray, table: np.ndarray, animal: Physiology, step: float, tick: np.uint64
+) -> None:
+    """Let a piece of the swarm eat, and add up its demand a day by cell. `places` are their rows of `table`."""
+    for first in range(piece.first, piece.end, TILE):
+        tile = slice(first, min(first + TILE, piece.end))
+        _eat_at_mean_rate(piece.scratch, tile, swarm, places[tile], table, animal, step)
+        if animal.item > 0:
+            draw_for_all(piece.scratch.bits, swarm.id[tile], tick, Purpose.FEED.value)
+            _eat_by_chance(piece.scratch, tile, swarm, places[tile], table, animal, step)
+        _tally(piece.sums, swarm.cell[tile], swarm.intake[tile], swarm.biomass[tile], swarm.eaten[tile], step)
+
+
+@kernel
+def ration(swarm: Swarm, share: np.ndarray, animal: Physiology, step: float) -> None:
+    """Take back all but the `share` of its meal that each agent's cell could supply."""
+    filling = -math.expm1(-step / animal.transit) * animal.digestion
+    for i in range(swarm.cell.size):
+        missed = swarm.intake[i] * (1 - share[i])
+        swarm.intake[i] -= missed
+        swarm.eaten[i] -= missed * step
+        swarm.gut[i] = max(swarm.gut[i] - missed * filling, 0.0)
+
+
+def acclimate(swarm: Swarm, bottle_rate: np.ndarray, animal: Physiology, rng: np.random.Generator) -> None:
+    """Put guts and handling in the state that they would reach in each agent's cell."""
+    swarm.intake[:] = swarm.felt[:] = bottle_rate[swarm.cell]
+    swarm.gut[:] = swarm.intake * animal.digestion
+    if animal.item:
+        cycle = animal.item * (1 - swarm.gut) / np.maximum(swarm.intake, 1e-30)
+        swarm.handling[:] = np.maximum(animal.handling * animal.item - rng.random(cycle.size) * cycle, 0)
+        swarm.search[:] = rng.exponential(size=cycle.size)

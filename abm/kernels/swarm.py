@@ -1,0 +1,89 @@
+"""The agents' state, one array a trait."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from zoograze.abm.domain import Domain
+from zoograze.abm.errors import InputError
+from zoograze.abm.kernels.compiled import kernel, together
+
+BYTES_PER_AGENT = 52
+#: Just under one in single precision. It keeps a position off the far edge of a cell or of the grid.
+INSIDE = np.float32(1 - 2.0**-23)
+
+
+class Swarm(NamedTuple):
+    """Positions are in cells from the grid's corner. Amounts eaten are per unit of the agent's biomass.
+
+    The loops are limited by memory traffic, so only what enters the carbon budget is in double precision.
+    """
+
+    id: np.ndarray
+    cell: np.ndarray  #: index into a flattened field
+    x: np.ndarray
+    y: np.ndarray
+    biomass: np.ndarray  #: what the agent adds to the domain's mean, mmol C m-3
+    eaten: np.ndarray  #: total since the start
+    gut: np.ndarray  #: fullness; a run of luck can take it just outside 0 to 1
+    handling: np.ndarray  #: days still needed for the last item
+    search: np.ndarray  #: searching still needed for the next item, in mean search times
+    intake: np.ndarray  #: rate over the last step, per day
+    felt: np.ndarray  #: running mean of intake, kept by rules that sense it
+    memory: np.ndarray  #: recent prey by kind and time, for animals that acclimate
+
+
+def release(count: int, biomass: float, density: np.ndarray, domain: Domain, rng: np.random.Generator) -> Swarm:
+    """Place agents in proportion to `density`.
+
+    Sampling is systematic: each cell gets its due number to within one agent, so the start adds no
+    patchiness of its own.
+    """
+    due = np.cumsum(density * domain.volume)
+    if not due[-1] > 0:
+        raise InputError("There are no grazers in the water. Check grazers.file.")
+    below = np.floor(due / due[-1] * count + rng.random()).astype(np.int64).clip(max=count)
+    cell = np.repeat(np.arange(due.size, dtype=np.uint32), np.diff(below, prepend=0))
+    y, x = (
+        np.minimum(corner.astype(np.float32) + rng.random(count, np.float32), (corner + 1).astype(np.float32) * INSIDE)
+        for corner in np.divmod(cell, domain.across.cells)
+    )
+    states = {name: np.zeros(count, np.float32) for name in ("gut", "handling", "search", "intake", "felt")}
+    ids, memory = np.arange(count, dtype=np.uint32), np.empty((count, 0, 0), np.float32)
+    return Swarm(ids, cell, x, y, np.full(count, biomass / count), np.zeros(count), **states, memory=memory)
+
+
+@kernel
+def _sorted_order(cell: np.ndarray, starts: np.ndarray, order: np.ndarray) -> None:
+    """A counting sort. `starts` comes in as zeros, one more than there are cells."""
+    for i in range(cell.size):
+        starts[cell[i] + 1] += 1
+    for i in range(1, starts.size):
+        starts[i] += starts[i - 1]
+    for i in range(cell.size):
+        order[starts[cell[i]]] = i
+        starts[cell[i]] += 1
+
+
+@kernel
+def _reorder(values: np.ndarray, order: np.ndarray, spare: np.ndarray) -> None:
+    for i in range(order.size):
+        spare[i] = values[order[i]]
+    for i in range(order.size):
+        values[i] = spare[i]
+
+
+def sort_by_cell(swarm: Swarm, cells: int, unused: list[str], threads: int) -> None:
+    """Put neighbours side by side in memory, so that they find their cell's values in the cache."""
+    order = np.empty_like(swarm.cell)
+    _sorted_order(swarm.cell, np.zeros(cells + 1, np.uint32), order)
+    if swarm.memory.size:
+        swarm.memory[:] = swarm.memory[order]
+
+    def work(arrays: list[np.ndarray]) -> None:
+        spare = np.empty(order.size)
+        for values in arrays:
+            _reorder(values, order, spare.view(values.dtype))
+
+    used = [values for name, values in swarm._asdict().items() if values.ndim == 1 and name not in unused]
+    together(work, [used[0::2], used[1::2]] if threads > 1 else [used])

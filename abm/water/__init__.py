@@ -1,0 +1,1 @@
+"""The water: the prey's patterns, its growth and its mixing."""

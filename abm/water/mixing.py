@@ -1,0 +1,60 @@
+"""Turbulent diffusion of the prey, and the same diffusivities as stirring for the agents."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from zoograze.abm.domain import Domain, at_depths
+from zoograze.abm.kernels.diffusion import diffuse
+from zoograze.abm.kernels.swimming import Steering, Stirring
+from zoograze.abm.kernels.walls import NONE
+from zoograze.abm.settings.water import MixingSettings
+
+#: The most of its prey that a cell may exchange in one pass. Under 1 none goes negative; under 1/2 none rings.
+_MOST_EXCHANGED = 0.5
+_MOST_PASSES = 100
+
+
+class Mixer:
+    """Diffusion on one domain."""
+
+    def __init__(self, settings: MixingSettings, domain: Domain) -> None:
+        self._domain = domain
+        self._across = 0.0 if domain.shape == "column" else settings.horizontal
+        down = settings.vertical if domain.has_depth else settings.horizontal
+        self._down = at_depths(down, domain.down.edges)
+
+        volume = domain.volume
+        self._right = np.minimum(volume, np.roll(volume, -1, 1)) * self._across / domain.across.spacing**2
+        self._below = np.minimum(volume, np.roll(volume, -1, 0)) * self._down[1:, None] / domain.down.spacing**2
+        if not domain.across.periodic or domain.across.cells == 1:
+            self._right[:, -1] = 0
+        if not domain.down.periodic or domain.down.cells == 1:
+            self._below[-1] = 0
+        faces = self._right + np.roll(self._right, 1, 1) + self._below + np.roll(self._below, 1, 0)
+        self._exchange_rate = float((faces * domain.per_volume).max())
+        self._scratch = np.empty(domain.grid)
+
+    def longest_step(self) -> float:
+        """Agents must not leap across a change in diffusivity, and the prey's passes are bounded."""
+        steepest = np.abs(np.diff(self._down)).max() / self._domain.down.spacing
+        for_agents = self._down.max() / (8 * steepest**2) if steepest else math.inf
+        for_prey = _MOST_PASSES * _MOST_EXCHANGED / self._exchange_rate if self._exchange_rate else math.inf
+        return float(min(for_agents, for_prey))
+
+    def stirring(self, step: float) -> Stirring:
+        across, down = self._domain.spread((self._across, float(self._down[0])), step)
+        appeal = NONE if self._domain.weights is None else self._domain.volume.ravel()
+        if np.ptp(self._down) == 0:
+            return Stirring(Steering(spread_x=across, spread_y=down, appeal=appeal))
+        profile = self._down * step / self._domain.down.spacing**2
+        return Stirring(Steering(spread_x=across, appeal=appeal), profile)
+
+    def mix(self, prey: np.ndarray, step: float) -> None:
+        """Diffuse in place each field along the first axis."""
+        if passes := math.ceil(step * self._exchange_rate / _MOST_EXCHANGED):
+            scale = self._domain.per_volume * (step / passes)
+            for kind in prey:
+                diffuse(kind, self._scratch, self._right, self._below, scale, passes)

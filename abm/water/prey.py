@@ -1,0 +1,91 @@
+"""The prey and the nutrient, and their carbon budget."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from zoograze.abm.domain import Domain, total
+from zoograze.abm.errors import InputError
+from zoograze.abm.settings import Settings
+from zoograze.abm.settings.water import PreySettings
+from zoograze.abm.water.growth import Growth
+from zoograze.abm.water.patterns import PATTERNS
+
+_RUNAWAY = 1e25
+
+
+def _start(prey: PreySettings, domain: Domain, measured: np.ndarray | None, rng: np.random.Generator) -> np.ndarray:
+    pattern = measured if prey.pattern == "file" and measured is not None else PATTERNS[prey.pattern](prey, domain, rng)
+    start = np.where(domain.volume > 0, pattern, 0.0)
+    if prey.mean is None and prey.pattern == "file":
+        return start
+    return start * ((1.0 if prey.mean is None else prey.mean) / domain.mean(start))
+
+
+class PreyField:
+    """Prey concentration by kind, row and column, and the nutrient if there is one, in mmol C m-3."""
+
+    def __init__(
+        self, settings: Settings, domain: Domain, measured: np.ndarray | None, rng: np.random.Generator
+    ) -> None:
+        kinds = list(settings.each_kind().values())
+        streams = rng.spawn(2 * len(kinds))
+        fields = [_start(kind.prey, domain, measured, own) for kind, own in zip(kinds, streams[::2], strict=True)]
+        self.growth = [Growth(kind.growth, domain, own) for kind, own in zip(kinds, streams[1::2], strict=True)]
+        if settings.nutrient.mean is not None:
+            fields.append(settings.nutrient.mean * (domain.volume > 0))
+        #: Everything that mixes. `values` and `nutrient` are views of it.
+        self.tracers = np.ascontiguousarray(fields, dtype=float)
+        self.values = self.tracers[: len(kinds)]
+        self.nutrient = None if settings.nutrient.mean is None else self.tracers[-1]
+        #: The mean over the last step, which is what the grazers fed on and what cast the shade.
+        self.offered = self.values.copy()
+        self.domain = domain
+        self._half_saturation = settings.nutrient.half_saturation
+        #: Domain means of the carbon that was there at the start or has come in since, and of what has left.
+        self.supplied, self.lost = domain.mean(self.tracers), 0.0
+
+    def grow(self, step: float) -> None:
+        shade, nutrient = total(self.offered), self.nutrient
+        limit = None if nutrient is None else nutrient / (self._half_saturation + nutrient)
+        added = [own.added(kind, shade, limit, step) for own, kind in zip(self.growth, self.values, strict=True)]
+        if nutrient is None:
+            self.supplied += self.domain.mean(total(added))
+        else:
+            wanted = total(np.maximum(kind, 0) for kind in added)
+            met = np.divide(nutrient, wanted, out=np.ones_like(wanted), where=wanted > nutrient)
+            added = [np.minimum(kind, kind * met) for kind in added]
+            nutrient[:] = np.maximum(nutrient - total(added), 0)
+        for own, kind, growth in zip(self.growth, self.values, added, strict=True):
+            kind += growth
+            if own.mortality:
+                dead = kind * -math.expm1(-own.mortality * step)
+                kind -= dead
+                self.recycle(dead)
+        if not self.supplied < _RUNAWAY:
+            raise InputError(
+                f"The prey grew past {_RUNAWAY:g} mmol C/m3. Set growth.capacity, or lower growth.rate or time.days."
+            )
+
+    def recycle(self, remains: np.ndarray) -> None:
+        """Dead and undigested matter becomes nutrient at once, or leaves the water if there is no nutrient."""
+        if self.nutrient is None:
+            self.lost += self.domain.mean(remains)
+        else:
+            self.nutrient += remains
+
+    def offer(self, loss_rate: np.ndarray, step: float) -> None:
+        """Set `offered` to the mean prey over a step in which the share `loss_rate` is eaten a day."""
+        self.offered = self.values / (1 + loss_rate * (step / 2))
+
+    def take(self, demand: np.ndarray, step: float) -> np.ndarray | None:
+        """Remove `demand` a day. Where some cell runs out, return the share that each could supply."""
+        left = self.values - demand * step
+        share = None
+        if left.min() < 0:
+            share = np.divide(self.values, demand * step, out=np.ones_like(left), where=left < 0)
+            np.maximum(left, 0, out=left)
+        self.values[:] = left
+        return share

@@ -1,0 +1,1 @@
+"""The NPZ model without space, which a patchy run is compared with."""

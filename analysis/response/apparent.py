@@ -1,0 +1,146 @@
+"""The apparent functional response of recorded fields, for the whole domain and for blocks of it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from zoograze.abm.errors import InputError
+from zoograze.analysis.response.binning import Bins
+from zoograze.analysis.response.blocks import Block, Sums, block_of, cell_sums, halvings, space_of
+from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.hill import Estimate, Fit, fit_curves, half_saturation, solve
+from zoograze.analysis.response.points import Points, tabulate, whole_domain
+from zoograze.analysis.response.verdict import Verdict, judge
+
+#: Sources whose points follow one another in time, so that mean prey may rise and fall.
+IN_TIME = ("bloom", "time-series")
+_BLOCKS_FOR_A_CURVE = 30
+_NOTABLE_LOOP = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The apparent response at one block size. `judged` lists the rows behind the verdict and the fits."""
+
+    block: Block
+    points: Points
+    table: pd.DataFrame
+    judged: np.ndarray
+    verdict: Verdict
+    half_saturation: Estimate | None
+    fits: list[Fit]
+
+    @classmethod
+    def of(
+        cls, block: Block, points: Points, bottle: Bottle, rows: np.ndarray | None = None, scattered: bool = False
+    ) -> Curve:
+        """`scattered` points are separate bodies of water, which differ by more than the replicates show."""
+        usable = np.flatnonzero(((points.means.prey > 0) & (points.means.grazing > 0)).all(axis=0))
+        rows = usable if rows is None else np.intersect1d(rows, usable)
+        rows = rows[np.argsort(points.pooled.prey[rows], kind="stable")]
+        ordered = points.take(rows)
+        if scattered:
+            pooled = ordered.pooled
+            about_a_curve = (
+                solve(pooled.prey, pooled.grazing, None)[1] * (rows.size / (rows.size - 3)) ** 0.5
+                if rows.size > 4
+                else 1.0
+            )
+            ordered = replace(ordered, scatter=np.full(rows.size, about_a_curve))
+        half = half_saturation(ordered, bottle.curve.max_rate)
+        return cls(
+            block,
+            points,
+            tabulate(points, bottle),
+            rows,
+            judge(ordered, bottle.curve.max_rate),
+            half,
+            fit_curves(ordered),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ApparentResponse:
+    """`main` is the whole domain's curve or, where there is only one field, that of its blocks."""
+
+    source: str
+    replicates: int
+    whole: Curve
+    blocks: list[Curve]
+    main: Curve
+    #: The largest relative difference between a rising and a falling bloom, where it is beyond doubt.
+    hysteresis: float | None
+
+    @property
+    def largest(self) -> Curve:
+        """The curve for the whole domain as one block."""
+        return self.main if self.main.block == self.whole.block else self.whole
+
+
+def extract(
+    fields: xr.Dataset, bottle: Bottle, blocks: Sequence[int | Sequence[int]] | None = None
+) -> ApparentResponse:
+    """Measure the response in `prey`, `grazers` and `grazing`, each indexed [replicate, time, ...space].
+
+    `blocks` are sizes in cells: one number, or one for each axis with x first.
+    """
+    source, grid = fields.attrs["curve_source"], fields["volume"].shape
+    sizes = list(halvings(grid)) if blocks is None else sorted({_cells(size, fields) for size in blocks})
+    bins = {cells: Bins(bottle, fields.sizes["replicate"]) for cells in (*sizes, grid)}
+    totals = []
+    for sums in cell_sums(fields, bottle):
+        for cells, own in bins.items():
+            own.add(in_blocks := sums.in_blocks(cells))
+            if cells == grid:
+                totals.append(Sums(*(array.reshape(array.shape[: -len(grid)]) for array in in_blocks)))
+    points = whole_domain(totals, bottle)
+    if not points.biomass.size:
+        raise InputError("No cell has both a prey value and grazers, so there is no grazing to measure.")
+    limb = _longest_limb(points.pooled.prey) if source in IN_TIME else None
+    whole = main = Curve.of(block_of(fields, grid), points, bottle, limb, scattered=source == "fields")
+    if source == "fields" and points.biomass.shape[1] >= _BLOCKS_FOR_A_CURVE:
+        main = Curve.of(whole.block, bins[grid].points(), bottle)
+    curves = []
+    for cells in (size for size in sizes if size != grid):
+        curves.append(Curve.of(block_of(fields, cells), bins[cells].points(), bottle))
+        if source == "blocks" and (bins[cells].occupied >= _BLOCKS_FOR_A_CURVE or main is whole):
+            main = curves[-1]
+    hysteresis = _hysteresis(whole) if source in IN_TIME else None
+    return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis)
+
+
+def _cells(size: int | Sequence[int], fields: xr.Dataset) -> tuple[int, ...]:
+    grid, given = fields["volume"].shape, np.atleast_1d(size)
+    if given.dtype.kind not in "iu" or given.size not in (1, len(grid)) or given.min() < 1:
+        axes = ", ".join(space_of(fields)[::-1])
+        raise InputError(f"A block is a whole number of cells from 1 up, or one for each axis ({axes}); got {size}.")
+    return tuple(int(cells) for cells in np.minimum(given[::-1], grid))
+
+
+def _longest_limb(prey: np.ndarray) -> np.ndarray:
+    """The times between the lowest mean prey and the highest, without any that turn back on the way."""
+    level = np.log(np.maximum(prey, 1e-300))
+    level = level if level.argmax() > level.argmin() else -level
+    rows = np.arange(level.argmin(), level.argmax() + 1)
+    return rows[level[rows] >= np.maximum.accumulate(level[rows])]
+
+
+def _hysteresis(curve: Curve) -> float | None:
+    if curve.judged.size < 2:
+        return None
+    limb, rest = curve.table.iloc[curve.judged], curve.table.drop(curve.table.index[curve.judged])
+    rest = rest[rest["mean_prey"].between(*limb["mean_prey"].iloc[[0, -1]])]
+
+    def on_limb(values: pd.Series) -> np.ndarray:
+        per_prey = np.interp(np.log(rest["mean_prey"]), np.log(limb["mean_prey"]), values / limb["mean_prey"])
+        return per_prey * rest["mean_prey"].to_numpy()
+
+    gap = np.abs(rest["grazing"].to_numpy() - on_limb(limb["grazing"]))
+    noise = on_limb(limb["grazing_high"] - limb["grazing"]) + (rest["grazing_high"] - rest["grazing"]).to_numpy()
+    largest = (gap / on_limb(limb["grazing"]))[gap > np.nan_to_num(noise)].max(initial=0.0)
+    return float(largest) if largest > _NOTABLE_LOOP else None

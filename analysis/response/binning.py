@@ -1,0 +1,67 @@
+"""Sorting blocks by their mean prey as they come, so that memory does not grow with the length of a run."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from zoograze.analysis.response.blocks import Sums
+from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.points import Means, Points, block_means
+
+_FINE_A_DECADE = 64
+_DECADES = (-40, 26)
+_BINS_A_DECADE = 8
+_MOST_BINS = 40
+_FEWEST_IN_A_BIN = 3
+
+
+class Bins:
+    """Biomass-weighted sums in fine bins of log prey. `points` joins them into as many bins as the data support."""
+
+    def __init__(self, bottle: Bottle, replicates: int) -> None:
+        self._bottle, self._fine = bottle, _FINE_A_DECADE * (_DECADES[1] - _DECADES[0])
+        #: The rows are named in `points`.
+        self._sums = np.zeros((10 + bottle.response.kinds, replicates, self._fine))
+        #: How many blocks of the first field held grazers.
+        self.occupied = 0
+
+    def add(self, sums: Sums) -> None:
+        """Take one point's blocks, indexed [replicate, ...space]."""
+        every = block_means(sums, self._bottle)
+        used = (sums.grazers > 0) & (every.prey > 0)
+        self.occupied = self.occupied or int(np.count_nonzero(sums.grazers[0]))
+        for replicate, own in enumerate(used):
+            if not own.any():
+                continue
+            weight = sums.grazers[replicate][own]
+            *means, kinds = (values.take(replicate, axis=-1 - own.ndim)[..., own] for values in every)
+            level = np.clip((np.log10(means[0]) - _DECADES[0]) * _FINE_A_DECADE, 0, self._fine - 1).astype(int)
+            eaten, expected, low = weight * means[3], weight * self._bottle.at_mean(kinds), level.min()
+            rows = (
+                None,
+                weight,
+                expected,
+                eaten**2,
+                eaten * expected,
+                expected**2,
+                *(weight * m for m in (*means, *kinds)),
+            )
+            for total, row in zip(self._sums[:, replicate], rows, strict=True):
+                counts = np.bincount(level - low, row)
+                total[low : low + counts.size] += counts
+
+    def points(self) -> Points:
+        """The outermost thousandth of the grazers at each end is left out."""
+        held = self._sums[1].sum(axis=0).cumsum()
+        first, last = np.searchsorted(held, np.multiply((0.001, 0.999), held[-1]))
+        span, blocks = last + 1 - first, self._sums[0].sum(axis=1).min()
+        bins = int(np.clip(min(span / _FINE_A_DECADE * _BINS_A_DECADE, blocks / 6), 1, _MOST_BINS))
+        joined = np.add.reduceat(self._sums[..., first : last + 1], np.arange(bins) * span // bins, axis=-1)
+        joined = joined[..., (joined[0] >= _FEWEST_IN_A_BIN).all(axis=0)]
+        count, weight, expected, eaten_squared, product, expected_squared = joined[:6]
+        prey, even, placed, grazing, *kinds = joined[6:] / weight
+        with np.errstate(invalid="ignore", divide="ignore"):
+            ratio = grazing * weight / expected
+            residual = np.maximum(eaten_squared - 2 * ratio * product + ratio**2 * expected_squared, 0)
+            variance = np.nan_to_num(residual * count / (count - 1) / (weight * grazing) ** 2, posinf=0.0)
+        return Points(Means(prey, even, placed, grazing, np.array(kinds)), weight, np.sqrt(variance.mean(axis=0)))

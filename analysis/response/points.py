@@ -1,0 +1,106 @@
+"""The points of a response curve: pooled block means, their exact split, and their intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from zoograze.analysis.response.blocks import Sums
+from zoograze.analysis.response.bottle import Bottle
+
+TERMS = ("patchiness", "aggregation", "individual")
+#: A term below this share of the grazing is rounding error, and is written as zero.
+_ROUNDING = 1e-12
+
+
+class Means(NamedTuple):
+    """A block's means. Each step from f(prey) to `grazing` is one term of the split."""
+
+    prey: np.ndarray
+    even: np.ndarray  #: mean of f(P): what evenly spread grazers would eat
+    placed: np.ndarray  #: mean of f(P) Z over mean Z: what grazers would eat where they are
+    grazing: np.ndarray  #: what they did eat
+    kinds: np.ndarray  #: the mean of every prey, with the kind as a further, first axis
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Means indexed [replicate, point], with the grazer biomass behind each."""
+
+    means: Means
+    biomass: np.ndarray
+    #: Standard error of log grazing that comes from differences between the blocks in a bin.
+    scatter: np.ndarray
+
+    @property
+    def replicates(self) -> int:
+        return self.biomass.shape[0]
+
+    @property
+    def pooled(self) -> Means:
+        """All replicates as one sample."""
+        return Means(*((values * self.biomass).sum(axis=-2) / self.biomass.sum(axis=0) for values in self.means))
+
+    def take(self, points: np.ndarray) -> Points:
+        means = Means(*(values[..., points] for values in self.means))
+        return Points(means, self.biomass[:, points], self.scatter[points])
+
+
+def margin(samples: np.ndarray, confidence: float = 0.975) -> np.ndarray:
+    """Student's t times the standard error of the mean over the first axis. NaN for one sample."""
+    count = len(samples)
+    if count < 2:
+        return np.full(samples.shape[1:], np.nan)
+    return special.stdtrit(count - 1, confidence) * samples.std(axis=0, ddof=1) / count**0.5
+
+
+def block_means(sums: Sums, bottle: Bottle) -> Means:
+    """A block without grazers has no grazing rate. It gets no weight, so its zeros are never used."""
+    occupied = sums.grazers > 0
+    pairs = (
+        (bottle.part(sums.prey), sums.volume),
+        (sums.bottle, sums.volume),
+        (sums.bottle_by_grazers, sums.grazers),
+        (sums.eaten, sums.grazers),
+        (sums.prey, sums.volume),
+    )
+    return Means(*(np.divide(top, bottom, out=np.zeros_like(top), where=occupied) for top, bottom in pairs))
+
+
+def whole_domain(totals: Sequence[Sums], bottle: Bottle) -> Points:
+    """From each point's sums over the domain: the points at which every replicate has grazers."""
+    total = Sums(*(np.stack(arrays, axis=-1) for arrays in zip(*totals, strict=True)))
+    points = Points(block_means(total, bottle), total.grazers, np.zeros(len(totals)))
+    return points.take(np.flatnonzero((total.grazers > 0).all(axis=0)))
+
+
+def _split(means: Means, bottle: Bottle) -> dict[str, np.ndarray]:
+    steps = np.diff([bottle.at_mean(means.kinds), means.even, means.placed, means.grazing], axis=0)
+    return dict(zip(TERMS, np.where(np.abs(steps) < _ROUNDING * means.grazing, 0.0, steps), strict=True))
+
+
+def tabulate(points: Points, bottle: Bottle) -> pd.DataFrame:
+    """A row a point, with 95% intervals. They are empty where there is one replicate."""
+    pooled = points.pooled
+    mean_field = bottle.at_mean(pooled.kinds)
+    values = {"grazing": pooled.grazing, **_split(pooled, bottle)}
+    samples = {"grazing": points.means.grazing, **_split(points.means, bottle)}
+    # Replicates reach slightly different prey, so each is compared at the common prey.
+    own = bottle.at_mean(points.means.kinds)
+    to_common = np.divide(mean_field, own, out=np.ones_like(own), where=own > 0)
+    columns = {"mean_prey": pooled.prey, "mean_field_grazing": mean_field, **values}
+    for name, value in values.items():
+        half = margin(samples[name] * to_common)
+        if name == "grazing":
+            half = np.hypot(half, 1.96 * points.scatter * value)
+        columns |= {f"{name}_low": value - half, f"{name}_high": value + half}
+    columns["grazing_low"] = np.maximum(columns["grazing_low"], 0)
+    table = pd.DataFrame(columns)
+    table["clearance"] = table["grazing"] / table["mean_prey"]
+    first = ["mean_prey", "grazing", "grazing_low", "grazing_high", "mean_field_grazing", *TERMS, "clearance"]
+    return table[first + [name for name in table if name not in first]]

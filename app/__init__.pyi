@@ -1,0 +1,27 @@
+# The public names. This is their only list: `zoograze.__all__` is made from it.
+from . import plot as plot
+from .abm.agents import Grazer as Grazer
+from .abm.errors import InputError as InputError
+from .abm.model import GrazingModel as GrazingModel
+from .abm.responses import MultiPreyResponse as MultiPreyResponse
+from .abm.responses import Response as Response
+from .analysis.mean_field.npz import MeanFieldModel as MeanFieldModel
+from .animating import Animation as Animation
+from .animating import animate as animate
+from .curves import diagnose as diagnose
+from .curves import functional_response as functional_response
+from .curves import multi_prey_response as multi_prey_response
+from .explorer.server import explore as explore
+from .exporting import export as export
+from .fitting import TrialFit as TrialFit
+from .fitting import fit as fit
+from .papers.reproducing import reproduce as reproduce
+from .readers.prey import read_prey as read_prey
+from .report.diagnosis import Diagnosis as Diagnosis
+from .result import Result as Result
+from .running import apparent_response as apparent_response
+from .running import run as run
+from .scenarios.loading import list_scenarios as list_scenarios
+from .scenarios.loading import load_scenario as load_scenario
+from .scenarios.scenario import Scenario as Scenario
+from .sweeping import sweep as sweep

@@ -1,0 +1,84 @@
+"""Redoing the papers, and setting the numbers side by side."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+
+from zoograze.abm.errors import InputError, suggest
+from zoograze.papers.workbook import Comparison, Value, Workbook
+from zoograze.report.tables import write_csv
+from zoograze.runner.folders import check_destination, staged
+from zoograze.runner.progress import progress_bar
+
+#: Each name's rough share of the time.
+PAPERS = {
+    "rohr-2022": 8,
+    "morozov-2010": 12,
+    "gentleman-neuheimer-2008": 2,
+    "flynn-mitra-2016": 2,
+    "gentleman-2003": 1,
+    "convergence": 4,
+}
+_TABLES = ("comparisons.csv", "comparisons.md")
+
+
+def reproduce(
+    paper: str | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    quick: bool = False,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """Redo one paper, or all. A row's `outcome` is "FAIL" where its values disagree.
+
+    Figures and the table are written if `out` names a folder. `quick` makes small comparisons and no figures.
+    """
+    if paper is not None and paper not in PAPERS:
+        raise InputError(f"There is no paper called {paper}. {suggest(paper, PAPERS, 'known ones')}")
+    if out is not None:
+        check_destination(Path(out), overwrite, _TABLES)
+    books = [Workbook(name, quick) for name in ([paper] if paper else PAPERS)]
+    with progress_bar(sum(PAPERS[book.source] for book in books), shown=progress) as bar:
+        for book in books:
+            bar.say(f"Redoing {book.source}")
+            import_module(f"zoograze.papers.{book.source.replace('-', '_')}").reproduce(book)
+            bar.advance(PAPERS[book.source])
+    table = pd.DataFrame([_row(comparison) for book in books for comparison in book.comparisons])
+    if out is not None:
+        figures = {name: picture for book in books for name, picture in book.figures.items()}
+        with staged(Path(out), overwrite, (*_TABLES, *figures)) as folder:
+            write_csv(table, folder / _TABLES[0])
+            (folder / _TABLES[1]).write_text(markdown(table), encoding="utf-8")
+            for name, picture in figures.items():
+                (folder / name).write_bytes(picture)
+    return table
+
+
+def _row(comparison: Comparison) -> dict[str, Value]:
+    values = {name: getattr(comparison, name) for name in ("source", "quantity", "paper", "continuum", "agents")}
+    return values | {"tolerance": comparison.tolerance, "outcome": comparison.outcome, "note": comparison.differs}
+
+
+def markdown(table: pd.DataFrame) -> str:
+    """A table for each paper."""
+
+    def shown(value: Value) -> str:
+        return value if isinstance(value, str) else "" if pd.isna(value) else f"{value:.4g}"
+
+    lines = []
+    for source, rows in table.groupby("source", sort=False):
+        lines += [
+            f"### {source}",
+            "",
+            "| quantity | paper | continuum | agents | tolerance | outcome |",
+            "|---" * 6 + "|",
+        ]
+        for row in rows.itertuples():
+            tolerance = f"{100 * row.tolerance:g}%" if row.tolerance else ""
+            cells = [row.quantity, *map(shown, (row.paper, row.continuum, row.agents)), tolerance, row.outcome]
+            lines.append(f"| {' | '.join(cells)} |")
+        lines.append("")
+    return "\n".join(lines)

@@ -1,0 +1,96 @@
+"""What a run gives back, and saving it as a folder."""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from zoograze.report import words
+from zoograze.report.summary import summarise
+from zoograze.report.tables import block_table, further_tables, write_csv
+from zoograze.runner.folders import FIELD_FILES, FIGURE_FILES, TABLE_FILES, staged
+from zoograze.runner.measured import MeasuredRun
+from zoograze.runner.recorded import RecordedRun, is_run, open_fields, write_fields
+from zoograze.scenarios.scenario import Scenario
+
+
+class Result:
+    """A recorded run and its apparent response. `run` and `apparent_response` make one."""
+
+    def __init__(self, recorded: RecordedRun, blocks: Sequence[int | Sequence[int]] | None = None) -> None:
+        self._run = MeasuredRun(recorded, blocks)
+
+    @property
+    def scenario(self) -> Scenario:
+        """Every setting as used, with the seed."""
+        return self._run.recorded.scenario
+
+    @property
+    def dataset(self) -> xr.Dataset:
+        """The fields and tracks, as in run.nc. Those of a stored run are read from its folder as they are used."""
+        return self._run.recorded.fields
+
+    @property
+    def response(self) -> pd.DataFrame:
+        """The whole domain's apparent response, as in response.csv."""
+        table = self._run.apparent.whole.table.copy()
+        if "label" in self.dataset:
+            table["label"] = self.dataset["label"].to_numpy()[np.unique(self.dataset["level"], return_index=True)[1]]
+        return table
+
+    @property
+    def blocks(self) -> pd.DataFrame:
+        """The response at each block size, as in blocks.csv."""
+        return block_table(self._run)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table by its file's name: `response`, `blocks`, and any of `kinds`, `groups` and `populations`."""
+        return {"response": self.response, "blocks": self.blocks, **further_tables(self._run)}
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The verdict, the fits and the final state, as in summary.json."""
+        return summarise(self._run)
+
+    def __repr__(self) -> str:
+        return words.digest(self._run)
+
+    def _repr_html_(self) -> str:
+        from zoograze.report.page import notebook_summary
+
+        return notebook_summary(self._run)
+
+    def save(
+        self, out: str | os.PathLike[str], *, figures: bool = True, fields: bool = True, overwrite: bool = False
+    ) -> None:
+        """Write the run's folder. Without `fields`, write only what was measured."""
+        fields, recorded = fields and is_run(self.dataset), self._run.recorded
+        owned = TABLE_FILES + FIELD_FILES * fields + FIGURE_FILES * (fields or figures)
+        with staged(Path(out), overwrite, owned) as folder:
+            if fields:
+                (folder / "scenario.toml").write_text(self.scenario.to_toml(), encoding="utf-8")
+                write_fields(self.dataset, folder / "run.nc")
+                if recorded.control is not None:
+                    write_fields(recorded.control, folder / "control.nc")
+            for name, table in self.tables.items():
+                write_csv(table, folder / f"{name}.csv")
+            (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+            if figures:
+                from zoograze.report.page import write_report  # Matplotlib is slow to import
+
+                write_report(self._run, folder)
+            recorded.close()
+        if fields and "source" in self.dataset.encoding:
+            control = None if recorded.control is None else open_fields(Path(out, "control.nc"))
+            self._run.recorded = RecordedRun(self.scenario, open_fields(Path(out, "run.nc")), control)
+
+
+def measured(result: Result) -> MeasuredRun:
+    """What lies behind a result, for the other public functions."""
+    return result._run  # noqa: SLF001

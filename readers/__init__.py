@@ -1,0 +1,1 @@
+"""Users' files in, checked fields and tables out."""

@@ -1,0 +1,1 @@
+"""Samples by depth, cut into casts and put on the model's grid."""

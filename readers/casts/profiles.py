@@ -1,0 +1,96 @@
+"""Casts put on a grid of depth: as columns, or side by side as a slice."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from zoograze.abm.domain import Axis, Domain
+from zoograze.abm.errors import InputError
+from zoograze.readers.channels import Request
+from zoograze.readers.survey import Survey
+
+_ROWS = (100, 400)
+_SLICE_ROWS = (50, 100)
+_COLUMNS = (32, 400)
+
+
+class Cast(NamedTuple):
+    """Samples in any order, perhaps with gaps. `along` is its place on the track, in metres."""
+
+    label: str
+    depth: np.ndarray
+    values: np.ndarray
+    along: float = np.nan
+
+    def tidied(self, max_depth: float) -> Cast:
+        """In order of depth, with gaps and deep samples left out and those at one depth averaged."""
+        used = np.isfinite(self.values) & (self.depth <= max_depth)
+        levels, which = np.unique(np.maximum(self.depth[used], 0), return_inverse=True)
+        return self._replace(depth=levels, values=np.bincount(which, self.values[used]) / np.bincount(which))
+
+    def on(self, axis: Axis) -> np.ndarray:
+        """The exact mean of the broken line in each cell; NaN in cells whose centre it does not reach."""
+        knots = np.union1d(self.depth, axis.edges)
+        line = np.interp(knots, self.depth, self.values)
+        integral = np.append(0.0, np.cumsum(np.diff(knots) * (line[1:] + line[:-1]) / 2))
+        means = np.maximum(np.diff(integral[np.searchsorted(knots, axis.edges)]), 0) / axis.spacing
+        return np.where((axis.centres >= self.depth[0]) & (axis.centres <= self.depth[-1]), means, np.nan)
+
+
+def _gridded(casts: Sequence[Cast], rows: tuple[int, int], request: Request) -> tuple[list[Cast], Axis, np.ndarray]:
+    """The usable casts, their common axis, and their values indexed [cast, row]."""
+    limit, tidy = request.max_depth, [cast.tidied(request.max_depth) for cast in casts]
+    usable = [cast for cast in tidy if cast.depth.size > 1]
+    if not usable:
+        raise InputError(
+            f"A profile needs values at two or more depths down to {limit:g} m, and this has "
+            f"{max(cast.depth.size for cast in tidy)}. To go deeper, set prey.max_depth."
+        )
+    top, bottom = min(cast.depth[0] for cast in usable), max(cast.depth[-1] for cast in usable)
+    levels = max(cast.depth.size for cast in usable)
+    axis = Axis("depth", int(np.clip(2 * levels, *rows)) if len(usable) == 1 else rows[1], bottom - top, start=top)
+    values = np.array([cast.on(axis) for cast in usable])
+    if not (fed := (values > 0).any(axis=1)).any():
+        raise InputError(f"There is no prey above {limit:g} m. To go deeper, set prey.max_depth.")
+    subject = f"The profile has {levels}" if fed.sum() == 1 else f"{fed.sum()} casts have up to {levels}"
+    said = [f"{subject} depths from {top:.4g} to {bottom:.4g} m, joined by straight lines."]
+    depth, prey = (np.concatenate([cast[i] for cast in casts]) for i in (1, 2))
+    known = np.isfinite(depth + prey)
+    counts = {
+        "Casts left out for having under two depths or no prey": len(casts) - fed.sum(),
+        "Samples averaged with another at their depth": np.sum(known & (depth <= limit))
+        - sum(c.depth.size for c in tidy),
+        f"Samples left out below {limit:g} m (prey.max_depth)": np.sum(known & (depth > limit)),
+        "Samples without a depth or a value": np.sum(~known),
+    }
+    request.assumptions.append(" ".join(said + [f"{words}: {count:,}." for words, count in counts.items() if count]))
+    return [cast for cast, kept in zip(usable, np.atleast_1d(fed), strict=True) if kept], axis, values[fed]
+
+
+def columns(casts: Sequence[Cast], request: Request) -> Survey:
+    """Each cast is a field of its own."""
+    casts, axis, values = _gridded(casts, _ROWS, request)
+    return Survey(
+        Domain.column(axis.cells, axis.length, axis.start), values[:, :, None], [cast.label for cast in casts]
+    )
+
+
+def section(casts: Sequence[Cast], request: Request) -> Survey:
+    """One slice, linear between neighbouring casts. Depths that the nearest cast does not reach are left out."""
+    casts, down, values = _gridded([cast for cast in casts if np.isfinite(cast.along)] or casts, _SLICE_ROWS, request)
+    along = np.array([cast.along for cast in casts])
+    if not np.ptp(along) > 0:
+        raise InputError("A slice needs casts at different places. Add latitude and longitude, or a distance.")
+    order = np.argsort(along, kind="stable")
+    along, values = along[order] - along.min(), values[order]
+    across = Axis("x", int(np.clip(2 * along.size, *_COLUMNS)), float(along[-1]))
+    nearest = np.abs(across.centres[:, None] - along).argmin(axis=1)
+    prey = np.full((down.cells, across.cells), np.nan)
+    for row, level in enumerate(values.T):
+        if (known := np.isfinite(level)).any():
+            prey[row] = np.where(known[nearest], np.interp(across.centres, along[known], level[known]), np.nan)
+    request.assumptions.append(f"They make one slice {across.length / 1000:.4g} km long, linear between casts.")
+    return Survey(Domain("slice", across, down, 1.0 * np.isfinite(prey)), prey[None], [""])

@@ -1,0 +1,1 @@
+"""netCDF files: maps, and other models' output."""

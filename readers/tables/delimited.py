@@ -1,0 +1,163 @@
+"""Finding the table in a text file: its separator, its header, and a row of units if it has one."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.readers.tables.numerals import decimal_mark, is_blank, is_number
+from zoograze.readers.tables.table import Column, Table, key
+
+_SAMPLE = 1000
+_SPACES, _WIDE_SPACES = " ", "  "
+_SEPARATORS = ("\t", ";", "|", ",", _WIDE_SPACES, _SPACES)
+_COMMENT = re.compile(r'\s*"?(#(?!N/?A\b)|%|//|\*)')
+_BLOCK_COMMENT = re.compile(r"\A\s*/\*.*?\*/", re.DOTALL)
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+_UNITS_IN_HEADING = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
+_UNITS_AS_SUFFIX = re.compile(
+    r".+[ _.]([munµ]?(?:g|mol)(?:[ _.]?[cn])?)[ _./](?:per[ _.])?(m?l|m\.?3|kg)(?:\.?1)?\.?", re.IGNORECASE
+)
+_UNITS = re.compile(
+    r"[(\[].*[)\]]|k?m|met(er|re)s?|db|dbar|decibars?|unitless|utc|degrees?_\w+"
+    r"|h|d|s|min|hours?|days?|.*(/|-[123]| per ).*",
+    re.IGNORECASE,
+)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def width(self) -> int:
+        """Cells up to the last that is filled."""
+        return max((i + 1 for i, cell in enumerate(self.cells) if cell), default=0)
+
+    @property
+    def numbers(self) -> int:
+        return sum(map(is_number, self.cells))
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
+def read_delimited(text: str) -> Table:
+    """A table separated by commas, semicolons, tabs, bars or spaces."""
+    lines = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text).split("\n")
+    comments = [(number, line) for number, line in enumerate(lines, 1) if is_comment(line)]
+    data = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not is_comment(line)]
+    separator = _separator(data[:_SAMPLE])
+    rows = list(_split(data, separator))
+    if rows and rows[0].numbers:  # the header may have been written as a comment
+        above = [(number, line.lstrip("#%/* \t")) for number, line in comments if number < rows[0].line]
+        rows[:0] = _split(above[-1:], separator)
+    return from_rows(rows, separator)
+
+
+def _split(lines: list[tuple[int, str]], separator: str) -> Iterator[Row]:
+    if separator == _WIDE_SPACES:
+        yield from (Row(number, re.split(r"\s{2,}", line.strip())) for number, line in lines)
+    elif separator == _SPACES:
+        for number, line in lines:
+            words = re.findall(r'"[^"]*"|\S+(?:\s+(?:\([^)]*\)|\[[^\]]*\]))?', line)
+            yield Row(number, [word.strip('"') for word in words])
+    else:
+        reader, start = csv.reader((line + "\n" for _, line in lines), delimiter=separator, skipinitialspace=True), 0
+        try:
+            for cells in reader:
+                yield Row(lines[start][0], [" ".join(cell.split()) for cell in cells])
+                start = reader.line_num
+        except csv.Error:
+            raise InputError(f"Line {lines[start][0]} has a quote that is never closed, or is too long.") from None
+        if lines and reader.line_num == len(lines) and "".join(cells).count("\n") > 1:
+            raise InputError("A quote is opened and never closed, so the rest of the file is one cell. Remove it.")
+
+
+def _separator(lines: list[tuple[int, str]]) -> str:
+    """The one that uncovers most numbers, unless another finds half as many and alone has a header that fits."""
+    merits = {mark: _merit(list(_split(lines, mark))) for mark in _SEPARATORS}
+    most = max(count for count, _ in merits.values())
+    return max(merits, key=lambda mark: (merits[mark][1] and 2 * merits[mark][0] >= most, merits[mark][0]))
+
+
+def _merit(rows: list[Row]) -> tuple[int, bool]:
+    """The most numbers in rows of one width, and whether a row of words is as wide."""
+    numbers: Counter[int] = Counter()
+    for row in rows:
+        numbers[len(row.cells)] += row.numbers * (len(row.cells) > 1)
+    width, count = max(numbers.items(), key=lambda item: item[1], default=(0, 0))
+    return count, any(len(row.cells) == width and not row.numbers for row in rows)
+
+
+def from_rows(rows: list[Row], separator: str = "") -> Table:
+    """The table among rows of cells, without any title, notes, totals, empty rows or repeats of the header."""
+    rows = [row for row in rows if not all(map(is_blank, row.cells))]
+    at = _last_header_row(rows[:_SAMPLE])
+    header, units = rows[at], Row(0, [])
+    if at and _are_units(header) and _is_full(rows[at - 1], header.width):
+        header, units = rows[at - 1], header
+    elif not rows[at + 1].numbers and _are_units(rows[at + 1]):  # too few of them to pass for a header
+        units = rows[at + 1]
+    body = [row for row in rows[at + 1 :] if row.cells[0] not in header.cells[:1] or row.numbers]
+    body = [row for row in body if row.cells != units.cells]
+    while len(body) > 1 and (not body[-1].numbers or any(map(_SUMMARY.fullmatch, body[-1].cells))):
+        body.pop()
+    names = header.cells[: header.width]
+    if separator != "," and all(
+        row.width == len(names) + 1 and row.cells[0] == str(n) for n, row in enumerate(body, 1)
+    ):
+        names = ["", *names]  # R writes row numbers without a heading
+    for row in body:
+        if len(row.cells) != len(names) and (row.width > len(names) or separator.startswith(" ")):
+            cause = "Are decimal commas mixed with commas between values?" if separator == "," else "Mark gaps with NA."
+            raise InputError(f"Line {row.line} has {row.width} values under {len(names)} headings. {cause}")
+    cells = np.array([(row.cells + [""] * len(names))[: len(names)] for row in body], dtype=object)
+    unit_cells = units.cells + [""] * len(names)
+    columns = [_column(name, unit_cells[i], cells[:, i]) for i, name in enumerate(names)]
+    marks = Counter(mark for cell in cells[:_SAMPLE].ravel() if (mark := decimal_mark(cell)))
+    decimal = marks.most_common(1)[0][0] if marks else None
+    return Table(columns, np.array([row.line for row in body]), decimal)
+
+
+def _last_header_row(rows: list[Row]) -> int:
+    """The row of words that has the most rows of numbers under it."""
+    widths = Counter(row.width for row in rows if row.numbers)
+    if not widths:
+        raise InputError("It holds no rows of numbers.")
+    under: Counter[int] = Counter()
+    seen: dict[str, int] = {}
+    current = None
+    for at, row in enumerate(rows):
+        if _is_full(row, widths.most_common(1)[0][0]):
+            current = seen.setdefault(key("".join(row.cells)), at)
+        elif row.numbers and current is not None:
+            under[current] += 1
+    if not under:
+        raise InputError("It has no header. Add a first line that names the columns.")
+    return under.most_common(1)[0][0]
+
+
+def _is_full(row: Row, width: int) -> bool:
+    """Whether a row is words across the table, as a header is and a title is not."""
+    numbers = sum(is_number(cell) and cell != "1" for cell in row.cells)
+    words = sum(bool(cell) and not is_number(cell) and not is_blank(cell) for cell in row.cells)
+    return not numbers and words >= max(2, width / 3)
+
+
+def _are_units(row: Row) -> bool:
+    return any(_UNITS.fullmatch(cell) and not _UNITS_IN_HEADING.fullmatch(cell) for cell in row.cells)
+
+
+def _column(heading: str, units: str, cells: np.ndarray) -> Column:
+    units = "" if is_blank(units) else units
+    if inline := _UNITS_IN_HEADING.fullmatch(heading):
+        return Column(heading, inline[1], units or inline[2] or inline[3] or "", cells)
+    if not units and (suffix := _UNITS_AS_SUFFIX.fullmatch(heading)):
+        return Column(heading, heading, re.sub("[_.]", " ", suffix[1]) + "/" + suffix[2].replace(".", ""), cells)
+    return Column(heading, heading, "" if units == "unitless" else units.strip("()[]"), cells)

@@ -1,0 +1,1 @@
+"""What a person takes away: words, tables, figures, the page and exports."""

@@ -1,0 +1,10 @@
+"""The settings of wombat."""
+
+from zoograze.report.exports.target import SECONDS, Target, Values
+
+
+def _settings(v: Values) -> str:
+    return f"zoogmax = {v.rate / SECONDS:.6e}\nzooepsphy = {v.rate / v.half**2 / SECONDS:.6e}"
+
+
+TARGET = Target(("type III",), "#", _settings, "zoogmax is per second, and zooepsphy in (mmol C/m3)^-2 per second.")

@@ -1,0 +1,123 @@
+"""A stored run as a film: GIF or MP4."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.colors import LinearSegmentedColormap
+from PIL import Image
+
+from zoograze.abm.errors import InputError
+from zoograze.report.figures import style
+from zoograze.report.figures.scene import (
+    AGENT_COLOURS,
+    MOST_AGENTS,
+    PREY_COLOURS,
+    TRAIL_FRAMES,
+    Moment,
+    Scales,
+    Scene,
+    fed_track,
+)
+from zoograze.report.numbers import figure
+from zoograze.runner.measured import MeasuredRun
+from zoograze.scenarios.scenario import Scenario
+
+MOST_FRAMES = 200
+FRAMES_A_SECOND = 8
+_DECADES = 4
+
+
+def caption(layout: xr.Dataset, scenario: Scenario, frame: int, prey: np.ndarray) -> tuple[str, float]:
+    """The clock's words, and the day within the frame's level."""
+    level = int(layout["level"][frame])
+    day = float(layout["time"][frame]) - level * scenario.time.days
+    if "label" in layout:
+        return str(layout["label"][frame].item())[:40], day
+    words = f"Day {day:.2f}"
+    if scenario.curve.source == "scaled":
+        words += f", mean prey {figure(np.nansum(prey * layout['volume'].to_numpy()))} mmol C m⁻³"
+    elif scenario.curve.source == "steady-states" and scenario.curve.levels:
+        unit = spec.unit if (spec := scenario.spec(scenario.curve.vary)) else ""
+        words += f", {scenario.curve.vary} = {scenario.curve.levels[level]:g} {unit}"
+    return words, day
+
+
+def prey_scale(values: np.ndarray) -> tuple[float, float]:
+    """The ends of a log colour scale of one to four decades that holds nearly all the values."""
+    low, high = np.quantile(values[values > 0], (0.005, 0.999)) if (values > 0).any() else (1.0, 1.0)
+    low = float(np.clip(low, high / 10**_DECADES, high / 3))
+    return low, max(float(high), 10 * low)
+
+
+def _moment(run: MeasuredRun, frame: int, trace: np.ndarray) -> Moment:
+    fields = run.fields
+    prey, grazers = (fields[name].variable[0, frame].to_numpy() for name in ("prey", "grazers"))
+    levels, points = fields["level"].to_numpy(), fields["point"].to_numpy()
+    recent = slice(max(frame - TRAIL_FRAMES, int(np.argmax(levels == levels[frame]))), frame + 1)
+    sample = slice(None, None, -(-fields.sizes.get("agent", 1) // MOST_AGENTS))
+    tracks = {
+        str(name): fields[name].variable[recent, sample].to_numpy() for name in fields if str(name).startswith("track_")
+    }
+    return Moment(
+        prey,
+        grazers,
+        tracks,
+        trace[:, : points[: frame + 1].max() + 1],
+        *caption(fields, run.scenario, frame, prey),
+    )
+
+
+def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]:
+    count = run.fields.sizes["time"]
+    trace = run.apparent.whole.table[["mean_prey", "grazing", "mean_field_grazing"]].to_numpy().T
+    some = [_moment(run, frame, trace) for frame in np.unique(np.linspace(0, count - 1, 12).astype(int)).tolist()]
+    fed = [moment.tracks[fed_track(run.scenario)][-1] for moment in some if moment.tracks] or [1.0]
+    scales = Scales(
+        *prey_scale(np.array([moment.prey.ravel()[:: 1 + moment.prey.size // 100_000] for moment in some])),
+        max(np.nanmax(moment.grazers) for moment in some),
+        *(float(most) or 1.0 for most in (np.quantile(fed, 0.995), trace[0].max(), trace[1:].max())),
+    )
+    bottle = run.bottle.curve if run.bottle.response.kinds == 1 else None
+    scene = Scene(run.fields, run.scenario, scales, some[0], bottle)
+    for frame in np.unique(np.linspace(count - 1, 0, min(count, most)).round().astype(int)).tolist():
+        yield scene.picture(_moment(run, frame, trace))
+
+
+def _palette() -> Image.Image:
+    """One palette for all frames keeps the colours still and the file small."""
+    ramps = [(PREY_COLOURS, 48), (AGENT_COLOURS, 24), (colormaps["gray"], 10)]
+    ramps += [
+        (LinearSegmentedColormap.from_list("", ["white", colour]), 6) for colour in (*style.SERIES[:5], style.LAND)
+    ]
+    colours = np.vstack([ramp(np.linspace(0, 1, count), bytes=True)[:, :3] for ramp, count in ramps])
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(colours.tobytes())
+    return palette
+
+
+def gif(frames: Iterator[Image.Image], rate: float = FRAMES_A_SECOND) -> bytes:
+    palette, buffer = _palette(), io.BytesIO()
+    first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in frames)
+    pauses = [1000 / rate] * len(rest) + [1000]
+    first.save(buffer, "GIF", save_all=True, append_images=rest, duration=pauses if rest else pauses[0], loop=0)
+    return buffer.getvalue()
+
+
+def write_mp4(frames: Iterator[Image.Image], rate: float, path: Path) -> None:
+    try:
+        import imageio_ffmpeg
+    except ImportError:
+        raise InputError('MP4 needs an encoder. In the zoograze folder, run: pip install ".[video]"') from None
+    first = next(frames)
+    writer = imageio_ffmpeg.write_frames(str(path.absolute()), first.size, fps=rate, quality=8, macro_block_size=2)
+    writer.send(None)
+    try:
+        writer.send(first.tobytes())
+        for picture in frames:
+            writer.send(picture.tobytes())
+    finally:
+        writer.close()

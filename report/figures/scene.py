@@ -1,0 +1,181 @@
+"""One moving picture of the water, its agents and the response so far. A stored run and the explorer both use it."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import cmocean
+import numpy as np
+import xarray as xr
+from contourpy import contour_generator
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.patches import Rectangle
+from PIL import Image
+from scipy import ndimage
+
+from zoograze.report.figures import style
+from zoograze.report.figures.maps import View
+from zoograze.scenarios.scenario import Scenario
+
+AGENT_COLOURS = colormaps["magma"]  # hungry agents are dark on pale water, and full ones bright on dark
+PREY_COLOURS = cmocean.tools.crop_by_percent(cmocean.cm.algae, 12, which="max").with_extremes(bad=style.LAND)
+MOST_AGENTS = 500
+TRAIL_FRAMES = 4
+_EVERY_NTH_HAS_A_TRAIL = 5
+_MOST_PIXELS = 700
+_VERY_MANY = 200_000
+_DENSITY_LEVELS = (1.25, 2, 4)
+
+
+class Moment(NamedTuple):
+    """What is drawn. `tracks` holds the last few frames of each track variable, the newest last."""
+
+    prey: np.ndarray
+    grazers: np.ndarray
+    tracks: dict[str, np.ndarray]
+    trace: np.ndarray  #: mean prey, grazing and mean field of the points so far
+    caption: str
+    day: float
+
+
+class Scales(NamedTuple):
+    """The ends of the colour bars and the axes."""
+
+    least_prey: float
+    most_prey: float
+    most_grazers: float
+    most_fed: float
+    most_mean_prey: float
+    most_grazing: float
+
+
+def fed_track(scenario: Scenario) -> str:
+    """Agents are coloured by their guts or, if they have none, by their intake."""
+    guts = all(group.feeding.satiation == "gut" for group in scenario.each_group().values())
+    return "track_gut" if guts else "track_intake"
+
+
+class Scene:
+    """Axes and colour bars are drawn once, and `picture` draws only what changes over them."""
+
+    def __init__(self, layout: xr.Dataset, scenario: Scenario, scales: Scales, first: Moment, bottle: Any) -> None:
+        """`bottle` is the curve to draw, or None where the mean field depends on the mixture and follows the run."""
+        self._view, self._scales, self._fed = View(layout), scales, fed_track(scenario)
+        self._stride = -(-max(layout["volume"].shape) // _MOST_PIXELS)
+        groups = scenario.each_group().values()
+        self._daylight = next((group.movement.daylight for group in groups if group.movement.rule == "diel"), None)
+        self._dense = sum(group.grazers.count for group in groups) >= _VERY_MANY and not self._view.is_column
+        self._separate = layout.attrs["curve_source"] in ("fields", "blocks")
+        self._bottle, self._mean_grazers = bottle, float(np.nanmean(first.grazers))
+        self._figure: Any
+        with style.styled(11.2, 4.2, dpi=100) as self._figure:
+            water, response = self._figure.subfigures(1, 2, width_ratios=(2.3, 1))
+            axes = water.subplots(1, 1 + self._view.is_column, sharey=True, squeeze=False)[0]
+            self._artists = self._draw_water(axes, first) + self._draw_response(response.subplots())
+            self._profiles = self._draw_profiles(axes[1], first) if self._view.is_column else []
+            self._set_scales(scales)
+            self._figure.draw_without_rendering()
+            self._figure.set_layout_engine("none")
+            for artist in (*self._artists, *self._profiles):
+                artist.set_animated(True)
+            self.rescale(scales)
+
+    def rescale(self, scales: Scales) -> None:
+        """Draw the axes and colour bars, without laying them out again."""
+        self._set_scales(scales)
+        self._figure.canvas.draw()
+        self._background = self._figure.canvas.copy_from_bbox(self._figure.bbox)
+
+    def _set_scales(self, scales: Scales) -> None:
+        self._scales = scales
+        image, _, _, dots, *_ = self._artists
+        image.set_clim(scales.least_prey, scales.most_prey)
+        style.plain_log_ticks(image.colorbar.ax.yaxis)
+        dots.set_clim(0, scales.most_fed)
+        prey = np.linspace(0, 1.05 * scales.most_mean_prey, 200)
+        self._bottle_line.axes.set(xlim=prey[[0, -1]], ylim=(0, 1.25 * scales.most_grazing))
+        if self._bottle is not None:
+            self._bottle_line.set_data(prey, self._bottle.intake(prey))
+        for line in self._profiles[:1]:
+            least = min(scales.least_prey, self._mean_grazers / 10)
+            line.axes.set_xlim(least / 1.5, 2 * max(scales.most_prey, scales.most_grazers))
+            style.plain_log_ticks(line.axes.xaxis, most=4)
+
+    def picture(self, moment: Moment) -> Image.Image:
+        image, density, trails, dots, sky, clock, mean_field, trace, latest = self._artists
+        image.set_data(self._pixels(moment.prey))
+        if moment.tracks:
+            paths = self._view.positions(moment.tracks)
+            dots.set_offsets(paths[-1])
+            dots.set_array(moment.tracks[self._fed][-1])
+            self._set_trails(trails, paths, moment.tracks["track_id"])
+        if self._dense:
+            density.set_segments(self._density_lines(moment.grazers))
+        light = self._daylight is not None and abs(moment.day % 1 - 0.5) < self._daylight / 2
+        sky.set(visible=self._daylight is not None, facecolor=style.ORANGE if light else "black")
+        clock.set_text(moment.caption + ("" if self._daylight is None else ", daylight" if light else ", night"))
+        mean_field.set_data(*moment.trace[[0, 2]])
+        trace.set_data(*moment.trace[:2])
+        latest.set_data(*moment.trace[:2, -1:])
+        for line, values in zip(self._profiles, (moment.prey, moment.grazers), strict=False):
+            line.set_xdata(values)
+        self._figure.canvas.restore_region(self._background)
+        for artist in (*self._artists, *self._profiles):
+            self._figure.draw_artist(artist)
+        return Image.fromarray(np.asarray(self._figure.canvas.buffer_rgba())).convert("RGB")
+
+    def _pixels(self, prey: np.ndarray) -> np.ndarray:
+        return np.maximum(prey.reshape(len(prey), -1)[:: self._stride, :: self._stride], self._scales.least_prey)
+
+    def _set_trails(self, trails: LineCollection, paths: np.ndarray, ids: np.ndarray) -> None:
+        """Older parts are fainter. Leaps round a periodic side are left out, as are trails that would be a tangle."""
+        paths, ids = paths[:, ::_EVERY_NTH_HAS_A_TRAIL], ids[:, ::_EVERY_NTH_HAS_A_TRAIL]
+        leaps = np.abs(np.diff(paths, axis=0) / np.diff(self._view.extent).ravel()).max(axis=2)
+        shown = (leaps < 0.25) & (ids[1:] == ids[:-1]) & (np.median(leaps) < 0.12 if leaps.size else False)
+        age = np.broadcast_to(np.arange(len(leaps), 0, -1)[:, None], shown.shape)[shown]
+        trails.set_segments(list(np.stack([paths[:-1], paths[1:]], axis=2)[shown]))
+        trails.set_color([(0, 0, 0, 0.65 / own) for own in age])
+
+    def _density_lines(self, grazers: np.ndarray) -> list:
+        smooth = ndimage.gaussian_filter(np.nan_to_num(grazers), max(grazers.shape) / 100) / np.nanmean(grazers)
+        x, y = (np.linspace(a, b, cells) for (a, b), cells in zip(self._view.extent, grazers.shape[::-1], strict=True))
+        lines = contour_generator(x, y, smooth, line_type="Separate") if min(grazers.shape) > 1 else None
+        return [line for level in _DENSITY_LEVELS for line in lines.lines(level)] if lines else []
+
+    def _draw_water(self, axes: np.ndarray, first: Moment) -> list:
+        ax, scales, view = axes[0], self._scales, self._view
+        norm = LogNorm(scales.least_prey, scales.most_prey)
+        image = ax.imshow(self._pixels(first.prey), PREY_COLOURS, norm, origin="lower", extent=view.extent.ravel())
+        image.set_interpolation("nearest")
+        view.label(ax, masked=bool(np.isnan(first.prey).any()))
+        density = ax.add_collection(LineCollection([], colors=style.PURPLE, linewidths=1.3), autolim=False)
+        trails = ax.add_collection(LineCollection([], linewidths=0.9), autolim=False)
+        dots = ax.scatter([], [], s=13, c=[], cmap=AGENT_COLOURS, vmin=0, vmax=scales.most_fed, edgecolors="k", lw=0.35)
+        sky = ax.add_patch(Rectangle((0, 0.985), 1, 0.02, transform=ax.transAxes, lw=0))
+        if self._dense:
+            ax.set_xlabel(f"{ax.get_xlabel()}\nDots: a sample. Lines: 1.25, 2 and 4 times mean grazers.")
+        fed = "Gut fullness (0 to 1)" if self._fed == "track_gut" else "Agent's intake (d⁻¹)"
+        ax.figure.colorbar(dots, ax=axes, label=fed, pad=0.035, aspect=30)
+        ax.figure.colorbar(image, ax=axes, label="Prey (mmol C m⁻³)", pad=0.02, aspect=30)
+        return [image, density, trails, dots, sky, ax.set_title(first.caption)]
+
+    def _draw_profiles(self, ax: Axes, first: Moment) -> list:
+        top, bottom = self._view.extent[1]
+        depth = np.linspace(top, bottom, 2 * first.prey.size + 1)[1::2]
+        lines = ax.plot(first.prey, depth, style.GREEN, first.grazers, depth, style.PURPLE)
+        ax.set_xscale("log", nonpositive="clip")
+        ax.set_xlabel("mmol C m⁻³")
+        ax.legend(lines, ["Prey", "Grazers"], loc="lower right")
+        return lines
+
+    def _draw_response(self, ax: Axes) -> list:
+        self._bottle_line: Any
+        self._bottle_line, mean_field = ax.plot([], [], [], [], color=style.INK, lw=1.2, ls="--")
+        (trace,) = ax.plot([], [], "o" if self._separate else "-", color=style.BLUE, lw=2, ms=3)
+        ax.legend([trace, mean_field], ["These agents", "Mean field"], loc="upper left")
+        mean_field.set_visible(self._bottle is None)
+        ax.set(xlabel=style.MEAN_PREY, ylabel=style.GRAZING)
+        return [mean_field, trace, *ax.plot([], [], "o", color=style.BLUE, ms=7)]

@@ -1,0 +1,51 @@
+"""The report's figures, laid out and saved."""
+
+from collections.abc import Callable
+
+from matplotlib.axes import Axes
+
+from zoograze.report.figures import curves, members, style
+from zoograze.runner.measured import MeasuredRun
+
+
+def response_sheet(run: MeasuredRun) -> bytes:
+    with style.styled(10, 4.4) as figure:
+        left, right = figure.subplots(1, 2)
+        curves.response(left, run)
+        curves.clearance(right, run)
+        left.set_title("Functional response")
+        right.set_title("Clearance: a rise with prey marks type III")
+        figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        return style.png(figure)
+
+
+def single(draw: Callable[[Axes, MeasuredRun], None], run: MeasuredRun, legend_title: str | None = None) -> bytes:
+    with style.styled(10, 3.8) as figure:
+        draw(figure.subplots(), run)
+        figure.legend(loc="outside right upper", title=legend_title, alignment="left")
+        return style.png(figure)
+
+
+def kinds_sheet(run: MeasuredRun) -> bytes:
+    with style.styled(10, 4.2) as figure:
+        left, right = figure.subplots(1, 2)
+        members.responses(left, run.kinds)
+        members.preference(right, run)
+        left.set_title("Each prey, against its own mean")
+        right.set_title("Preference: a rise marks switching")
+        return style.png(figure)
+
+
+def groups_sheet(run: MeasuredRun) -> bytes:
+    with style.styled(10, 4.2) as figure:
+        members.responses(figure.subplots(), {name: curve for name, (_, curve) in run.groups.items()})
+        return style.png(figure)
+
+
+def populations_sheet(run: MeasuredRun) -> bytes:
+    pools = list(run.populations["agents"])
+    with style.styled(10, 3.8) as figure:
+        for ax, pool in zip(figure.subplots(1, len(pools)), pools, strict=True):
+            members.population(ax, run, pool)
+        figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        return style.png(figure)

@@ -1,0 +1,52 @@
+"""The self-contained HTML report, and the two pictures saved beside it."""
+
+import base64
+from importlib import resources
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+
+from zoograze.analysis.response.closure import late_statistics
+from zoograze.report import words
+from zoograze.report.figures import animation, curves, sheets
+from zoograze.runner.measured import MeasuredRun
+from zoograze.runner.recorded import is_run
+
+
+def embedded(picture: bytes) -> str:
+    kind = "gif" if picture.startswith(b"GIF") else "png"
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+
+
+def write_report(run: MeasuredRun, folder: Path) -> None:
+    """Write report.html, response.png and, where there are agents to show, movement.gif."""
+    pictures = {
+        "response": sheets.response_sheet(run),
+        "split": sheets.single(curves.split, run),
+        "blocks": sheets.single(curves.by_block, run, "Block size"),
+    }
+    if len(run.kinds) > 1:
+        pictures["kinds"] = sheets.kinds_sheet(run)
+    if run.groups:
+        pictures["groups"] = sheets.groups_sheet(run)
+    if run.populations:
+        pictures["populations"] = sheets.populations_sheet(run)
+    (folder / "response.png").write_bytes(pictures["response"])
+    if is_run(run.fields):
+        pictures["movement"] = animation.gif(animation.pictures(run))
+        (folder / "movement.gif").write_bytes(pictures["movement"])
+    (folder / "report.html").write_text(_page("report.html", run, pictures), encoding="utf-8")
+
+
+def notebook_summary(run: MeasuredRun) -> str:
+    return _page("notebook.html", run, {"response": sheets.response_sheet(run)})
+
+
+def _page(template: str, run: MeasuredRun, pictures: dict[str, bytes]) -> str:
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    source = resources.files("zoograze.report").joinpath(template).read_text(encoding="utf-8")
+    images = {name: embedded(picture) for name, picture in pictures.items()}
+    return environment.from_string(source).render(
+        run=run, say=words, late=late_statistics, pictures=images, version=version("zoograze")
+    )

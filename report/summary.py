@@ -1,0 +1,89 @@
+"""The contents of summary.json."""
+
+import math
+from dataclasses import asdict
+from importlib.metadata import version
+from typing import Any
+
+from zoograze.analysis.response.apparent import Curve
+from zoograze.analysis.response.closure import late_statistics
+from zoograze.analysis.response.hill import Estimate, Fit
+from zoograze.analysis.response.preference import Switching
+from zoograze.report import words
+from zoograze.runner.measured import MeasuredRun
+from zoograze.scenarios.scenario import FORMAT_VERSION
+
+
+def _number(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _estimate(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+    value, low, high = estimate or Estimate(math.nan)
+    return {name: _number(value), f"{name}_low": _number(low), f"{name}_high": _number(high)}
+
+
+def _fit(fit: Fit) -> dict[str, Any]:
+    return {
+        "model": fit.model,
+        **_estimate("max_rate", fit.max_rate),
+        **_estimate("half_saturation", fit.half_saturation),
+        **_estimate("exponent", fit.exponent),
+        "aic": fit.aic,
+        "relative_error": fit.error,
+        "identified": fit.identified,
+    }
+
+
+def _curve(curve: Curve) -> dict[str, Any]:
+    prey = curve.table["mean_prey"].iloc[curve.judged]
+    return {
+        "type": curve.verdict.type,
+        "reason": curve.verdict.reason,
+        **_estimate("half_saturation", curve.half_saturation),
+        "prey_range": [float(prey.min()), float(prey.max())] if len(prey) else None,
+        "block_cells": list(curve.block.cells[::-1]),
+        "block_metres": [_number(side) for side in curve.block.metres[::-1]],
+        "fits": [_fit(fit) for fit in curve.fits],
+    }
+
+
+def _switching(found: Switching | None) -> dict[str, Any]:
+    return {
+        "switching": found.verdict if found else "undetermined",
+        **_estimate("switching_slope", found.apparent if found else None),
+        "bottle_switching_slope": found.bottle if found else None,
+    }
+
+
+def summarise(run: MeasuredRun) -> dict[str, Any]:
+    apparent, fields, times = run.apparent, run.fields, run.timescales
+    return {
+        "format_version": FORMAT_VERSION,
+        "zoograze_version": version("zoograze"),
+        "name": run.scenario.name,
+        "answer": words.answer(run),
+        "seed": run.scenario.seed,
+        "replicates": apparent.replicates,
+        "source": apparent.source,
+        "local": {
+            "type": run.bottle.curve.type,
+            "half_saturation": _number(run.bottle.curve.half_saturation),
+            "max_rate": _number(run.bottle.curve.max_rate),
+            "hyperbola_ratio": run.hyperbola_ratio,
+        },
+        "apparent": _curve(apparent.main),
+        "control": _curve(run.control.main) if run.control else None,
+        "final": {name: _number(value) for name, value in apparent.whole.table.iloc[-1].items()},
+        "blocks": [_curve(curve) for curve in (apparent.largest, *apparent.blocks)],
+        "kinds": {name: _curve(curve) | _switching(run.switching.get(name)) for name, curve in run.kinds.items()},
+        "groups": {name: _curve(curve) for name, (_, curve) in run.groups.items()},
+        "timescales": times and {name: _number(getattr(times, name)) for name in ("finding", "changing", "ratio")},
+        "closure": asdict(run.grazing_closure) if run.grazing_closure else None,
+        "populations": {name: late_statistics(course) for name, course in run.populations.items()},
+        "extinct": run.extinct,
+        "hysteresis": apparent.hysteresis,
+        "budget_error": float(fields["budget_error"].max()) if "budget_error" in fields else None,
+        "assumptions": run.assumptions,
+        "warnings": run.warnings,
+    }

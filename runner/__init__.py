@@ -1,0 +1,1 @@
+"""From a scenario to a stored run: plan, simulate, checkpoint, store, measure and sweep."""

@@ -1,0 +1,133 @@
+"""The folder `unfinished`, in which a run keeps its frames and its checkpoint until it is whole."""
+
+from __future__ import annotations
+
+import json
+import signal
+import threading
+import time
+import tomllib
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.runner.folders import UNFINISHED, atomically
+from zoograze.runner.plan import Plan
+from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
+
+#: The least seconds between checkpoints, and the most of the time that writing them may take.
+_SECONDS_BETWEEN = 2.0
+_SHARE_OF_TIME = 0.02
+
+
+def differences(stored: Scenario, wanted: Scenario) -> str:
+    """The settings that differ, in words; empty if none do. Where a file now lies does not count."""
+    before, after = (Scenario.from_mapping(tomllib.loads(scenario.to_toml())) for scenario in (stored, wanted))
+    keys = [
+        key for key, _ in Scenario.declared() if before.value(key) != after.value(key) and not key.endswith(".file")
+    ]
+    return "; ".join(f"{key} was {before.value(key)!r:.60} and is now {after.value(key)!r:.60}" for key in keys)
+
+
+class Checkpoints:
+    """`progress` is how far the run has come, and `arrays` the state of the model that it was in."""
+
+    def __init__(self, out: Path, plan: Plan) -> None:
+        self.folder = out / UNFINISHED
+        self._path, self._plan = self.folder / "checkpoint.npz", plan
+        self.progress: dict[str, Any] = {}
+        self.arrays: dict[str, np.ndarray] = {}
+        self._due, self._stop = 0.0, False
+
+    @property
+    def exist(self) -> bool:
+        return self._path.exists()
+
+    def load(self) -> None:
+        try:
+            with np.load(self._path, allow_pickle=False) as file:
+                self.arrays = dict(file)
+            about = json.loads(self.arrays.pop("about").tobytes())
+            version, toml, water, self.progress = (
+                about[key] for key in ("format_version", "scenario", "water", "progress")
+            )
+        except (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile) as error:
+            raise self.refusal(f"The checkpoint {self._path} is damaged ({error}).") from None
+        check_version(version, "The checkpoint")
+        if changed := differences(Scenario.from_mapping(tomllib.loads(toml)), self._plan.scenario):
+            raise self.refusal(f"The settings are not those of the unfinished run: {changed}.")
+        if water != self._plan.water_digest:
+            raise self.refusal("The prey file has changed since the run began.")
+
+    @staticmethod
+    def refusal(cause: str) -> InputError:
+        return InputError(
+            f"{cause} Nothing was deleted. To start again, use --overwrite without --resume, or another --out."
+        )
+
+    def offer(self, snapshot: Callable[[], tuple[dict[str, Any], Mapping[str, np.ndarray]]], now: bool = False) -> None:
+        """Write a checkpoint if one is due. After Ctrl-C, write one and stop."""
+        if not (now or self._stop or time.monotonic() >= self._due):
+            return
+        started, (progress, arrays) = time.monotonic(), snapshot()
+        about = {"format_version": FORMAT_VERSION, "scenario": self._plan.scenario.to_toml(), "progress": progress}
+        about["water"] = self._plan.water_digest
+        with atomically(self._path) as file:
+            np.savez(file, allow_pickle=False, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
+        self._due = time.monotonic() + max(_SECONDS_BETWEEN, (time.monotonic() - started) / _SHARE_OF_TIME)
+        if self._stop:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def stopping_gently(self) -> Iterator[None]:
+        """Let Ctrl-C, or a batch system's signal, wait for the end of the step. A second one does not wait."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def ask_to_stop(*_: object) -> None:
+            if self._stop:
+                raise KeyboardInterrupt
+            self._stop = True
+
+        before = {number: signal.signal(number, ask_to_stop) for number in (signal.SIGINT, signal.SIGTERM)}
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler or signal.SIG_DFL)
+        if self._stop:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def working(self, fresh: bool) -> Iterator[None]:
+        """Keep the folder until the work is done. A fresh run that fails on bad input leaves none."""
+        try:
+            if fresh:
+                self._discard()
+            self.folder.mkdir(exist_ok=True)
+            yield
+        except OSError as error:
+            raise InputError(
+                f"Could not write to {self.folder}: {error.strerror or error}. Mend that, then --resume."
+            ) from None
+        except InputError as error:
+            if fresh and not isinstance(error.__context__, OSError):
+                self._discard()
+            raise
+        self._discard()
+
+    def _discard(self) -> None:
+        self._path.unlink(missing_ok=True)  # first, so that a kill cannot leave it without its frames
+        for path in (*self.folder.glob("*/*.f32"), *self.folder.glob(".checkpoint.npz.*")):
+            path.unlink()
+        for name in ("run", "control"):
+            (self.folder / f"{name}.nc").unlink(missing_ok=True)
+        for folder in (self.folder / "run", self.folder / "control", self.folder):
+            with suppress(OSError):  # it is not there, or holds something of the user's
+                folder.rmdir()

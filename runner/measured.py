@@ -1,0 +1,120 @@
+"""A recorded run together with what was measured in it: all that tables, words and figures are made from."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import pandas as pd
+import xarray as xr
+
+from zoograze.analysis.remarks import remarks
+from zoograze.analysis.response import closure, preference
+from zoograze.analysis.response.apparent import ApparentResponse, Curve, extract
+from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.timescales import Timescales
+from zoograze.runner.cautions import after
+from zoograze.runner.comparisons import bottle_of, hyperbola_ratio, mean_field_of, timescales_of
+from zoograze.runner.recorded import RecordedRun, is_run
+
+_DIED_OUT = 1e-9
+
+
+class MeasuredRun:
+    """`recorded` may be replaced by the same run read from elsewhere."""
+
+    def __init__(self, recorded: RecordedRun, blocks: Sequence[int | Sequence[int]] | None) -> None:
+        self.recorded, self.scenario = recorded, recorded.scenario
+        self.bottle: Bottle = bottle_of(self.scenario, self.fields)
+        self.apparent = extract(self.fields, self.bottle, blocks)
+        self._as_main = [self.apparent.main.block.cells[::-1]]
+        self.control: ApparentResponse | None = None
+        if recorded.control is not None:
+            self.control = extract(recorded.control, self.bottle, self._as_main)
+        self.blocks_were_chosen = blocks is not None
+
+    @property
+    def fields(self) -> xr.Dataset:
+        return self.recorded.fields
+
+    @cached_property
+    def kinds(self) -> dict[str, Curve]:
+        """The whole domain's response to each named prey."""
+        return self._by_kind(self.fields)
+
+    @cached_property
+    def control_kinds(self) -> dict[str, Curve]:
+        return {} if self.recorded.control is None else self._by_kind(self.recorded.control)
+
+    def _by_kind(self, fields: xr.Dataset) -> dict[str, Curve]:
+        return {
+            name: extract(
+                fields.assign(grazing=fields["grazing_by_kind"][:, :, i]), replace(self.bottle, kind=i), []
+            ).whole
+            for i, name in enumerate(self.scenario.kinds if "grazing_by_kind" in fields else ())
+        }
+
+    @cached_property
+    def switching(self) -> dict[str, preference.Switching | None]:
+        return preference.switching(self.kinds, self.bottle) if len(self.kinds) > 1 else {}
+
+    @cached_property
+    def groups(self) -> dict[str, tuple[Bottle, Curve]]:
+        """Each named group's own bottle curve and response."""
+        found = {}
+        for i, name in enumerate(self.scenario.groups if "grazing_by_group" in self.fields else ()):
+            own = {role: self.fields[f"{role}_by_group"][:, :, i] for role in ("grazers", "grazing")}
+            bottle = replace(self.bottle, response=self.scenario.bottle(name))
+            found[name] = bottle, extract(self.fields.assign(own), bottle, []).whole
+        return found
+
+    @cached_property
+    def grazing_closure(self) -> closure.GrazingClosure | None:
+        """Replicates of measured times or casts share their water, so none would be unseen."""
+        return None if self.apparent.source == "fields" else closure.grazing_closure(self.apparent.whole, self.bottle)
+
+    @cached_property
+    def populations(self) -> dict[str, pd.DataFrame]:
+        """Where grazers live and die: the agents' course, and the mean-field model's under each curve."""
+        if not is_run(self.fields) or not any(group.life.enabled for group in self.scenario.each_group().values()):
+            return {}
+        courses = {"agents": closure.domain_means(self.fields)}
+        if found := mean_field_of(self.scenario, self.fields, self.bottle.curve):
+            fits = self.apparent.whole.fits
+            curves = {"bottle": self.bottle.curve} | ({"apparent": fits[0].curve} if fits else {})
+            courses |= closure.population_closure(*found, self.scenario.time.days, curves)
+        return courses
+
+    @cached_property
+    def extinct(self) -> list[str]:
+        """The pools that end at under a billionth of their highest value."""
+        course = self.populations.get("agents")
+        if course is None:
+            return []
+        return [name for name in ("prey", "grazers") if course[name].iloc[-1] <= _DIED_OUT * course[name].max()]
+
+    @cached_property
+    def hyperbola_ratio(self) -> float | None:
+        return hyperbola_ratio(self.scenario, self.bottle.curve)
+
+    @property
+    def assumptions(self) -> list[str]:
+        return remarks(self.fields, "assumptions")
+
+    @cached_property
+    def timescales(self) -> Timescales | None:
+        return timescales_of(self.scenario, self.fields) if is_run(self.fields) else None
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        warnings = remarks(self.fields, "warnings") + list(
+            after(self.scenario, self.fields) if is_run(self.fields) else ()
+        )
+        if loop := self.apparent.hysteresis:
+            warnings.append(
+                f"Grazing is not a function of mean prey alone: at the same prey, the rising and the falling bloom "
+                f"differ by up to {loop:.0%}. The type, K and the fits describe the stretch between the lowest and "
+                "the highest prey."
+            )
+        return warnings

@@ -1,0 +1,171 @@
+"""What a scenario asks to be run: which models, which frames, and which frames make each point."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from zoograze.abm.domain import Domain, Water
+from zoograze.abm.errors import InputError
+from zoograze.abm.grazers.movement import rule_named
+from zoograze.readers.prey import read_survey, require_one
+from zoograze.readers.survey import Survey
+from zoograze.scenarios.scenario import SERIES, Scenario
+
+_FRAMES = 60
+_FEWEST_FRAMES = 4
+
+
+def agents_in(scenario: Scenario) -> int:
+    return sum(group.grazers.count for group in scenario.each_group().values())
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A scenario with its seed fixed and its prey file read."""
+
+    scenario: Scenario
+    survey: Survey | None = None
+
+    @classmethod
+    def of(cls, scenario: Scenario, read: dict[str, Survey] | None = None) -> Plan:
+        """`read` keeps the files read so far, for plans that share them."""
+        scenario, prey = scenario.changed({"seed": scenario.seed or 0}), scenario.prey
+        if prey.pattern != "file":
+            if prey.variable or prey.select or scenario.grazers.file:
+                raise InputError("--variable, --select and --grazers go with a prey file. Give one with --prey FILE.")
+            return cls(scenario)
+        if prey.file is None:
+            raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
+        read, reading = {} if read is None else read, repr((prey, scenario.grazers.file, scenario.grazers.variable))
+        survey = read[reading] = read.get(reading) or read_survey(scenario)
+        if scenario.curve.source != "blocks":
+            require_one(survey)
+        axes = survey.domain.axes
+        as_read = {
+            "prey.file": str(survey.path),
+            "grazers.file": scenario.grazers.file and str(Path(scenario.grazers.file).expanduser().resolve()),
+            "domain.shape": survey.domain.shape,
+            "domain.cells": [axis.cells for axis in axes],
+            "domain.size": [axis.length for axis in axes],
+            "domain.sides": "periodic" if survey.domain.across.periodic and len(axes) > 1 else "walls",
+        }
+        return cls(scenario.changed(as_read), survey)
+
+    @property
+    def control(self) -> Plan | None:
+        """The same water with grazers that do not seek food, where the scenario asks for it."""
+        scenario = self.scenario
+        seekers = [name for name, group in scenario.each_group().items() if rule_named(group.movement.rule).seeks_food]
+        keys = [f"groups.{name}.movement.rule" if name else "movement.rule" for name in seekers]
+        return (
+            Plan(scenario.changed(dict.fromkeys(keys, "random")), self.survey)
+            if scenario.curve.control and keys
+            else None
+        )
+
+    @cached_property
+    def domain(self) -> Domain:
+        return self.survey.domain if self.survey else self.scenario.domain.grid()
+
+    @property
+    def labels(self) -> list[str]:
+        """The times or casts, where the file has several. Each is then a level."""
+        return self.survey.labels if self.survey and len(self.survey.labels) > 1 else []
+
+    @cached_property
+    def water_digest(self) -> str:
+        """A fingerprint of the measured water."""
+        if self.survey is None:
+            return ""
+        arrays = (self.survey.prey, self.domain.volume, self.survey.grazers)
+        return hashlib.sha256(
+            b"".join(own.astype(np.float32).tobytes() for own in arrays if own is not None)
+        ).hexdigest()
+
+    def water(self, level: int) -> Water | None:
+        return self.survey.water(level if self.labels else 0) if self.survey else None
+
+    @property
+    def varied(self) -> str | None:
+        """The setting that differs between the levels of a series."""
+        return {"steady-states": self.scenario.curve.vary, "scaled": "prey.mean"}.get(self.scenario.curve.source)
+
+    @cached_property
+    def levels(self) -> list[Scenario]:
+        """The settings of each model that one replicate runs."""
+        scenario = self.scenario
+        if self.varied is None:
+            return [scenario] * max(len(self.labels), 1)
+        values = scenario.curve.levels or self._typical_prey() * np.logspace(-1, 1, 11)
+        if scenario.curve.source == "scaled" and scenario.kinds:
+            means = {name: 1.0 if k.prey.mean is None else k.prey.mean for name, k in scenario.each_kind().items()}
+            shares = {f"kinds.{name}.prey.mean": mean / (sum(means.values()) or 1) for name, mean in means.items()}
+            return [scenario.changed({key: share * value for key, share in shares.items()}) for value in values]
+        return [scenario.changed({self.varied: value}) for value in values]
+
+    def _typical_prey(self) -> float:
+        """The bottle's half-saturation or, for a curve without one, the default animal's."""
+        turbulence = np.array([self.domain.mean(self.scenario.turbulence(self.domain))])
+        half = self.scenario.bottle().in_turbulence(turbulence).mixtures[-1].half_saturation
+        return 10.0 if math.isnan(half) else half
+
+    @property
+    def days(self) -> float:
+        """Model time in all replicates and levels."""
+        time = self.scenario.time
+        return self.scenario.replicates * len(self.levels) * (time.days + time.settle)
+
+    def seed(self, replicate: int) -> int:
+        """A replicate's own seed. Its levels and its control share it, and so share their water."""
+        sequence = np.random.SeedSequence(self.scenario.seed, spawn_key=(replicate,))
+        return int(sequence.generate_state(1, np.uint64)[0] >> np.uint64(2))
+
+    @property
+    def _diel(self) -> bool:
+        """Whether points must be whole days, lest day and night be taken for an effect of prey."""
+        return any(group.movement.rule == "diel" for group in self.scenario.each_group().values())
+
+    @cached_property
+    def frames(self) -> int:
+        """Frames in each level."""
+        time, interval = self.scenario.time, self.scenario.record.interval
+        if interval is None and self._diel and self.scenario.curve.source == "bloom" and 1 < time.days < 1000:
+            interval = 1 / math.ceil(_FRAMES / time.days)
+        if interval is None:
+            wanted = _FEWEST_FRAMES * max(1, _FRAMES // (_FEWEST_FRAMES * len(self.levels)))
+        else:
+            wanted = max(1, round(time.days / interval))
+        return min(wanted, time.steps)
+
+    @cached_property
+    def frame_ends(self) -> np.ndarray:
+        """The step at which each frame of a level ends."""
+        return np.arange(1, self.frames + 1) * self.scenario.time.steps // self.frames
+
+    @cached_property
+    def window(self) -> int:
+        """Frames pooled into one point."""
+        curve = self.scenario.curve
+        if (window := curve.window or (1.0 if self._diel and curve.source == "bloom" else None)) is not None:
+            return min(self.frames, max(1, round(window / self.scenario.time.days * self.frames)))
+        return {"bloom": 1, "steady-states": math.ceil(self.frames / 4)}.get(curve.source, self.frames)
+
+    def points(self) -> np.ndarray:
+        """The point that each frame of each level belongs to, or -1. Windows are counted back from the end."""
+        frame = np.arange(self.frames)
+        if self.scenario.curve.source not in (*SERIES, "blocks"):
+            return (frame - self.frames % self.window) // self.window
+        measured = frame >= self.frames - self.window
+        return np.where(measured, np.arange(len(self.levels))[:, None], -1).ravel()
+
+    def time_bounds(self) -> np.ndarray:
+        """Start and end of each frame, in days. The clock runs on from one level to the next."""
+        time = self.scenario.time
+        ends = (np.arange(len(self.levels))[:, None] + self.frame_ends / time.steps).ravel() * time.days
+        return np.column_stack([np.append(0.0, ends[:-1]), ends])

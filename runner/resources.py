@@ -1,0 +1,66 @@
+"""Refusing, before any work, a run that cannot fit in memory or on disk."""
+
+import math
+import shutil
+from pathlib import Path
+
+import psutil
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.kernels.compiled import chunk_count
+from zoograze.abm.kernels.swarm import BYTES_PER_AGENT
+from zoograze.runner.plan import Plan, agents_in
+
+_MODEL_BYTES_PER_CELL = 300
+_ANALYSIS_BYTES_PER_SAMPLE = 200
+_FIGURE_BYTES = 10_000_000
+
+
+def size_in_words(count: float) -> str:
+    power = min(int(math.log10(max(count, 1))) // 3, 5)
+    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def free_memory() -> int:
+    """What this process may still take, within a container's or a batch job's limit."""
+    free = int(psutil.virtual_memory().available)
+    try:
+        group = Path("/proc/self/cgroup").read_text().strip().rpartition("::")[2]
+        return min(free, int(Path(f"/sys/fs/cgroup{group}/memory.max").read_text()))
+    except (OSError, ValueError):
+        return free
+
+
+def check_room(plan: Plan, out: Path | None) -> None:
+    scenario, cells = plan.scenario, math.prod(plan.domain.grid)
+    agents = max(map(agents_in, plan.levels))
+    kinds, groups = len(scenario.kinds) or 1, scenario.each_group().values()
+    classes = sum(len(group.classes()) for group in groups)
+    layers = 3 + (scenario.nutrient.mean is not None) + 2 * len(scenario.kinds) + 2 * len(scenario.groups)
+    per_agent = BYTES_PER_AGENT + 30 + 200 * kinds * any(group.feeding.acclimation for group in groups)
+    per_agent *= 4 if any(group.life.enabled for group in groups) else 1
+    frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
+    recorded = 4 * frames * (layers * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
+    needs = {
+        "the agents. Lower grazers.count": agents * per_agent,
+        "the grid. Lower domain.cells": cells
+        * (_MODEL_BYTES_PER_CELL * kinds * classes + 8 * chunk_count(agents, cells)),
+        "the recording. Raise record.interval, or lower domain.cells or the replicates": (
+            (100 * frames if out else recorded) + _ANALYSIS_BYTES_PER_SAMPLE * cells * kinds * scenario.replicates
+        ),
+    }
+    if (total := sum(needs.values())) > (free := free_memory()):
+        raise InputError(
+            f"This run needs about {size_in_words(total)} of memory, and {size_in_words(free)} is free. "
+            f"Most of it is for {max(needs, key=needs.__getitem__)}."
+        )
+    if out is not None:
+        nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
+        # Until the run is whole, its frames are held three times, and a checkpoint twice.
+        if (needed := 3 * recorded + 2 * BYTES_PER_AGENT * agents + _FIGURE_BYTES) > (
+            free := shutil.disk_usage(nearest).free
+        ):
+            raise InputError(
+                f"This run needs about {size_in_words(needed)} of disk, and {nearest} has {size_in_words(free)} free. "
+                "Raise record.interval, or choose another --out."
+            )

@@ -1,0 +1,24 @@
+"""The built-in scenarios. Each is a TOML file in this folder."""
+
+from importlib import resources
+
+NAMES = (
+    "bloom",
+    "well-mixed",
+    "fixed-patches",
+    "rohr-two-regime",
+    "morozov-column",
+    "thin-layer",
+    "diel-migration",
+    "npz-patchy",
+    "growth-aggregation",
+    "two-prey",
+    "turbulence",
+    "observed",
+    "benchmark",
+)
+
+
+def source(name: str) -> str:
+    """A built-in scenario's commented TOML."""
+    return resources.files("zoograze.scenarios").joinpath(f"{name}.toml").read_text(encoding="utf-8")

@@ -1,0 +1,94 @@
+"""A fitted curve, in the units of its trials, turned into a scenario's animal."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.units import Carbon, factor, is_concentration, split
+from zoograze.analysis.trials.models import MODELS
+from zoograze.readers.tables.table import Column
+
+_NEEDS = {
+    "prey_carbon": ("the carbon in one prey", '"2 ng C"', "mmol C"),
+    "grazer_carbon": ("the carbon in one grazer", '"5 ug C"', "mmol C"),
+    "volume": ("the volume of a trial", '"250 mL"', "m3"),
+    "time_unit": ("the file's unit of time, or the length of a trial", '"24 h"', "d"),
+}
+_INDIVIDUALS = re.compile(
+    r"\b(cells?|ind(ividuals?|iv)?|items?|prey|animals?|copepods?|grazers?)\b\.?|#", re.IGNORECASE
+)
+_PER_GRAZER = re.compile(
+    r"(/|per\s+)\s*(ind|individual|grazer|copepod|animal)\b\.?|\b(ind|individual|grazer|copepod)\.?\^?(-1|⁻¹)"
+)
+
+
+@dataclass
+class Scales:
+    """What one unit of the file's prey, amount eaten and time is. It collects all that the user must still give."""
+
+    given: Mapping[str, str | None]
+    carbon: Carbon
+    missing: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def need(self, name: str) -> float:
+        what, example, unit = _NEEDS[name]
+        if (words := self.given[name]) is None:
+            self.missing.append(f"{what} (--{name.replace('_', '-')} {example})")
+            return 1.0
+        value, how = self.carbon.quantity(words if re.match(r"\s*[-+.\d]", words) else f"1 {words}", unit)
+        if not 0 < value < 1e30:
+            raise InputError(f"{what.capitalize()} must be above zero; got {words!r}.")
+        self.notes.append(f"{what.capitalize()}: {how}.")
+        return value
+
+    def prey(self, column: Column) -> float:
+        """In mmol C m-3."""
+        if is_concentration(column.units):
+            ratio, how = self.carbon.convert(column.units, column.channel.substance or "C")
+            self.notes.append(how)
+            return ratio
+        per_volume = factor(_INDIVIDUALS.sub("", column.units), "1/m^3")
+        return self.need("prey_carbon") * (per_volume or 1 / self.need("volume"))
+
+    def intake(self, columns: Mapping[str, Column], prey: float) -> float:
+        """A rate in the file's units, as prey carbon over grazer carbon a day."""
+        if "eaten" in columns:
+            days = factor(columns["duration"].units or columns["duration"].name, "d") if "duration" in columns else None
+            counted = not is_concentration(columns["prey"].units)
+            amount = self.need("prey_carbon") if counted else prey * self.need("volume")
+            return amount / self.need("grazer_carbon") / (days or self.need("time_unit"))
+        units = columns["rate"].units
+        each = _PER_GRAZER.sub("", units)
+        if split(each)[0]:
+            return self.carbon.quantity(f"1 {each}", "mmol C/d")[0] / self.need("grazer_carbon")
+        per_day = factor(_INDIVIDUALS.sub("", each), "1/d")
+        if units and per_day is None:
+            raise InputError(f"The rate's units {units!r} are not known. Use such as /d, cells/ind/h or ng C/ind/h.")
+        counted = bool(_INDIVIDUALS.search(units)) or not is_concentration(columns["prey"].units)
+        return (per_day or 1 / self.need("time_unit")) * (
+            self.need("prey_carbon") / self.need("grazer_carbon") if counted else 1
+        )
+
+
+def feeding_of(fit: Mapping[str, Any], columns: Mapping[str, Column], scales: Scales) -> dict[str, Any]:
+    """The [feeding] settings for a fit."""
+    prey = scales.prey(columns["prey"])
+    intake = scales.intake(columns, prey)
+    if scales.missing:
+        raise InputError(f"To write the animal in carbon, give {', and '.join(dict.fromkeys(scales.missing))}.")
+    model, values = MODELS[fit["model"]], fit["parameters"]
+    power = values.get("exponent", model.fixed[1])
+    efficiency = values["attack_rate"] * intake / prey**power
+    if fit["model"] == "linear":
+        return {"response": "linear", "capture_efficiency": efficiency, "satiation": "none"}
+    if not values["handling_time"]:
+        raise InputError(f"The {fit['model']} fit never saturates, so it has no maximum rate. Use --model linear.")
+    feeding = {"response": model.response, "max_rate": intake / values["handling_time"]}
+    if "exponent" in values:
+        return feeding | {"exponent": power, "half_saturation": (feeding["max_rate"] / efficiency) ** (1 / power)}
+    return feeding | {"capture_efficiency": efficiency}

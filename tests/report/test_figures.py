@@ -1,0 +1,97 @@
+import sys
+from pathlib import Path
+
+import imageio_ffmpeg
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+from zoograze import InputError, animate, plot, run
+from zoograze.report.figures import animation
+from zoograze.report.figures.scene import Scene
+from zoograze.result import measured
+
+LAYER = {"domain.cells": [30, 10], "prey.pattern": "layer", "prey.depth": 15, "prey.mean": 3, "growth.rate": 0.5}
+LAYER |= {"time.days": 2, "record.interval": 0.2, "grazers.count": 2000, "curve.control": False, "replicates": 2}
+
+
+@pytest.fixture(scope="module")
+def result():
+    return run("bloom", LAYER | {"name": "<b>mine</b>"})
+
+
+@pytest.fixture
+def scenes(monkeypatch):
+    """The scenes that animations make."""
+    made = []
+    monkeypatch.setattr(animation, "Scene", lambda *given: made.append(Scene(*given)) or made[-1])
+    return made
+
+
+def test_a_slice_is_drawn_with_depth_down_and_x_across(scenes):
+    picture = np.asarray(next(animation.pictures(measured(run("bloom", LAYER | {"record.tracks": 0})))))[::-1]
+    ax = scenes[0]._figure.axes[0]
+
+    def brightness(x, depth):
+        column, row = ax.transData.transform((x, depth)).astype(int)
+        return int(picture[row, column].sum())
+
+    assert ax.yaxis_inverted()
+    assert max(brightness(100, 15), brightness(1200, 15)) < min(brightness(100, 85), brightness(1200, 85)) - 200
+
+
+def test_the_last_frame_shows_the_agents_their_trails_and_the_whole_response(result, scenes):
+    assert len(list(animation.pictures(measured(result), 4))) == 4
+    _, density, trails, dots, sky, clock, _, trace, _ = scenes[0]._artists
+    assert np.array_equal(dots.get_offsets()[:, 1], result.dataset["track_depth"][-1, ::2])
+    assert np.array_equal(dots.get_array(), result.dataset["track_gut"][-1, ::2])
+    assert np.array_equal(trace.get_ydata(), result.response["grazing"])
+    assert len(set(trails.get_colors()[:, 3])) == 4 and clock.get_text() == "Day 2.00"
+    assert not sky.get_visible() and not density.get_segments()
+
+
+def test_night_is_shown_and_very_many_agents_get_their_density(scenes):
+    changes = {"movement.rule": "diel", "grazers.count": 200_000, "time.days": 0.2, "time.settle": 0, "replicates": 1}
+    list(animation.pictures(measured(run("bloom", LAYER | changes))))
+    _, density, _, dots, sky, clock, *_ = scenes[0]._artists
+    assert sky.get_visible() and clock.get_text().endswith("night")
+    assert density.get_segments() and len(dots.get_offsets()) == 500
+
+
+def test_animate_writes_gif_and_mp4_and_keeps_files(result, cli, monkeypatch):
+    result.save("run", figures=False)
+    assert cli("animate", "run", "--frames", 5).returncode == cli("animate", "run", "--out", "a.mp4").returncode == 0
+    with Image.open("run/animation.gif") as film:
+        assert film.n_frames == 5
+    assert imageio_ffmpeg.count_frames_and_secs("a.mp4")[0] == 10
+    assert (
+        "already exists" in cli("animate", "run").stderr
+        and ".gif or .mp4" in cli("animate", "run", "--out", "a.avi").stderr
+    )
+    monkeypatch.setitem(sys.modules, "imageio_ffmpeg", None)
+    assert "[video]" in cli("animate", "run", "--out", "b.mp4").stderr and not Path("b.mp4").exists()
+
+
+@pytest.mark.parametrize("name", [name for name in plot.__all__ if name != "save_all"])
+def test_each_still_figure_draws_on_the_axes_given(result, name):
+    ax = Figure().subplots()
+    assert getattr(plot, name)(result, ax) is ax
+    assert ax.has_data() and all("(" in label or " over " in label for label in (ax.get_xlabel(), ax.get_ylabel()))
+
+
+@pytest.mark.parametrize(("format", "mark"), [("png", b"PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")])
+def test_stills_are_saved_in_each_format(result, cli, format, mark):
+    result.save("run", figures=False)
+    assert cli("plot", "run", "--format", format, "--out", "stills").returncode == 0
+    assert [mark in path.read_bytes()[:400] for path in Path("stills").iterdir()] == [True] * 8
+
+
+def test_a_figure_that_does_not_apply_says_why():
+    with pytest.raises(InputError, match="no depth"):
+        plot.depth_time(run("well-mixed", {"time.days": 0.02}), Figure().subplots())
+
+
+def test_a_notebook_gets_a_summary_and_a_film(result):
+    assert "type II with K = 10" in result._repr_html_() and "data:image/png" in result._repr_html_()
+    assert "data:image/gif" in animate(result, frames=2)._repr_html_()

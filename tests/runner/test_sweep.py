@@ -1,0 +1,151 @@
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from zoograze import InputError, load_scenario, run, sweep, sweeping
+from zoograze.runner import workers
+from zoograze.runner.sweep_jobs import parse_vary
+
+BASE = load_scenario("rohr-two-regime", {"domain.cells": 16, "grazers.count": 600, "time.step": 0.05, "replicates": 2})
+VARY = {"movement.motility": [10, 1000, 45000], "growth.contrast": [1.5, 2]}
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return sweep(BASE, VARY, replicates=2, workers=1)
+
+
+def test_local_processes_give_the_same_table_and_each_row_can_be_rerun(serial, tmp_path):
+    pd.testing.assert_frame_equal(sweep(BASE, VARY, replicates=2, workers=2, out=tmp_path), serial, check_exact=True)
+    assert serial["seed"].nunique() == 12 and (tmp_path / "sweep.png").exists() and (tmp_path / "regimes.png").exists()
+    row = serial.iloc[7]
+    alone = run(BASE, row[list(VARY)].to_dict(), seed=row["seed"])
+    assert alone.summary["final"]["grazing"] == row["final.grazing"]
+    with xr.open_dataset(tmp_path / "curves.nc") as curves:
+        assert np.array_equal(curves["grazing"][7], alone.response["grazing"])
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(serial, tmp_path):
+    address, out = f"tcp://127.0.0.1:{free_port()}", tmp_path / "out"
+
+    def start(*words):
+        command = [sys.executable, "-m", "dask", *words, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        return subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    worker = ("worker", address, "--nthreads", "1", "--no-nanny", "--host", "127.0.0.1")
+    processes = [start("scheduler", "--host", address), start(*worker), start(*worker)]
+    done_at_the_kill = []
+
+    def kill_midway():
+        deadline = time.monotonic() + 120
+        while len(list(out.glob("results/*.json"))) < 3 and time.monotonic() < deadline:
+            time.sleep(0.005)
+        processes[1].kill()
+        done_at_the_kill.append(len(list(out.glob("results/*.json"))))
+
+    try:
+        from distributed import Client
+
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        (killer := threading.Thread(target=kill_midway)).start()
+        table = sweep(BASE, VARY, replicates=2, scheduler=address, out=out, figures=False)
+        killer.join()
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert 3 <= done_at_the_kill[0] < 12
+    pd.testing.assert_frame_equal(table, serial, check_exact=True)
+
+
+def test_running_again_does_only_what_is_missing_and_a_failure_stops_nothing(tmp_path, monkeypatch):
+    done, real = [], sweeping._run
+    monkeypatch.setattr(sweeping, "_run", lambda job, threads: done.append(job.values) or real(job, threads))
+    first = sweep(BASE, {"growth.rate": [1, 20, 0.5]}, workers=1, out=tmp_path)
+    assert list(first["status"]) == ["ok", "failed", "ok"] and "growth.capacity" in first["error"][1]
+    done.clear()
+    second = sweep(BASE, {"growth.rate": [0.7, 1]}, workers=1, out=tmp_path)
+    assert done == [{"growth.rate": 0.7}]
+    assert len(second) == len(pd.read_csv(tmp_path / "sweep.csv")) == 4 and second["seed"][1] == first["seed"][0]
+    with pytest.raises(InputError, match=r"time\.days was 6\.0 and is now 2\.0"):
+        sweep(BASE, {"growth.rate": [1]}, {"time.days": 2}, out=tmp_path)
+
+
+def test_a_worker_that_dies_loses_only_its_own_task_and_cores_are_shared():
+    def task(item, threads):
+        return os._exit(1) if item == "fatal" else (item, threads, os.environ["OMP_NUM_THREADS"])
+
+    outcomes = dict(workers.locally(task, ["a", "fatal", "b", "c"], 2))
+    assert isinstance(outcomes.pop(1), Exception)
+    threads = max(1, workers.available_threads() // 2)
+    assert outcomes == {place: (item, threads, "1") for place, item in ((0, "a"), (2, "b"), (3, "c"))}
+
+
+def test_lists_and_ranges():
+    words = [
+        "prey.mean=log:0.1:10:3",
+        "time.days=lin:1:2:3",
+        "grazers.count=log:10:100:3",
+        "domain.cells=[4,2],8",
+        "movement.rule=none,random",
+    ]
+    assert list(parse_vary(words).values()) == [
+        [0.1, 1, 10],
+        [1, 1.5, 2],
+        [10, 32, 100],
+        [[4, 2], 8],
+        ["none", "random"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["--vary", "prey.mean=1,-2"], "With prey.mean = -2"),
+        (["--vary", "growth.rate=0,1000", "--set", "time.step=1"], "too long for growth.rate"),
+        (["--vary", "prey.mean=log:0:1:3"], "not a range"),
+        (["--vary", "prey.mean=1,2", "--set", "prey.mean=3"], "both set and varied"),
+        (["--vary", "prey.men=1,2"], "Did you mean prey.mean?"),
+        (["--vary", "prey.mean=1,2", "--scheduler", "PORT"], "No Dask scheduler answers at tcp://127.0.0.1"),
+    ],
+)
+def test_bad_sweeps_are_refused_before_any_run(cli, words, message):
+    done = cli("sweep", "well-mixed", *(word.replace("PORT", f"tcp://127.0.0.1:{free_port()}") for word in words))
+    assert done.returncode == 2 and message in done.stderr
+    assert not Path("runs").exists()
+
+
+def test_the_ratio_of_times_has_its_closed_form():
+    # A layer's half cosine relaxes in H^2 / (pi^2 M), and evenly growing prey changes in 1 / r.
+    depth = np.linspace(0, 100, 201)
+    from zoograze.analysis.response.timescales import timescales
+
+    prey = np.exp(0.5 * np.arange(4.0))[None, :, None] * (2 + np.cos(np.pi * (depth[:-1] + 0.25) / 100))
+    coordinates = {
+        "time": np.arange(4.0),
+        "level": ("time", [0] * 4),
+        "point": ("time", range(4)),
+        "depth": ("depth", depth[:-1], {"spacing": 0.5}),
+    }
+    fields = xr.Dataset(
+        {"prey": (("replicate", "time", "depth"), prey), "volume": ("depth", np.ones(200))}, coordinates
+    )
+    times = timescales(fields, np.array([400.0]), np.array([False]), 0.0)
+    assert (times.finding, times.changing) == pytest.approx((100**2 / np.pi**2 / 400, 2))
+    assert run("well-mixed", {"time.days": 0.02}).summary["timescales"] is None
