@@ -21,7 +21,7 @@ from zoograze.scenarios.fitted_animal import Scales, feeding_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario
 
-_FILES = ("fit.json", "fit.png")
+_SUMMARY, _FIGURE = "fit.json", "fit.png"
 _MOST_GROUPS = 100
 
 
@@ -72,14 +72,14 @@ class TrialFit:
 
     def save(self, out: str | os.PathLike[str], *, figures: bool = True, overwrite: bool = False) -> None:
         """Write fit.json, and the fits over the data as fit.png."""
-        with staged(Path(out), overwrite, _FILES) as folder:
-            (folder / _FILES[0]).write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+        with staged(Path(out), overwrite, (_SUMMARY, _FIGURE)) as folder:
+            (folder / _SUMMARY).write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
             if figures:
                 from zoograze.report.figures.trials import trial_sheet
 
                 panels = {label: (own, self.summary["groups"][label]) for label, own in self._groups.items()}
                 panels = {"All trials": (self._file.trials, self.summary)} | panels
-                (folder / _FILES[1]).write_bytes(trial_sheet(panels, self._file.columns))
+                (folder / _FIGURE).write_bytes(trial_sheet(panels, self._file.columns))
 
     def __repr__(self) -> str:
         lines = list(described("All trials", self.summary))

@@ -37,7 +37,9 @@ class Channel(NamedTuple):
             return named
         if _CHLOROPHYLL.search(self.name) or "chlorophyll" in labels:
             return "chl"
-        return "N" if "nitrogen" in labels else "C" if "carbon" in labels else None
+        if "nitrogen" in labels:
+            return "N"
+        return "C" if "carbon" in labels else None
 
 
 @dataclass

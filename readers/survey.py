@@ -35,6 +35,6 @@ class Survey:
     def water(self, index: int) -> MeasuredWater:
         prey, domain = self.prey[index], self.domain
         if not (known := np.isfinite(prey)).all():
-            domain = replace(domain, weights=domain.volume * known)
+            domain = replace(domain, weights=np.where(known, domain.volume, 0.0))
         grazers = None if self.grazers is None else np.broadcast_to(self.grazers[:, None], domain.grid)
         return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions)

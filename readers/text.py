@@ -52,8 +52,12 @@ def read_text(path: Path, limit: int) -> str:
 def _unpacked(path: Path, limit: int) -> bytes | None:
     """What a gzip or bzip2 file holds; None for any other."""
     start = read_bytes(path, 4)
-    opener: Any = gzip.open if start[:2] == b"\x1f\x8b" else bz2.open if re.match(rb"BZh\d", start) else None
-    if opener is None:
+    opener: Any
+    if start.startswith(b"\x1f\x8b"):
+        opener = gzip.open
+    elif re.match(rb"BZh\d", start):
+        opener = bz2.open
+    else:
         return None
     try:
         with opener(path) as file:

@@ -94,7 +94,12 @@ def read_trials(
     elif depleted and outcome == "rate":
         raise InputError("Depletion can be allowed for only with the amount eaten. Use --eaten, or --replaced.")
     if likelihood is None:
-        likelihood = "gaussian" if not whole else "binomial" if depleted and (prey % 1 == 0).all() else "poisson"
+        if not whole:
+            likelihood = "gaussian"
+        elif depleted and (prey % 1 == 0).all():
+            likelihood = "binomial"
+        else:
+            likelihood = "poisson"
         said.append(f"Errors are {likelihood} (--likelihood).")
     if depleted or likelihood == "binomial":
         refuse(eaten > prey, outcome, "more than the prey. If prey were replaced, use --replaced --likelihood poisson.")

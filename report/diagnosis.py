@@ -20,7 +20,7 @@ from zoograze.runner.comparisons import hyperbola_ratio
 from zoograze.runner.folders import staged
 from zoograze.scenarios.scenario import Scenario
 
-_FILES = ("diagnostics.csv", "parameters.csv", "diagnostics.png")
+_TABLE, _PARAMETERS, _FIGURE = "diagnostics.csv", "parameters.csv", "diagnostics.png"
 _CLASSES = {1: "class 1, no switching", 2: "class 2, passive switching", 3: "class 3, active switching"}
 #: Each diagnostic's attribute, and what its negative, zero and positive values mean.
 _MEANINGS = {
@@ -59,26 +59,35 @@ class Diagnosis:
     @property
     def table(self) -> pd.DataFrame:
         """A row for each diagnostic and pair of prey, with the signs found and their share of the range."""
-        rows = []
+        rows: list[dict[str, Any]] = []
         for plane in self._planes:
             pair = " and ".join(self._names[kind] for kind in plane.pair)
+            first = len(rows)
             for title, (attribute, *meanings) in _MEANINGS.items():
                 signs = Signs.of(getattr(plane, attribute))
                 found = [meaning for meaning, share in zip(meanings, signs, strict=True) if share]
-                finding = f"always: {found[0]}" if len(found) == 1 else f"in places: {'; '.join(found)}"
-                finding = finding if found else "not applicable to these prey"
+                if not found:
+                    finding = "not applicable to these prey"
+                elif len(found) == 1:
+                    finding = f"always: {found[0]}"
+                else:
+                    finding = f"in places: {'; '.join(found)}"
                 rows.append(
                     {"prey": pair, "diagnostic": title, "signs": signs.symbols, "finding": finding} | signs._asdict()
                 )
             types = ", ".join(f"type {plane.response.mixtures[kind].type}" for kind in plane.pair)
-            rows.insert(-5, {"prey": pair, "diagnostic": "II. Each prey alone", "signs": "", "finding": types})
+            rows.insert(first + 1, {"prey": pair, "diagnostic": "II. Each prey alone", "signs": "", "finding": types})
         return pd.DataFrame(rows)
 
     @property
     def switching_class(self) -> int | None:
         """1, 2 or 3; None for a function that switches in a way that could be passive or active."""
         classes = [plane.switching_class for plane in self._planes]
-        return 3 if 3 in classes else None if None in classes else max(filter(None, classes))
+        if 3 in classes:
+            return 3
+        if None in classes:
+            return None
+        return max(filter(None, classes))
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -152,15 +161,15 @@ class Diagnosis:
 
     def save(self, out: str | os.PathLike[str], *, figures: bool = True, overwrite: bool = False) -> None:
         """Write diagnostics.csv, parameters.csv and diagnostics.png, which shows the first two prey."""
-        with staged(Path(out), overwrite, _FILES) as folder:
+        with staged(Path(out), overwrite, (_TABLE, _PARAMETERS, _FIGURE)) as folder:
             write_csv(
-                self.table.assign(signs=self.table["signs"].map(lambda s: f"({s})" if s else "")), folder / _FILES[0]
+                self.table.assign(signs=self.table["signs"].map(lambda s: f"({s})" if s else "")), folder / _TABLE
             )
-            write_csv(self.parameters, folder / _FILES[1])
+            write_csv(self.parameters, folder / _PARAMETERS)
             if figures:
                 from zoograze.report.figures.contours import diagnostic_sheet
 
-                (folder / _FILES[2]).write_bytes(diagnostic_sheet(self._planes[0], self._names[:2]))
+                (folder / _FIGURE).write_bytes(diagnostic_sheet(self._planes[0], self._names[:2]))
 
 
 def _with_two_prey(scenario: Scenario) -> Scenario:

@@ -12,8 +12,11 @@ def described(label: str, found: Mapping[str, Any]) -> Iterator[str]:
         parts = []
         for name, value in fit["parameters"].items():
             ends = " to ".join("?" if end is None else figure(end) for end in fit["intervals"][name])
-            flags = ", at its bound" * (name in fit["at_bound"]) + ", not identified" * (name in fit["not_identified"])
-            parts.append(f"{name.replace('_', ' ')} {figure(value)} ({ends}{flags})")
+            if name in fit["at_bound"]:
+                ends += ", at its bound"
+            if name in fit["not_identified"]:
+                ends += ", not identified"
+            parts.append(f"{name.replace('_', ' ')} {figure(value)} ({ends})")
         yield f"  {fit['model']:<14}ΔAIC {fit['aic'] - found['fits'][0]['aic']:<8.1f}{'; '.join(parts)}"
     if found["fits"] and (spread := found["fits"][0]["dispersion"] or 1) > 1:
         yield f"  The counts vary {figure(spread)} times as much as chance allows. Intervals and tests allow for that."

@@ -70,9 +70,10 @@ class Scales:
         if units and per_day is None:
             raise InputError(f"The rate's units {units!r} are not known. Use such as /d, cells/ind/h or ng C/ind/h.")
         counted = bool(_INDIVIDUALS.search(units)) or not is_concentration(columns["prey"].units)
-        return (per_day or 1 / self.need("time_unit")) * (
-            self.need("prey_carbon") / self.need("grazer_carbon") if counted else 1
-        )
+        rate = per_day or 1 / self.need("time_unit")
+        if counted:
+            rate *= self.need("prey_carbon") / self.need("grazer_carbon")
+        return rate
 
 
 def feeding_of(fit: Mapping[str, Any], columns: Mapping[str, Column], scales: Scales) -> dict[str, Any]:
@@ -82,7 +83,7 @@ def feeding_of(fit: Mapping[str, Any], columns: Mapping[str, Column], scales: Sc
     if scales.missing:
         raise InputError(f"To write the animal in carbon, give {', and '.join(dict.fromkeys(scales.missing))}.")
     model, values = MODELS[fit["model"]], fit["parameters"]
-    power = values.get("exponent", model.fixed[1])
+    power = values.get("exponent", model.exponent)
     efficiency = values["attack_rate"] * intake / prey**power
     if fit["model"] == "linear":
         return {"response": "linear", "capture_efficiency": efficiency, "satiation": "none"}

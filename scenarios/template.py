@@ -24,15 +24,12 @@ def as_toml(value: Any, spec: Spec | None = None) -> str:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, tuple | list):
-        return (
-            as_toml(value[0]) if spec and spec.per_axis and len(value) == 1 else f"[{', '.join(map(as_toml, value))}]"
-        )
+        if spec and spec.per_axis and len(value) == 1:
+            return as_toml(value[0])
+        return f"[{', '.join(map(as_toml, value))}]"
     if isinstance(value, dict):
-        return (
-            "{"
-            + ", ".join(f"{as_toml(key)} = {as_toml(item)}" for key, item in value.items() if item is not None)
-            + "}"
-        )
+        pairs = (f"{as_toml(key)} = {as_toml(item)}" for key, item in value.items() if item is not None)
+        return "{" + ", ".join(pairs) + "}"
     return tomli_w.dumps({"_": value}).removeprefix("_ = ").strip()
 
 

@@ -72,23 +72,27 @@ class MeanFieldModel:
             raise InputError("Give the start as three numbers from 0 up, (N, P, Z), and days and interval above 0.")
         total, times = float(sum(start)), np.linspace(0, days, max(1, round(days / interval)) + 1)
         solve = self._with_lag if self.acclimation else self._without_lag
-        prey, grazers = solve(total, start[1], start[2], times)
+        _, first_prey, first_grazers = start
+        prey, grazers = solve(total, first_prey, first_grazers, times)
         columns = {"nutrient": np.maximum(total - prey - grazers, 0), "prey": prey, "grazers": grazers}
         return pd.DataFrame(columns, pd.Index(times, name="day"))
 
     def sweep(self, responses: Iterable[Response], start: Sequence[float], days: float, last: float) -> pd.DataFrame:
         """A row for each response in place of this model's own, with the prey's statistics in the `last` days."""
-        from zoograze.analysis.mean_field.npz_sweep import LOG_PREY, late_prey  # compiled on first use
+        from zoograze.analysis.mean_field.npz_sweep import LOG_PREY, Rates, late_prey  # compiled on first use
 
         if self.acclimation or len(start) != 3 or min(start[1:]) <= 0 or start[0] < 0 or not 0 < last <= days:
             raise InputError("A sweep needs no acclimation, prey and grazers at the start, and 0 < last <= days.")
-        given = [getattr(self, field.name) for field in fields(self) if field.name not in ("response", "acclimation")]
-        rates = tuple(float(value == "quadratic" if isinstance(value, str) else value) for value in given)
+        numbers: dict[str, Any] = {
+            name: float(getattr(self, name)) for name in Rates._fields if name != "quadratic_closure"
+        }
+        rates = Rates(quadratic_closure=self.closure == "quadratic", **numbers)
+        _, prey, grazers = map(float, start)
         total, rows = float(sum(start)), []
         for response in responses:
             clearance = np.array(response.clearance(total * np.exp(LOG_PREY)))
-            found = late_prey(clearance, total, float(start[1]), float(start[2]), rates, float(days), float(last))
-            rows.append([*found, float(response.clearance_slope(found[0])), math.isfinite(found[0])])
+            mean, deviation, least = late_prey(clearance, total, prey, grazers, rates, float(days), float(last))
+            rows.append([mean, deviation, least, float(response.clearance_slope(mean)), math.isfinite(mean)])
         names = ["mean_prey", "prey_standard_deviation", "least_prey", "first_order_stability", "solved"]
         return pd.DataFrame(rows, columns=names)
 
@@ -133,7 +137,7 @@ class MeanFieldModel:
         """In logarithms, so that a crash to almost nothing is followed exactly and nothing goes negative."""
 
         def rates(_: float, logs: np.ndarray) -> tuple[float, float]:
-            p, z = present * np.exp(np.minimum(logs, math.log(2 * total + 1)))
+            p, z = np.where(present, np.exp(np.minimum(logs, math.log(2 * total + 1))), 0.0)
             cleared = float(self.response.clearance(p))
             return self._growth(total - p - z, p) - cleared * z, self.assimilation * cleared * p - self._deaths(z)
 
@@ -142,7 +146,7 @@ class MeanFieldModel:
         solution = integrate.solve_ivp(rates, times[[0, -1]], start, "LSODA", times, **_TOLERANCES)
         if not solution.success:
             raise InputError(f"The mean-field model could not be solved with these rates: {solution.message}")
-        return present[:, None] * np.exp(np.minimum(solution.y, math.log(2 * total + 1)))
+        return np.where(present[:, None], np.exp(np.minimum(solution.y, math.log(2 * total + 1))), 0.0)
 
     def _with_lag(self, total: float, prey: float, grazers: float, times: np.ndarray) -> np.ndarray:
         """By the method of steps. The third variable is the integral of prey. Grazers can now eat all of it."""
@@ -150,7 +154,10 @@ class MeanFieldModel:
         past: Callable[[float], Any] = lambda time: (prey, grazers, prey * time)  # noqa: E731
 
         def rates(time: float, state: np.ndarray) -> list[float]:
-            return [*self._rates(total, state[0], state[1], max(state[2] - past(time - lag)[2], 0) / lag), state[0]]
+            prey_now, grazers_now, integral = state
+            _, _, earlier_integral = past(time - lag)
+            seen = max(integral - earlier_integral, 0) / lag
+            return [*self._rates(total, prey_now, grazers_now, seen), prey_now]
 
         def extinct(_: float, state: np.ndarray) -> float:
             return float(state[0] - _EXTINCT)
@@ -165,10 +172,9 @@ class MeanFieldModel:
                 if (inside := (times >= span[0]) & (times <= end)).any():
                     values[:, inside] = part.sol(times[inside])[:2]
             if end < span[1]:
-                after = np.append(end, times[times >= end])
-                values[:, times >= end] = self._without_lag(total, 0.0, state[1], np.append(end - 1e-9, after[1:]))[
-                    :, 1:
-                ]
+                _, survivors, _ = state
+                starving = self._without_lag(total, 0.0, survivors, np.append(end - 1e-9, times[times >= end]))
+                values[:, times >= end] = starving[:, 1:]
                 break
         return values
 

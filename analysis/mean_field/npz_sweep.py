@@ -5,6 +5,7 @@ log P and log Z, where even the steepest grazing is not stiff, and reads each re
 """
 
 import math
+from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -18,9 +19,23 @@ _LONGEST_STEP = 0.5
 _MOST_STEPS = 5_000_000
 
 
+class Rates(NamedTuple):
+    """The parameters of a `MeanFieldModel`, in a form that compiled code can read."""
+
+    growth_rate: float
+    nutrient_half_saturation: float
+    prey_mortality: float
+    assimilation: float
+    grazer_mortality: float
+    quadratic_closure: bool
+    capacity: float
+    attenuation: float
+    self_shading: float
+
+
 @numba.njit(error_model="numpy")
 def _rates(
-    log_prey: float, log_grazers: float, clearance: np.ndarray, total: float, rates: tuple
+    log_prey: float, log_grazers: float, clearance: np.ndarray, total: float, rates: Rates
 ) -> tuple[float, float]:
     growth, half, prey_mortality, assimilation, mortality, quadratic, capacity, attenuation, shading = rates
     place = min(max((log_prey - LOG_PREY[0]) / (LOG_PREY[1] - LOG_PREY[0]), 0.0), LOG_PREY.size - 1.001)
@@ -34,7 +49,7 @@ def _rates(
 
 @numba.njit(error_model="numpy")
 def late_prey(
-    clearance: np.ndarray, total: float, prey: float, grazers: float, rates: tuple, days: float, last: float
+    clearance: np.ndarray, total: float, prey: float, grazers: float, rates: Rates, days: float, last: float
 ) -> tuple[float, float, float]:
     """The mean, standard deviation and least value of the prey in the `last` days. NaN if it cannot be solved."""
     p, z, day, step = math.log(prey / total), math.log(grazers / total), 0.0, 1e-3

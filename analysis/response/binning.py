@@ -34,17 +34,19 @@ class Bins:
             if not own.any():
                 continue
             weight = sums.grazers[replicate][own]
-            *means, kinds = (values.take(replicate, axis=-1 - own.ndim)[..., own] for values in every)
-            level = np.clip((np.log10(means[0]) - _DECADES[0]) * _FINE_A_DECADE, 0, self._fine - 1).astype(int)
-            eaten, expected, low = weight * means[3], weight * self._bottle.at_mean(kinds), level.min()
+            prey, even, placed, grazing, kinds = (
+                values.take(replicate, axis=-1 - own.ndim)[..., own] for values in every
+            )
+            level = np.clip((np.log10(prey) - _DECADES[0]) * _FINE_A_DECADE, 0, self._fine - 1).astype(int)
+            eaten, expected, low = weight * grazing, weight * self._bottle.at_mean(kinds), level.min()
             rows = (
-                None,
+                None,  # no weights, so the blocks are counted
                 weight,
                 expected,
                 eaten**2,
                 eaten * expected,
                 expected**2,
-                *(weight * m for m in (*means, *kinds)),
+                *(weight * m for m in (prey, even, placed, grazing, *kinds)),
             )
             for total, row in zip(self._sums[:, replicate], rows, strict=True):
                 counts = np.bincount(level - low, row)
@@ -52,9 +54,10 @@ class Bins:
 
     def points(self) -> Points:
         """The outermost thousandth of the grazers at each end is left out."""
-        held = self._sums[1].sum(axis=0).cumsum()
+        counts, weights = self._sums[:2]
+        held = weights.sum(axis=0).cumsum()
         first, last = np.searchsorted(held, np.multiply((0.001, 0.999), held[-1]))
-        span, blocks = last + 1 - first, self._sums[0].sum(axis=1).min()
+        span, blocks = last + 1 - first, counts.sum(axis=1).min()
         bins = int(np.clip(min(span / _FINE_A_DECADE * _BINS_A_DECADE, blocks / 6), 1, _MOST_BINS))
         joined = np.add.reduceat(self._sums[..., first : last + 1], np.arange(bins) * span // bins, axis=-1)
         joined = joined[..., (joined[0] >= _FEWEST_IN_A_BIN).all(axis=0)]

@@ -15,6 +15,8 @@ from zoograze.analysis.trials.data import Trials
 from zoograze.analysis.trials.models import MODELS
 
 PARAMETERS = ("attack_rate", "handling_time", "exponent")
+#: Where each stands in an array of parameters.
+ATTACK, HANDLING, EXPONENT = range(3)
 #: Bounds on the scaled parameters: log attack, handling and exponent.
 _BOUNDS = np.array([(-25.0, 25.0), (0.0, 1e6), (0.2, 6.0)])
 _STARTS = (tuple(np.linspace(-3, 6, 7)), (0.0, 0.2, 0.6, 1.0, 2.0), (0.7, 1.0, 1.5, 2.0, 3.0))
@@ -29,7 +31,9 @@ class Problem:
 
     @cached_property
     def free(self) -> list[int]:
-        return [0, *(i for i, value in enumerate(MODELS[self.model].fixed, start=1) if value is None)]
+        model = MODELS[self.model]
+        fixed = {ATTACK: None, HANDLING: model.handling_time, EXPONENT: model.exponent}
+        return [index for index, value in fixed.items() if value is None]
 
     @cached_property
     def _scales(self) -> tuple[float, float]:
@@ -40,7 +44,8 @@ class Problem:
 
     def unscaled(self, scaled: np.ndarray) -> np.ndarray:
         prey, rate = self._scales
-        return np.array([np.exp(scaled[0]) * rate / prey ** scaled[2], scaled[1] / rate, scaled[2]])
+        log_attack, handling, exponent = scaled
+        return np.array([np.exp(log_attack) * rate / prey**exponent, handling / rate, exponent])
 
     def expected(self, scaled: np.ndarray) -> np.ndarray:
         trials = self.trials
@@ -60,8 +65,9 @@ class Problem:
         def whole(values: np.ndarray) -> np.ndarray:
             scaled = start.copy()
             scaled[free] = values
-            if hold == 0:
-                scaled[0] += (scaled[2] - start[2]) * np.log(self._scales[0])
+            if hold == ATTACK:
+                typical_prey, _ = self._scales
+                scaled[ATTACK] += (scaled[EXPONENT] - start[EXPONENT]) * np.log(typical_prey)
             return scaled
 
         if not free:
@@ -81,12 +87,15 @@ class Problem:
     @cached_property
     def best(self) -> np.ndarray:
         """Refined from the three best places on a coarse grid, and from the edge at which handling is zero."""
-        fixed: tuple[float | None, ...] = (None, *MODELS[self.model].fixed)
+        model = MODELS[self.model]
+        fixed = (None, model.handling_time, model.exponent)
         grid = product(*(starts if value is None else [value] for starts, value in zip(_STARTS, fixed, strict=True)))
         starts = sorted(map(np.array, grid), key=self.deviance)[:3]
         best = min(map(self.improved, starts), key=self.deviance)
-        edge = self.improved(best * [1, 0, 1], hold=1)
-        return edge if best[1] < 1e-6 or self.deviance(edge) <= self.deviance(best) * (1 + 1e-9) else best
+        no_handling = best.copy()
+        no_handling[HANDLING] = 0
+        edge = self.improved(no_handling, hold=HANDLING)
+        return edge if best[HANDLING] < 1e-6 or self.deviance(edge) <= self.deviance(best) * (1 + 1e-9) else best
 
     @property
     def freedom(self) -> int:
@@ -131,12 +140,15 @@ class Problem:
             likelihoods.negative_log_likelihood(self.trials, self.expected(self.best)),
         )
         intervals = {PARAMETERS[i]: self.interval(i) for i in self.free}
+        estimated = len(self.free)
+        if not self.trials.are_counts:
+            estimated += 1  # the variance
         return {
             "model": self.model,
             "parameters": {PARAMETERS[i]: float(values[i]) for i in self.free},
             "intervals": {name: [None if np.isnan(end) else end for end in ends] for name, ends in intervals.items()},
             "nll": nll,
-            "aic": 2 * nll + 2 * (len(self.free) + (not self.trials.are_counts)),
+            "aic": 2 * nll + 2 * estimated,
             "at_bound": [PARAMETERS[i] for i in self.free if np.abs(self.best[i] - _BOUNDS[i]).min() < 1e-3],
             "not_identified": [name for name, ends in intervals.items() if np.isnan(ends).any()],
             "dispersion": self.dispersion if self.trials.are_counts else None,

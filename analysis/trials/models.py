@@ -51,18 +51,19 @@ def ivlev(
 
 
 class Model(NamedTuple):
-    """`fixed` gives the handling time and the exponent, or None for one that is fitted."""
+    """A curve to fit. The handling time and the exponent are held at these values, or fitted where they are None."""
 
     expected: Callable[..., np.ndarray]
-    fixed: tuple[float | None, float | None]
     #: The name of the same curve in a scenario.
     response: str
+    handling_time: float | None = None
+    exponent: float | None = None
 
 
 MODELS = {
-    "linear": Model(hill, (0.0, 1.0), "linear"),
-    "disk": Model(hill, (None, 1.0), "disk"),
-    "ivlev": Model(ivlev, (None, 1.0), "ivlev"),
-    "sigmoid": Model(hill, (None, 2.0), "sigmoid"),
-    "free-exponent": Model(hill, (None, None), "hill"),
+    "linear": Model(hill, "linear", handling_time=0.0, exponent=1.0),
+    "disk": Model(hill, "disk", exponent=1.0),
+    "ivlev": Model(ivlev, "ivlev", exponent=1.0),
+    "sigmoid": Model(hill, "sigmoid", exponent=2.0),
+    "free-exponent": Model(hill, "hill"),
 }

@@ -8,7 +8,7 @@ from scipy import optimize, special, stats
 
 from zoograze.analysis.trials import likelihoods
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.fitting import Problem
+from zoograze.analysis.trials.fitting import ATTACK, EXPONENT, HANDLING, Problem
 
 
 def _logistic(trials: Trials, degree: int) -> tuple[np.ndarray, np.ndarray]:
@@ -43,8 +43,13 @@ def juliano(trials: Trials) -> dict[str, Any] | None:
         return None
     (line, line_z), (curve, curve_z) = _logistic(trials, 1), _logistic(trials, 2)
     clear = stats.norm.ppf(0.975)
-    kind = "II" if line_z[0] < -clear else "III" if curve_z[0] > clear and curve_z[1] < -clear else "undetermined"
-    terms, z = (line, line_z) if kind == "II" else (curve, curve_z)
+    (slope_z,), (linear_z, quadratic_z) = line_z, curve_z
+    if slope_z < -clear:
+        kind, terms, z = "II", line, line_z
+    elif linear_z > clear and quadratic_z < -clear:
+        kind, terms, z = "III", curve, curve_z
+    else:
+        kind, terms, z = "undetermined", curve, curve_z
     return {"type": kind, "terms": terms.tolist(), "p_values": (2 * stats.norm.sf(np.abs(z))).tolist()}
 
 
@@ -80,7 +85,7 @@ def verdict(fits: Mapping[str, Problem], logistic: Mapping[str, Any] | None) -> 
         gain = fits[smaller].deviance(fits[smaller].best) - fits[larger].deviance(fits[larger].best)
         return gain > fits[larger].critical(0.95)
 
-    if "free-exponent" in fits and fits["free-exponent"].best[2] > 1 and beats("free-exponent", "disk"):
+    if "free-exponent" in fits and fits["free-exponent"].best[EXPONENT] > 1 and beats("free-exponent", "disk"):
         return "III", "The fitted exponent is clearly above 1."
     if logistic and logistic["type"] == "III":
         return "III", "The share of prey eaten first rises with prey, then falls."
@@ -88,7 +93,8 @@ def verdict(fits: Mapping[str, Problem], logistic: Mapping[str, Any] | None) -> 
         return "II", "Feeding clearly saturates, and nothing shows that it first speeds up."
     if "disk" in fits:
         disk = fits["disk"]
-        attack, longest = disk.unscaled(disk.best)[0], disk.interval(1)[1]
+        attack = disk.unscaled(disk.best)[ATTACK]
+        _, longest = disk.interval(HANDLING)
         if attack * longest * disk.trials.prey.max() < 0.25:
             return "I", "Feeding is in proportion to prey, to within a fifth, over the range tried."
     return "undetermined", "These data cannot tell a straight line from a curve."

@@ -15,6 +15,8 @@ import numpy as np
 from scipy import integrate, interpolate
 
 ATTACK, SHADING, GRAZERS = 0.3, 0.005, 5.0
+#: The solver's unknowns: log P, its gradient, and B, the prey above.
+_LOG_PREY, _GRADIENT, _ABOVE = range(3)
 
 
 class State(NamedTuple):
@@ -24,7 +26,15 @@ class State(NamedTuple):
     solution: Any
 
     def prey(self, depth: np.ndarray) -> np.ndarray:
-        return np.exp(self.solution.sol(depth)[0])
+        return np.exp(self.solution.sol(depth)[_LOG_PREY])
+
+
+class Curve(NamedTuple):
+    """The steady states along a branch, as arrays."""
+
+    mean_prey: np.ndarray
+    growth_rate: np.ndarray
+    grazing: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -44,46 +54,48 @@ class Column:
         return states
 
     @cached_property
-    def curve(self) -> np.ndarray:
+    def curve(self) -> Curve:
         """Mean prey, r and grazing along the branch."""
-        return np.array([state[:3] for state in self.states]).T
+        return Curve(*np.array([(state.mean_prey, state.growth_rate, state.grazing) for state in self.states]).T)
 
     @property
     def stable(self) -> np.ndarray:
         """A state is stable where more prey needs faster growth."""
-        return np.gradient(self.curve[1]) > 0
+        return np.gradient(self.curve.growth_rate) > 0
 
     def at_mean(self, mean: float) -> State:
         return self._solve(mean, min(self.states, key=lambda state: abs(np.log(state.mean_prey / mean))))
 
     def at_rate(self, growth_rate: float) -> State:
         """The stable state with prey at this r."""
-        mean, rate = self.curve[:2, self.curve[1].argmin() :]
+        turn = self.curve.growth_rate.argmin()
+        mean, rate = self.curve.mean_prey[turn:], self.curve.growth_rate[turn:]
         if not rate[0] <= growth_rate <= rate[-1]:
             raise ValueError(f"{self} was followed for r from {rate[0]:.3g} to {rate[-1]:.3g}, not {growth_rate}.")
         return self.at_mean(float(interpolate.CubicSpline(rate, mean)(growth_rate)))
 
     def _solve(self, mean: float, near: State | None) -> State:
         def slopes(z: np.ndarray, y: np.ndarray, rate: np.ndarray) -> np.ndarray:
-            prey, gradient, above = np.exp(y[0]), y[1], y[2]
+            log_prey, gradient, above = y
+            prey = np.exp(log_prey)
             growth = rate[0] * np.exp(-self.absorption * z - SHADING * above) * (1 - prey / self.capacity)
             loss = ATTACK * prey / (1 + self.saturation * prey) * GRAZERS / mean
             return np.array([gradient, (loss - growth) / self.diffusivity - gradient**2, prey])
 
         def ends(top: np.ndarray, bottom: np.ndarray, _: np.ndarray) -> list[float]:
-            return [top[1], bottom[1], top[2], bottom[2] / (mean * self.depth) - 1]
+            return [top[_GRADIENT], bottom[_GRADIENT], top[_ABOVE], bottom[_ABOVE] / (mean * self.depth) - 1]
 
         z = self.depth * (1 - np.cos(np.linspace(0, np.pi, 201))) / 2
         if near is None:
-            guess, rate = np.array([np.log(mean) + 0 * z, 0 * z, mean * z]), ATTACK * GRAZERS
+            guess, rate = np.array([np.full_like(z, np.log(mean)), np.zeros_like(z), mean * z]), ATTACK * GRAZERS
         else:
             guess, rate = near.solution.sol(z), near.growth_rate
-            guess[0] += np.log(mean / near.mean_prey)
-            guess[2] *= mean / near.mean_prey
+            guess[_LOG_PREY] += np.log(mean / near.mean_prey)
+            guess[_ABOVE] *= mean / near.mean_prey
         solution = integrate.solve_bvp(slopes, ends, z, guess, [rate], tol=1e-5, max_nodes=20_000)
         if not solution.success:
             raise RuntimeError(f"No steady state was found for {self} at a mean prey of {mean}: {solution.message}")
-        prey = np.exp(solution.y[0])
+        prey = np.exp(solution.y[_LOG_PREY])
         eaten = integrate.simpson(ATTACK * prey**2 / (1 + self.saturation * prey), x=solution.x)
         return State(mean, float(solution.p[0]), float(eaten / (mean * self.depth)), solution)
 

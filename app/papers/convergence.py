@@ -20,7 +20,7 @@ FEWEST_CELLS = 20
 
 
 def reproduce(book: Workbook) -> None:
-    column = Column(100, 0.02)
+    column = Column(depth=100, saturation=0.02)
     state = column.at_rate(RATE)
     exact = np.array([state.mean_prey, state.grazing])
     title = "Morozov's deep column at r = 4 /d: the larger error of mean prey and grazing. Hollow: too few agents."

@@ -90,10 +90,11 @@ def _against_the_hyperbola(book: Workbook) -> None:
 
 
 def _map(ax: Axes, x: np.ndarray, y: np.ndarray, values: Any, labels: tuple[str, str, str], title: str) -> None:
+    x_label, y_label, colour_label = labels
     filled = ax.pcolormesh(x, y, values, norm=LogNorm(), shading="gouraud")
-    ax.set(xscale="log", xlabel=labels[0], ylabel=labels[1], title=title)
+    ax.set(xscale="log", xlabel=x_label, ylabel=y_label, title=title)
     plain_log_ticks(ax.xaxis)
-    plain_log_ticks(ax.figure.colorbar(filled, ax=ax, label=labels[2]).ax.yaxis)
+    plain_log_ticks(ax.figure.colorbar(filled, ax=ax, label=colour_label).ax.yaxis)
 
 
 def _size_and_turbulence(book: Workbook) -> None:

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from scipy import signal
 
 import zoograze
-from zoograze.papers.workbook import Workbook
+from zoograze.papers.workbook import Workbook, yes_or_no
 from zoograze.report.figures.style import SERIES
 
 START, STEADY = (1.6, 0.2, 0.2), (0.76, 0.32, 0.92)
@@ -38,14 +38,15 @@ def curve(name: str, **changes: Any) -> zoograze.Response:
 def courses(name: str, start: tuple, days: float, closure: str = "linear", lag: float = 0) -> list[pd.DataFrame]:
     """The mean-field model, and living agents in a stirred bottle, at the same times."""
     exact = zoograze.MeanFieldModel(curve(name), closure=closure, acclimation=lag).run(start, days, 0.01).iloc[1:]
+    nutrient, prey, grazers = start
     model = zoograze.GrazingModel(
         rng=0,
         domain={"shape": "column", "cells": 1},
         time={"days": days, "step": 0.01},
-        nutrient={"mean": start[0], "half_saturation": 1},
-        prey={"mean": start[1]},
+        nutrient={"mean": nutrient, "half_saturation": 1},
+        prey={"mean": prey},
         growth={"rate": 2, "mortality": 0.1},
-        grazers={"count": 20, "biomass": start[2]},
+        grazers={"count": 20, "biomass": grazers},
         life={"enabled": True, "closure": closure},
         feeding=FEEDING[name] | {"acclimation": lag},
     )
@@ -75,11 +76,11 @@ def _draw(ax: Axes, title: str, exact: pd.DataFrame, agents: pd.DataFrame) -> No
 
 
 def _dynamics(book: Workbook, ax: Axes, name: str) -> None:
-    both = courses(name, START, 60)
-    settles = ["yes" if course["prey"].loc[40:].std() < 0.001 else "no" for course in both]
-    book.compare(f"{name}: steady by day 40", settles[0], paper=SETTLES[name], agents=settles[1])
-    if settles[0] == "yes":
-        book.compare_worst(f"{name}: N, P and Z through time", both[0], both[1], 0.03)
+    mean_field, living = both = courses(name, START, 60)
+    settles, agents_settle = (yes_or_no(course["prey"].loc[40:].std() < 0.001) for course in both)
+    book.compare(f"{name}: steady by day 40", settles, paper=SETTLES[name], agents=agents_settle)
+    if settles == "yes":
+        book.compare_worst(f"{name}: N, P and Z through time", mean_field, living, 0.03)
     else:
         exact, agents = (np.diff(course.index[signal.find_peaks(course["prey"])[0]]).mean() for course in both)
         book.compare(f"{name}: period, d", exact, agents=agents, tolerance=0.05)
@@ -88,7 +89,8 @@ def _dynamics(book: Workbook, ax: Axes, name: str) -> None:
 
 def _lag(book: Workbook) -> None:
     (state,) = zoograze.MeanFieldModel(curve("Sigmoid"), closure="quadratic").steady_states(sum(START))
-    settled = courses("Sigmoid", START, 30, "quadratic")[1].iloc[-1]
+    _, living = courses("Sigmoid", START, 30, "quadratic")
+    settled = living.iloc[-1]
     for pool, exact, stated in zip(POOLS, (state.nutrient, state.prey, state.grazers), STEADY, strict=True):
         book.compare(
             f"Sigmoid, quadratic closure: steady {pool}", exact, paper=stated, agents=settled[pool], tolerance=0.02
@@ -98,7 +100,7 @@ def _lag(book: Workbook) -> None:
         in_theory, by_agents = ("yes" if own.loc[35:].std() < own.loc[10:25].std() else "no" for own in prey)
         book.compare(f"A lag of {lag} d is damped", in_theory, paper=damped, agents=by_agents)
     with book.figure("figure-6", "A lag of 3 d. Lines: mean field. Dots: agents.", 1, 1) as (ax,):
-        both = courses("Sigmoid", STEADY, 25, "quadratic", 3)
+        both = courses("Sigmoid", STEADY, 25, "quadratic", lag=3)
         exact, agents = (float((course["prey"] < 1e-9).idxmax()) for course in both)
         book.compare("A lag of 3 d: the day the prey dies out", exact, agents=agents, tolerance=0.05)
         book.claim("That is after about two to three weeks", 13 < exact < 22, 13 < agents < 22)

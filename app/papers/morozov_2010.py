@@ -80,12 +80,15 @@ def _stated_rise(depth: float, b: float) -> str | None:
     """What the paper's text says. For the deep column it does not give the b at which the rise ends."""
     if depth < 50:
         return "yes" if b < 0.005 else "no"
-    return "yes" if b <= 0.08 else "no" if b >= 0.14 else None
+    if b <= 0.08:
+        return "yes"
+    return "no" if b >= 0.14 else None
 
 
 def _profiles(book: Workbook) -> None:
-    column = Column(100, 0.02)
-    states = [column.at_mean(mean) for mean in ((4,) if book.quick else (2, 4, 6))]
+    column = Column(depth=100, saturation=0.02)
+    means = (4,) if book.quick else (2, 4, 6)
+    states = [column.at_mean(mean) for mean in means]
     fields = run_agents(column, [state.growth_rate for state in states]).dataset
     with book.figure("figure-4", "Profiles for b = 0.02. Lines: continuum. Dots: agents.", 1, 2) as axes:
         for point, (state, colour) in enumerate(zip(states, SERIES, strict=False)):
@@ -102,7 +105,7 @@ def _profiles(book: Workbook) -> None:
 
 def _two_states(book: Workbook) -> None:
     """Below r = a Z0 the empty column is stable, but a rich one survives because its grazers are saturated."""
-    column, rate = Column(10, 0.14), 1.2
+    column, rate = Column(depth=10, saturation=0.14), 1.2
     rich, poor = (
         points(run_agents(column, [rate], {"prey.mean": start / MICROGRAMS, "time.days": 60}))["mean_prey"].item()
         for start in (20, 0.5)
@@ -115,7 +118,7 @@ def _two_states(book: Workbook) -> None:
     )
     book.claim(
         "The same water has a second stable state, without prey",
-        column.curve[1].min() < rate < column.curve[1, 0],
+        column.curve.growth_rate.min() < rate < column.curve.growth_rate[0],
         poor < 1e-3,
     )
     with book.figure("two-states", "Two stable states at 10 m, b = 0.14", 1, 1) as (ax,):
@@ -129,15 +132,26 @@ def _two_states(book: Workbook) -> None:
 
 
 def _absorption(book: Workbook) -> None:
-    clear, dim, rates = Column(100, 0.02), Column(100, 0.02, absorption=0.02), (8,) if book.quick else (4, 6, 8)
+    clear, dim, rates = (
+        Column(depth=100, saturation=0.02),
+        Column(depth=100, saturation=0.02, absorption=0.02),
+        (8,) if book.quick else (4, 6, 8),
+    )
     agents = points(run_agents(dim, rates)).to_numpy()
     exact = [[state.mean_prey, state.grazing] for state in map(dim.at_rate, rates)]
     book.compare_worst("Light absorbed at 0.02 /m: mean prey and grazing", exact, agents, 0.02)
     above_clear = all(grazing > clear.at_mean(mean).grazing for mean, grazing in agents)
-    book.claim("Absorption raises grazing at the same mean prey", (dim.curve[2] > clear.curve[2]).all(), above_clear)
+    book.claim(
+        "Absorption raises grazing at the same mean prey", (dim.curve.grazing > clear.curve.grazing).all(), above_clear
+    )
     with book.figure("absorption", "Light absorbed by water, b = 0.02", 1, 1) as (ax,):
         for column, colour in zip((clear, dim), SERIES, strict=False):
-            ax.plot(column.curve[0], column.curve[2], color=colour, label=f"Continuum, l = {column.absorption:g} /m")
+            ax.plot(
+                column.curve.mean_prey,
+                column.curve.grazing,
+                color=colour,
+                label=f"Continuum, l = {column.absorption:g} /m",
+            )
         ax.plot(*agents.T, "o", color=SERIES[1], label="Agents")
         ax.set(xlabel=PREY, ylabel=GRAZING)
         ax.legend()
@@ -146,7 +160,7 @@ def _absorption(book: Workbook) -> None:
 def _appendix(book: Workbook) -> None:
     """The closed forms hold without mixing and capacity. The solver is given very little of each."""
     for absorption in (0.0, 0.02):
-        column = Column(100, 0.0, absorption, diffusivity=0.01, capacity=1e6)
+        column = Column(depth=100, saturation=0.0, absorption=absorption, diffusivity=0.01, capacity=1e6)
         mean, grazing = points(run_agents(column, [5], {"mixing.vertical": 0})).iloc[0]
         book.compare(
             f"Appendix with l = {absorption:g}: grazing at a mean of {mean:.3g} µg C/L (misprints mended)",

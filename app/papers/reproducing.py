@@ -21,7 +21,7 @@ PAPERS = {
     "gentleman-2003": 1,
     "convergence": 4,
 }
-_TABLES = ("comparisons.csv", "comparisons.md")
+_CSV, _MARKDOWN = "comparisons.csv", "comparisons.md"
 
 
 def reproduce(
@@ -39,8 +39,9 @@ def reproduce(
     if paper is not None and paper not in PAPERS:
         raise InputError(f"There is no paper called {paper}. {suggest(paper, PAPERS, 'known ones')}")
     if out is not None:
-        check_destination(Path(out), overwrite, _TABLES)
-    books = [Workbook(name, quick) for name in ([paper] if paper else PAPERS)]
+        check_destination(Path(out), overwrite, (_CSV, _MARKDOWN))
+    names = [paper] if paper else list(PAPERS)
+    books = [Workbook(name, quick) for name in names]
     with progress_bar(sum(PAPERS[book.source] for book in books), shown=progress) as bar:
         for book in books:
             bar.say(f"Redoing {book.source}")
@@ -49,9 +50,9 @@ def reproduce(
     table = pd.DataFrame([_row(comparison) for book in books for comparison in book.comparisons])
     if out is not None:
         figures = {name: picture for book in books for name, picture in book.figures.items()}
-        with staged(Path(out), overwrite, (*_TABLES, *figures)) as folder:
-            write_csv(table, folder / _TABLES[0])
-            (folder / _TABLES[1]).write_text(markdown(table), encoding="utf-8")
+        with staged(Path(out), overwrite, (_CSV, _MARKDOWN, *figures)) as folder:
+            write_csv(table, folder / _CSV)
+            (folder / _MARKDOWN).write_text(markdown(table), encoding="utf-8")
             for name, picture in figures.items():
                 (folder / name).write_bytes(picture)
     return table
@@ -66,7 +67,9 @@ def markdown(table: pd.DataFrame) -> str:
     """A table for each paper."""
 
     def shown(value: Value) -> str:
-        return value if isinstance(value, str) else "" if pd.isna(value) else f"{value:.4g}"
+        if isinstance(value, str):
+            return value
+        return "" if pd.isna(value) else f"{value:.4g}"
 
     lines = []
     for source, rows in table.groupby("source", sort=False):

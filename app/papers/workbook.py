@@ -15,6 +15,10 @@ _UNMET = "not met"
 Value = float | str | None
 
 
+def yes_or_no(holds: Any) -> str:
+    return "yes" if holds else "no"
+
+
 @dataclass(frozen=True)
 class Comparison:
     """Numbers agree within `tolerance` of the continuum's, and words agree exactly.
@@ -35,7 +39,9 @@ class Comparison:
         others = [value for value in (None if self.differs else self.paper, self.agents) if value is not None]
         if self.continuum == _UNMET or not all(map(self._agrees, others)):
             return "FAIL"
-        return ("pass; paper differs" if others else "paper differs") if self.differs else "pass"
+        if not self.differs:
+            return "pass"
+        return "pass; paper differs" if others else "paper differs"
 
     def _agrees(self, value: float | str) -> bool:
         if isinstance(value, str) or isinstance(self.continuum, str):
@@ -75,8 +81,8 @@ class Workbook:
 
     def claim(self, statement: str, holds: Any, agents: Any = None) -> None:
         """Something that the paper says in words."""
-        words = [None if value is None else "yes" if value else "no" for value in (holds, agents)]
-        self.compare(statement, str(words[0]), paper="yes", agents=words[1])
+        found = None if agents is None else yes_or_no(agents)
+        self.compare(statement, yes_or_no(holds), paper="yes", agents=found)
 
     @contextmanager
     def figure(self, name: str, title: str, rows: int, columns: int) -> Iterator[np.ndarray]:

@@ -90,7 +90,7 @@ def _merit(rows: list[Row]) -> tuple[int, bool]:
     """The most numbers in rows of one width, and whether a row of words is as wide."""
     numbers: Counter[int] = Counter()
     for row in rows:
-        numbers[len(row.cells)] += row.numbers * (len(row.cells) > 1)
+        numbers[len(row.cells)] += row.numbers if len(row.cells) > 1 else 0
     width, count = max(numbers.items(), key=lambda item: item[1], default=(0, 0))
     return count, any(len(row.cells) == width and not row.numbers for row in rows)
 

@@ -25,7 +25,11 @@ class View:
     def positions(self, tracks: Mapping[str, np.ndarray]) -> np.ndarray:
         """Indexed [frame, agent, axis]. A column has no x, so its agents are spread sideways to be seen."""
         y = tracks[f"track_{self.down}"]
-        x = np.random.default_rng(0).uniform(0.02, 0.98, y.shape[1]) + 0 * y if self.is_column else tracks["track_x"]
+        if self.is_column:
+            sideways = np.random.default_rng(0).uniform(0.02, 0.98, y.shape[1])
+            x = np.where(np.isfinite(y), sideways, np.nan)
+        else:
+            x = tracks["track_x"]
         return np.stack([x, y], axis=-1) / self._scale
 
     def label(self, ax: Axes, masked: bool = False) -> None:
@@ -36,15 +40,17 @@ class View:
             ax.set_xticks([])
         elif "latitude" in self._layout:
             west, south = (float(self._layout[name][0]) for name in ("longitude", "latitude"))
-            x = f"East of {abs((west + 180) % 360 - 180):.4g}°{'WE'[west % 360 < 180]} ({x_unit})"
-            y = f"North of {abs(south):.4g}°{'SN'[south >= 0]} ({y_unit})"
-        grey = "; grey is land or cloud" if self.down == "y" else "; grey: no data"
+            x = f"East of {abs((west + 180) % 360 - 180):.4g}°{'E' if west % 360 < 180 else 'W'} ({x_unit})"
+            y = f"North of {abs(south):.4g}°{'N' if south >= 0 else 'S'} ({y_unit})"
+        if masked:
+            x += "; grey is land or cloud" if self.down == "y" else "; grey: no data"
         ax.set(
             xlim=self.extent[0],
             ylim=self.extent[1, :: -1 if self.down == "depth" else 1],
-            xlabel=x + grey * masked,
+            xlabel=x,
             ylabel=y,
         )
-        shape = np.diff(self.extent).ravel() * self._scale
-        true_to_scale = self.down == "y" and 0.2 < shape[0] / shape[1] < 5
-        ax.set_aspect(self._scale[1] / self._scale[0] if true_to_scale else "auto")
+        width, height = np.diff(self.extent).ravel() * self._scale
+        true_to_scale = self.down == "y" and 0.2 < width / height < 5
+        x_scale, y_scale = self._scale
+        ax.set_aspect(y_scale / x_scale if true_to_scale else "auto")

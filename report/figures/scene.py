@@ -73,7 +73,7 @@ class Scene:
         self._figure: Any
         with style.styled(11.2, 4.2, dpi=100) as self._figure:
             water, response = self._figure.subfigures(1, 2, width_ratios=(2.3, 1))
-            axes = water.subplots(1, 1 + self._view.is_column, sharey=True, squeeze=False)[0]
+            axes = water.subplots(1, 2 if self._view.is_column else 1, sharey=True, squeeze=False)[0]
             self._artists = self._draw_water(axes, first) + self._draw_response(response.subplots())
             self._profiles = self._draw_profiles(axes[1], first) if self._view.is_column else []
             self._set_scales(scales)
@@ -99,7 +99,8 @@ class Scene:
         self._bottle_line.axes.set(xlim=prey[[0, -1]], ylim=(0, 1.25 * scales.most_grazing))
         if self._bottle is not None:
             self._bottle_line.set_data(prey, self._bottle.intake(prey))
-        for line in self._profiles[:1]:
+        if self._profiles:
+            line = self._profiles[0]
             least = min(scales.least_prey, self._mean_grazers / 10)
             line.axes.set_xlim(least / 1.5, 2 * max(scales.most_prey, scales.most_grazers))
             style.plain_log_ticks(line.axes.xaxis, most=4)
@@ -116,10 +117,14 @@ class Scene:
             density.set_segments(self._density_lines(moment.grazers))
         light = self._daylight is not None and abs(moment.day % 1 - 0.5) < self._daylight / 2
         sky.set(visible=self._daylight is not None, facecolor=style.ORANGE if light else "black")
-        clock.set_text(moment.caption + ("" if self._daylight is None else ", daylight" if light else ", night"))
-        mean_field.set_data(*moment.trace[[0, 2]])
-        trace.set_data(*moment.trace[:2])
-        latest.set_data(*moment.trace[:2, -1:])
+        caption = moment.caption
+        if self._daylight is not None:
+            caption += ", daylight" if light else ", night"
+        clock.set_text(caption)
+        mean_prey, grazing, mean_field_grazing = moment.trace
+        mean_field.set_data(mean_prey, mean_field_grazing)
+        trace.set_data(mean_prey, grazing)
+        latest.set_data(mean_prey[-1:], grazing[-1:])
         for line, values in zip(self._profiles, (moment.prey, moment.grazers), strict=False):
             line.set_xdata(values)
         self._figure.canvas.restore_region(self._background)

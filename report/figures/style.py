@@ -57,7 +57,12 @@ def plain_log_ticks(axis: Axis, most: int = 9) -> None:
     """Label a logarithmic axis 0.1, 1, 10, and more finely where it is short."""
     low, high = sorted(axis.get_view_interval())
     ratio = high / low
-    steps = (1,) if ratio > 150 or (most < 5 and ratio > 10) else (1, 2, 5) if ratio > 6 else range(1, 10)
+    if ratio > 150 or (most < 5 and ratio > 10):
+        steps = [1]
+    elif ratio > 6:
+        steps = [1, 2, 5]
+    else:
+        steps = list(range(1, 10))
     axis.set_major_locator(LogLocator(subs=steps, numticks=most))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}" if 1e3 <= value < 1e7 else f"{value:.4g}"))
     axis.set_minor_formatter(NullFormatter())

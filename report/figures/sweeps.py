@@ -1,5 +1,6 @@
 """A sweep's results: lines for one key, heat maps for more, and the runs against their ratio of times."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -15,6 +16,7 @@ from zoograze.scenarios.scenario import Scenario
 _SHOWN = {"shift": "Apparent K over the bottle's", "gain": "Final grazing over the mean field"}
 _MARKERS = {"III": "^", "II": "o", "I": "s", "undetermined": "X"}
 _MOST_PANELS = 12
+_MOST_MARKED_CELLS = 400
 _WIDEST_COLOURS = 12.0
 
 
@@ -45,7 +47,7 @@ def _lines(table: pd.DataFrame, key: str, shown: list[str]) -> bytes:
     with style.styled(5 * len(shown), 4) as figure:
         for ax, name in zip(figure.subplots(1, len(shown), squeeze=False).flat, shown, strict=True):
             ax.axhline(1, color=style.GREY, lw=1, ls="--")
-            ax.plot(table[name].groupby(x).mean(), color=style.BLUE, lw=1.3 * numeric)
+            ax.plot(table[name].groupby(x).mean(), color=style.BLUE, lw=1.3 if numeric else 0)
             _by_type(ax, x, table[name], table["apparent.type"], style.BLUE)
             ax.set(xlabel=_label(key), ylabel=_SHOWN[name])
             if not numeric:
@@ -57,29 +59,39 @@ def _lines(table: pd.DataFrame, key: str, shown: list[str]) -> bytes:
         return style.png(figure)
 
 
+def _mark(kind: object) -> str:
+    """What a heat map's cell says of its type."""
+    if not isinstance(kind, str):
+        return "no run"
+    return "?" if kind == "undetermined" else kind
+
+
 def _heat_maps(table: pd.DataFrame, keys: Sequence[str], name: str) -> bytes:
     facets = list(table.groupby(list(keys[2:])))[:_MOST_PANELS] if keys[2:] else [((), table)]
     across, farthest = min(len(facets), 3), float(np.exp(np.abs(np.log(table[name].clip(lower=1e-3))).max()))
     reach = min(max(farthest, 1.2), _WIDEST_COLOURS)
-    with style.styled(1.5 + 4.4 * across, 0.4 + 3.6 * -(-len(facets) // across)) as figure:
+    down = math.ceil(len(facets) / across)
+    with style.styled(1.5 + 4.4 * across, 0.4 + 3.6 * down) as figure:
         for place, (values, rows) in enumerate(facets, start=1):
-            ax, cells = figure.add_subplot(-(-len(facets) // across), across, place), rows.groupby([keys[1], keys[0]])
+            ax, cells = figure.add_subplot(down, across, place), rows.groupby([keys[1], keys[0]])
             means, types = cells[name].mean().unstack(), cells["apparent.type"].agg(lambda own: own.mode()[0]).unstack()
             colours = cmocean.tools.crop_by_percent(cmocean.cm.balance, 40).with_extremes(bad="none")
             ax.patch.set(hatch="//", edgecolor=style.LAND)
             image = ax.imshow(means.clip(lower=1e-3), colours, LogNorm(1 / reach, reach), aspect="auto", origin="lower")
-            for (row, column), kind in np.ndenumerate(types.to_numpy()) if means.size <= 400 else ():
-                mark = "?" if kind == "undetermined" else kind if isinstance(kind, str) else "no run"
-                ax.text(column, row, mark, ha="center", va="center", fontsize=9)
-            ax.set_xticks(range(means.shape[1]), map(_short, means.columns), rotation=45 * (means.shape[1] > 5))
+            if means.size <= _MOST_MARKED_CELLS:
+                for (row, column), kind in np.ndenumerate(types.to_numpy()):
+                    ax.text(column, row, _mark(kind), ha="center", va="center", fontsize=9)
+            ax.set_xticks(range(means.shape[1]), map(_short, means.columns), rotation=45 if means.shape[1] > 5 else 0)
             ax.set_yticks(range(means.shape[0]), map(_short, means.index))
             title = ", ".join(f"{key} = {_short(value)}" for key, value in zip(keys[2:], values, strict=True))
             ax.set(xlabel=_label(keys[0]), ylabel=_label(keys[1]), title=title)
         bar = figure.colorbar(image, ax=figure.axes, label=_SHOWN[name], extend="both" if farthest > reach else None)
         style.plain_log_ticks(bar.ax.yaxis)
-        unsure = (table["apparent.type"] == "undetermined").any()
-        key = "Each cell gives the apparent type." + " ?: undetermined." * bool(unsure)
-        key += " Hatched: K was not reached." * bool(table.groupby(list(keys))[name].count().eq(0).any())
+        key = "Each cell gives the apparent type."
+        if (table["apparent.type"] == "undetermined").any():
+            key += " ?: undetermined."
+        if table.groupby(list(keys))[name].count().eq(0).any():
+            key += " Hatched: K was not reached."
         figure.suptitle(key, x=0.01, ha="left", fontsize=10)
         return style.png(figure)
 

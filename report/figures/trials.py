@@ -1,5 +1,6 @@
 """Fitted responses over the trials that they were fitted to."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,7 +24,7 @@ def fitted(ax: Axes, trials: Trials, found: Mapping[str, Any]) -> None:
     prey = np.linspace(trials.prey.max() / 1000, trials.prey.max(), 300)
     for rank, fit in enumerate(found["fits"]):
         model, values = MODELS[fit["model"]], fit["parameters"]
-        shape = values.get("handling_time", model.fixed[0]), values.get("exponent", model.fixed[1])
+        shape = values.get("handling_time", model.handling_time), values.get("exponent", model.exponent)
         expected = model.expected(prey, np.full(prey.size, effort), trials.depleted, values["attack_rate"], *shape)
         label = f"{fit['model']}, ΔAIC {fit['aic'] - found['fits'][0]['aic']:.1f}"
         colour = style.SERIES[list(MODELS).index(fit["model"])]
@@ -44,16 +45,21 @@ def fitted(ax: Axes, trials: Trials, found: Mapping[str, Any]) -> None:
 def trial_sheet(panels: Mapping[str, tuple[Trials, Mapping[str, Any]]], columns: Mapping[str, Column]) -> bytes:
     shown = list(panels.items())[:_MOST_PANELS]
     across = min(len(shown), 2 if len(shown) == 4 else 3)
+    down = math.ceil(len(shown) / across)
     outcome = columns.get("eaten") or columns["rate"]
-    with style.styled(5.2 * across + 1, 4.2 * -(-len(shown) // across), dpi=130) as figure:
+    with style.styled(5.2 * across + 1, 4.2 * down, dpi=130) as figure:
         for place, (label, (trials, found)) in enumerate(shown, start=1):
-            ax = figure.add_subplot(-(-len(shown) // across), across, place)
+            ax = figure.add_subplot(down, across, place)
             fitted(ax, trials, found)
-            per = " per grazer and unit of time" if np.ptp(trials.effort) else " in a trial" * ("eaten" in columns)
+            amount = _labelled(outcome)
+            if np.ptp(trials.effort):
+                amount += " per grazer and unit of time"
+            elif "eaten" in columns:
+                amount += " in a trial"
             ax.set(
                 title=f"{label[:40]}: type {found['type']}",
                 xlabel=_labelled(columns["prey"]),
-                ylabel=_labelled(outcome) + per,
+                ylabel=amount,
             )
         return style.png(figure)
 
