@@ -5,7 +5,19 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A setting or a file cannot be used. The message names the cause and the fix."""
+    """A setting or a file cannot be used. The message names the cause and the fix.
+
+    It is a `ValueError`.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> try:
+    ...     zoograze.functional_response("ivlev", max_rate=-1)
+    ... except zoograze.InputError as error:
+    ...     print("feeding.max_rate" in str(error))
+    True
+    """
 
 
 def suggest(word: str, known: Iterable[str], noun: str) -> str:

@@ -15,7 +15,32 @@ from zoograze.scenarios.loading import ScenarioLike, load_scenario
 def multi_prey_response(
     name: str | Callable[..., Any], kinds: int = 2, *, turbulence: float = 0.0, **feeding: Any
 ) -> MultiPreyResponse:
-    """A response to `kinds` prey. The keywords are keys of a scenario's [feeding] table."""
+    """Make the bottle curve of an animal that is offered several kinds of prey.
+
+    Parameters
+    ----------
+    name : str or function
+        A response from docs/responses.md, such as "disk", "proportion" or "switching". Or your own function, from
+        prey (mmol C m-3) to intake (per day), both with the kind of prey as their first axis.
+    kinds : int
+        How many kinds of prey there are.
+    turbulence : float
+        The turbulent speed, m/s. Only the "sceb" response feels it.
+    **feeding
+        Keys of a scenario's [feeding] table, such as `max_rate` (per day), `half_saturation` (mmol C m-3) and
+        `preferences` (one for each kind).
+
+    Returns
+    -------
+    MultiPreyResponse
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> animal = zoograze.multi_prey_response("disk", kinds=2, max_rate=2, half_saturation=4)
+    >>> animal.intake([3, 1]).round(3).tolist()
+    [0.75, 0.25]
+    """
     if not isinstance(kinds, int) or kinds < 1:
         raise InputError(f"kinds must be a whole number from 1 up; got {kinds!r}.")
     changes = {"kinds": {str(kind): {} for kind in range(kinds)}, "mixing.turbulence": turbulence}
@@ -26,7 +51,30 @@ def multi_prey_response(
 def functional_response(
     name: str | Callable[..., Any] = "disk", *, turbulence: float = 0.0, **feeding: Any
 ) -> Response:
-    """A response to one prey, such as `functional_response("ivlev", max_rate=1.5, half_saturation=4)`."""
+    """Make a bottle curve: how fast an animal eats one kind of prey in evenly mixed water.
+
+    Parameters
+    ----------
+    name : str or function
+        A response from docs/responses.md, such as "disk", "ivlev" or "sigmoid". Or your own function, from prey
+        (mmol C m-3) to intake (per day).
+    turbulence : float
+        The turbulent speed, m/s. Only the "sceb" response feels it.
+    **feeding
+        Keys of a scenario's [feeding] table, such as `max_rate` (per day), and either `half_saturation`
+        (mmol C m-3) or `capture_efficiency` (for the disk, m3 per mmol C per day).
+
+    Returns
+    -------
+    Response
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> ivlev = zoograze.functional_response("ivlev", max_rate=1.5, half_saturation=4)
+    >>> ivlev.intake([0, 4, 8]).round(3).tolist()
+    [0.0, 0.75, 1.125]
+    """
     return multi_prey_response(name, 1, turbulence=turbulence, **feeding).along([1])
 
 
@@ -37,5 +85,28 @@ def diagnose(
     group: str | None = None,
     max_prey: float | None = None,
 ) -> Diagnosis:
-    """Examine a scenario's response, or that of one `group`, with each prey from none to `max_prey`."""
+    """Find what a scenario's response assumes about feeding on mixed prey, without running it.
+
+    Parameters
+    ----------
+    scenario : str, path or Scenario
+        A built-in name, a TOML file or a `Scenario`. If it has only one kind of prey, that is offered twice.
+    changes : mapping, optional
+        Other values for its keys, such as ``{"feeding.response": "disk"}``.
+    group : str, optional
+        The group of grazers to examine, where the scenario has several.
+    max_prey : float, optional
+        Each prey is examined from nearly none up to this, mmol C m-3. The default is the most that a cell of the
+        scenario is likely to hold.
+
+    Returns
+    -------
+    Diagnosis
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> zoograze.diagnose("two-prey", {"feeding.response": "disk"}, max_prey=20).switching_class
+    1
+    """
     return Diagnosis(load_scenario(scenario, changes), group, max_prey)

@@ -19,7 +19,36 @@ def export(
     block: int | Sequence[int] | None = None,
     changes: Mapping[str, Any] | None = None,
 ) -> str:
-    """Settings for the model `to`, or a CSV `table`, from the run's main curve or that of blocks of `block` cells."""
+    """Write a run's apparent response as settings for an ocean model.
+
+    The text gives the best fit that the model can express. Its comments give the range of prey and the error.
+
+    Parameters
+    ----------
+    run : Result, str or path
+        A result, a run's folder, or another model's netCDF output.
+    to : str
+        "marbl", "pisces", "wombat", "darwin" or "oceanbiome", each in its own names and units. Or "table", for a CSV
+        of the measured points and each fit (prey in mmol C m-3, grazing per day).
+    block : int or sequence of int, optional
+        Export the curve that a grid cell of this size would see, in the run's cells: one number, or one for each
+        axis, x first. The default is the run's main curve.
+    changes : mapping, optional
+        For another model's output, its bottle curve, such as ``{"feeding.half_saturation": 5}``.
+
+    Returns
+    -------
+    str
+        The text. Nothing is written to disk.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> result = zoograze.run("fixed-patches", {"grazers.count": 500, "time.days": 0.1}, seed=1, replicates=1)
+    >>> settings = zoograze.export(result, "marbl")
+    >>> "z_umax_0_per_day" in settings
+    True
+    """
     if (to := to.lower()) not in (names := [*TARGETS, "table"]):
         raise InputError(f"There is no model {to}. {suggest(to, names, 'choices')}")
     measurement = measured(apparent_response(run, changes, blocks=None if block is None else [block]))

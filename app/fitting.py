@@ -26,7 +26,29 @@ _MOST_GROUPS = 100
 
 
 class TrialFit:
-    """Five responses fitted to feeding trials. `summary` is what `zoograze fit --json` prints."""
+    """Five responses fitted to feeding trials.
+
+    `fit` makes one. Print it to compare the fits, and use `scenario` to put the fitted animal in patchy water.
+
+    Attributes
+    ----------
+    summary : dict
+        What `zoograze fit --json` prints: the `type`, its `reason`, and the `fits`, best first. Their parameters are
+        in the file's own units.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> import pandas as pd
+    >>> trials = pd.DataFrame({"prey": [5, 10, 20, 40, 80, 160, 320], "eaten": [3, 6, 9, 14, 16, 18, 19]})
+    >>> trials.to_csv("trials.csv", index=False)
+    >>> fitted = zoograze.fit("trials.csv")
+    >>> scenario = fitted.scenario(
+    ...     "bloom", model="disk", prey_carbon="50 ng C", grazer_carbon="1 ug C", volume="10 mL", time_unit="24 h"
+    ... )
+    >>> round(scenario.feeding.max_rate, 1)  # per day
+    1.0
+    """
 
     def __init__(self, file: TrialFile, name: str) -> None:
         self._file, self._name, trials = file, name, file.trials
@@ -55,9 +77,29 @@ class TrialFit:
         volume: str | None = None,
         time_unit: str | None = None,
     ) -> Scenario:
-        """`base` with the fitted animal: `model`, or else the best fit whose parameters are all known.
+        """Make a scenario with the fitted animal, in units of carbon.
 
-        The other arguments are quantities such as "2 ng C". An error names those that the file makes necessary.
+        The last four arguments are needed only where the file's own units leave them open. An error names those.
+
+        Parameters
+        ----------
+        base : str, path or Scenario
+            The scenario that gives the water and everything else.
+        model : str, optional
+            "linear", "disk", "ivlev", "sigmoid" or "free-exponent". The default is the best fit whose parameters are
+            all known.
+        prey_carbon : str, optional
+            The carbon in one prey, such as "2 ng C".
+        grazer_carbon : str, optional
+            The carbon in one grazer, such as "5 ug C".
+        volume : str, optional
+            The volume of a trial, such as "250 mL".
+        time_unit : str, optional
+            The file's unit of time or, if it has no durations, the length of a trial, such as "24 h".
+
+        Returns
+        -------
+        Scenario
         """
         fits = {fit["model"]: fit for fit in self.summary["fits"]}
         if model is not None and model not in fits:
@@ -71,7 +113,17 @@ class TrialFit:
         return scenario.changed({"feeding": feeding, "name": Path(self._name).stem, "description": about})
 
     def save(self, out: str | os.PathLike[str], *, figures: bool = True, overwrite: bool = False) -> None:
-        """Write fit.json, and the fits over the data as fit.png."""
+        """Write fit.json, and the fits over the data as fit.png.
+
+        Parameters
+        ----------
+        out : str or path
+            The folder to write in.
+        figures : bool
+            Whether to draw fit.png.
+        overwrite : bool
+            Replace files that are already there.
+        """
         with staged(Path(out), overwrite, (_SUMMARY, _FIGURE)) as folder:
             (folder / _SUMMARY).write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
             if figures:
@@ -106,7 +158,48 @@ def fit(
     depleted: bool | None = None,
     likelihood: str | None = None,
 ) -> TrialFit:
-    """Fit a table of feeding trials or field rates. The first seven keywords name columns; usual names are found."""
+    """Fit functional responses to your feeding trials or field rates, and test their type.
+
+    Columns with usual names are found without being named. Values stay in the file's own units.
+
+    Parameters
+    ----------
+    path : str or path
+        A table, such as a CSV file or a spreadsheet, with a row for each trial or station.
+    prey : str, optional
+        The column of prey at the start.
+    eaten : str, optional
+        The column of the amount eaten in a trial.
+    rate : str, optional
+        The column of rates per grazer, in place of `eaten`.
+    duration : str, optional
+        The column of each trial's length, or "none" to ignore one.
+    grazers : str, optional
+        The column of the number of grazers, or "none" to ignore one.
+    se : str, optional
+        The column of standard errors, where rows are means.
+    by : str, optional
+        A column, such as species, for each of whose values a fit is also made.
+    select : mapping, optional
+        The rows to use, such as ``{"species": "Acartia"}``.
+    depleted : bool, optional
+        Whether eaten prey went unreplaced. The default is true for amounts that never exceed the prey.
+    likelihood : str, optional
+        "binomial" (the default for depleted counts), "poisson" (other counts), "gaussian" (the rest) or "lognormal".
+
+    Returns
+    -------
+    TrialFit
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> import pandas as pd
+    >>> trials = pd.DataFrame({"prey": [5, 10, 20, 40, 80, 160, 320], "eaten": [3, 6, 9, 14, 16, 18, 19]})
+    >>> trials.to_csv("trials.csv", index=False)
+    >>> zoograze.fit("trials.csv").summary["type"]
+    'II'
+    """
     names = {"prey": prey, "eaten": eaten, "rate": rate, "duration": duration, "grazers": grazers, "se": se}
     path, selected = Path(path), list[str]()
     with blaming(path):

@@ -31,10 +31,34 @@ def read_prey(
     select: Mapping[str, Any] | None = None,
     **prey_settings: Any,
 ) -> MeasuredWater:
-    """Read one map, profile or slice, for `GrazingModel(water=...)`.
+    """Read one measured map, profile or slice of prey, to inspect or to give to `GrazingModel(water=...)`.
 
-    The result has `prey` (mmol C m-3), `domain` and `assumptions`. Other keywords are keys of a
-    scenario's [prey] table, such as `units` and `max_depth`.
+    Parameters
+    ----------
+    path : str or path
+        A netCDF file or a table. docs/data.md lists the formats.
+    variable : str, optional
+        The variable or column that holds the prey, if it is not found by its name.
+    select : mapping, optional
+        Which time or cast to read, where the file has several, such as ``{"cast": 3}``.
+    **prey_settings
+        Keys of a scenario's [prey] table, such as `units` and `max_depth` (m).
+
+    Returns
+    -------
+    MeasuredWater
+        It has `prey` (mmol C m-3, indexed [row, column]), its `domain`, and the `assumptions` made in reading it.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> import pandas as pd
+    >>> pd.DataFrame({"depth": [0, 20, 60], "chlorophyll": [0.4, 3.0, 0.1]}).to_csv("cast.csv", index=False)
+    >>> water = zoograze.read_prey("cast.csv", units="mg chl/m3")
+    >>> water.domain.shape
+    'column'
+    >>> water.assumptions[0]
+    'The prey is read from cast.csv.'
     """
     given = {"file": str(path), "variable": variable, "select": select or {}, **prey_settings}
     survey = read_survey(Settings().changed({"prey": given}))

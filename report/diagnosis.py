@@ -34,7 +34,31 @@ _MEANINGS = {
 
 
 class Diagnosis:
-    """The seven diagnostics of Gentleman et al. (2003) as `table`, with `parameters` and `warnings`."""
+    """What a response assumes, by the seven diagnostics of Gentleman et al. (2003).
+
+    `diagnose` makes one. Print it to read the findings.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each diagnostic and pair of prey.
+    switching_class : int or None
+        1 for no switching, 2 for passive and 3 for active. None if it could be passive or active.
+    parameters : pandas.DataFrame
+        The parameters of each prey alone, with their units and their place among measured values.
+    warnings : list of str
+        Assumptions that may not be meant.
+    max_prey : float
+        The highest prey examined, mmol C m-3.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> diagnosis = zoograze.diagnose("two-prey", {"feeding.response": "disk"})
+    >>> print(diagnosis.table.set_index("diagnostic").loc["I. Preference", "finding"])
+    always: no switching
+    >>> diagnosis.save("diagnosis", figures=False)
+    """
 
     def __init__(self, scenario: Scenario, group: str | None, max_prey: float | None) -> None:
         if group is not None and group not in scenario.groups:
@@ -117,6 +141,7 @@ class Diagnosis:
 
     @property
     def warnings(self) -> list[str]:
+        """Assumptions that may not be meant, such as negative switching or a parameter outside measured values."""
         return list(self._warnings())
 
     def _warnings(self) -> Iterator[str]:
@@ -160,7 +185,17 @@ class Diagnosis:
         return "\n".join([*lines, *(f"\nWarning: {warning}" for warning in self.warnings)])
 
     def save(self, out: str | os.PathLike[str], *, figures: bool = True, overwrite: bool = False) -> None:
-        """Write diagnostics.csv, parameters.csv and diagnostics.png, which shows the first two prey."""
+        """Write diagnostics.csv, parameters.csv and diagnostics.png, which shows the first two prey.
+
+        Parameters
+        ----------
+        out : str or path
+            The folder to write in.
+        figures : bool
+            Whether to draw diagnostics.png.
+        overwrite : bool
+            Replace files that are already there.
+        """
         with staged(Path(out), overwrite, (_TABLE, _PARAMETERS, _FIGURE)) as folder:
             write_csv(
                 self.table.assign(signs=self.table["signs"].map(lambda s: f"({s})" if s else "")), folder / _TABLE

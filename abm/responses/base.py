@@ -17,7 +17,30 @@ SURVEY = np.geomspace(1e-9, 1e12, 841)
 
 
 class Response(ABC):
-    """A functional response to one prey. Prey is in mmol C m-3; intake is per unit grazer biomass, per day."""
+    """A bottle curve: how fast an animal eats one kind of prey in evenly mixed water.
+
+    `functional_response` makes one. Prey is in mmol C m-3; intake is per unit grazer biomass, per day.
+
+    Attributes
+    ----------
+    max_rate : float
+        The highest intake, per day. It is infinite for a curve that never saturates.
+    half_saturation : float
+        The least prey that gives half of that, mmol C m-3.
+    type : str
+        Holling's type: "I", "II", "III" or "IV".
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> curve = zoograze.functional_response("sigmoid", max_rate=2, half_saturation=4)
+    >>> curve.type, curve.max_rate, curve.half_saturation
+    ('III', 2.0, 4.0)
+    >>> curve.intake([2, 4]).round(3).tolist()
+    [0.4, 1.0]
+    >>> (curve.clearance_slope([1, 10]) > 0).tolist()
+    [True, False]
+    """
 
     #: Why the response has no meaning with capture = "encounter" or satiation = "gut", where it has none.
     refuses: ClassVar[dict[str, str]] = {}
@@ -27,15 +50,35 @@ class Response(ABC):
         """Intake over prey, for an array of floats."""
 
     def clearance(self, prey: ArrayLike) -> np.ndarray:
-        """Intake over prey, m3 per mmol C of grazer per day. It is finite at zero prey."""
+        """Intake over prey, m3 per mmol C of grazer per day. It is finite at zero prey.
+
+        Parameters
+        ----------
+        prey : float or array
+            Concentration, mmol C m-3.
+        """
         return self._clearance(np.asarray(prey, dtype=float))
 
     def intake(self, prey: ArrayLike) -> np.ndarray:
-        """Prey eaten per unit grazer biomass, per day."""
+        """Prey eaten per unit grazer biomass, per day.
+
+        Parameters
+        ----------
+        prey : float or array
+            Concentration, mmol C m-3.
+        """
         return self.clearance(prey) * np.asarray(prey)
 
     def clearance_slope(self, prey: ArrayLike) -> np.ndarray:
-        """d(clearance)/d(prey). Grazing stabilises where it is positive (Gentleman & Neuheimer 2008)."""
+        """d(clearance)/d(prey), (mmol C m-3)^-2 per day.
+
+        Grazing stabilises where it is positive (Gentleman & Neuheimer 2008).
+
+        Parameters
+        ----------
+        prey : float or array
+            Concentration, mmol C m-3.
+        """
         prey = np.asarray(prey, dtype=float)
         step = 1e-5 * prey + 1e-8
         low = np.maximum(prey - step, 0)
@@ -73,7 +116,28 @@ class Response(ABC):
 
 
 class MultiPreyResponse(ABC):
-    """A functional response to several prey. Arrays have the kind of prey as their first axis."""
+    """A bottle curve for several kinds of prey.
+
+    `multi_prey_response` makes one. Arrays have the kind of prey as their first axis.
+
+    Attributes
+    ----------
+    kinds : int
+        How many kinds of prey there are.
+    switching_class : int or None
+        The class of Gentleman et al. (2003): 1 for no switching, 2 for passive and 3 for active. None if not known.
+    max_rate : float
+        The highest total intake, per day, on each prey alone or on all in equal parts.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> animal = zoograze.multi_prey_response("disk", max_rate=2, half_saturation=4, preferences=[1, 0.5])
+    >>> animal.intake([2, 4]).round(3).tolist()
+    [0.5, 0.5]
+    >>> animal.along([0, 1]).half_saturation  # the second prey alone
+    8.0
+    """
 
     kinds: int
     #: The class of Gentleman et al. (2003): 1 for no switching, 2 for passive and 3 for active.
@@ -85,25 +149,50 @@ class MultiPreyResponse(ABC):
 
     @property
     def refuses(self) -> dict[str, str]:
+        """Why the response has no meaning with capture = "encounter" or satiation = "gut", where it has none."""
         return {}
 
     def clearance(self, prey: ArrayLike) -> np.ndarray:
-        """Intake of each kind over its concentration."""
+        """Intake of each kind over its concentration, m3 per mmol C of grazer per day.
+
+        Parameters
+        ----------
+        prey : array
+            Concentrations, mmol C m-3, indexed [kind, ...].
+        """
         prey = np.asarray(prey, dtype=float)
         return np.broadcast_to(self._clearance(prey.reshape(self.kinds, -1)), (self.kinds, prey[0].size)).reshape(
             prey.shape
         )
 
     def intake(self, prey: ArrayLike) -> np.ndarray:
-        """Intake of each kind, per unit grazer biomass per day."""
+        """Intake of each kind, per unit grazer biomass per day.
+
+        Parameters
+        ----------
+        prey : array
+            Concentrations, mmol C m-3, indexed [kind, ...].
+        """
         return self.clearance(prey) * np.asarray(prey)
 
     def along(self, shares: ArrayLike) -> Response:
-        """Total intake against total prey, for a mixture in fixed proportions. [1, 0] is the first prey alone."""
+        """Total intake against total prey, for a mixture in fixed proportions.
+
+        Parameters
+        ----------
+        shares : array
+            The proportion of each kind, on any scale. [1, 0] is the first prey alone.
+        """
         return _Along(self, np.asarray(shares, dtype=float)[:, None] / np.sum(shares))
 
     def in_turbulence(self, speed: np.ndarray) -> Self:
-        """The response in places with these turbulent speeds, m/s. Only SCEB feels them."""
+        """The response in turbulent water. Only SCEB feels it.
+
+        Parameters
+        ----------
+        speed : numpy.ndarray
+            The turbulent speed in each place, m/s.
+        """
         return self
 
     @cached_property

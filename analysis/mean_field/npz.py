@@ -38,11 +38,49 @@ class SteadyState(NamedTuple):
 
 @dataclass(frozen=True)
 class MeanFieldModel:
-    """P' = u N / (k + N) P - g Z - mP P, and Z' = a g Z - mZ Z (or mZ Z^2), with N + P + Z constant.
+    """Nutrient N, prey P and grazers Z in evenly mixed water, to see what a response does to their dynamics.
 
-    The defaults are the paper's, in mmol N m-3; any one unit will do if `response` shares it. With
-    `acclimation`, g is the response to the mean prey of that many days. Growth is multiplied by
-    1 - P / `capacity`, and by the mean light in a column of optical depth `attenuation` + `self_shading` × P.
+        P' = u N / (k + N) P - g Z - mP P,    Z' = a g Z - mZ Z  (or mZ Z^2),    N + P + Z constant
+
+    The defaults are those of Gentleman & Neuheimer (2008), in mmol N m-3. Any one unit of concentration will do if
+    `response` shares it.
+
+    Parameters
+    ----------
+    response : Response
+        Gives g, per day. `functional_response` makes one.
+    growth_rate : float
+        u, per day.
+    nutrient_half_saturation : float
+        k, a concentration.
+    prey_mortality : float
+        mP, per day.
+    assimilation : float
+        a, the share of what is eaten that becomes grazer.
+    grazer_mortality : float
+        mZ, per day; with the quadratic closure, per unit of concentration per day.
+    closure : str
+        "linear" or "quadratic": whether grazers die as mZ Z or as mZ Z^2.
+    acclimation : float
+        g responds to the mean prey of this many days. With 0 it responds at once.
+    capacity : float
+        Growth is multiplied by 1 - P / `capacity`.
+    attenuation : float
+        The optical depth of the water alone. Growth is multiplied by the mean light in the column.
+    self_shading : float
+        The optical depth that each unit of P adds.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> sigmoid = zoograze.functional_response("sigmoid", max_rate=1.5, half_saturation=0.7)
+    >>> model = zoograze.MeanFieldModel(sigmoid)
+    >>> (state,) = model.steady_states(total=2.0)
+    >>> round(state.prey, 3), state.stable
+    (0.34, True)
+    >>> course = model.run(start=(1.6, 0.2, 0.2), days=100)
+    >>> print(course["prey"].iloc[-1].round(3))
+    0.34
     """
 
     response: Response
@@ -67,7 +105,22 @@ class MeanFieldModel:
                 raise InputError(f"{name} must be a finite number from 0 up; got {value}.")
 
     def run(self, start: Sequence[float], days: float, interval: float = 0.1) -> pd.DataFrame:
-        """`nutrient`, `prey` and `grazers` every `interval` days, from `start` = (N, P, Z)."""
+        """Follow the three pools through time.
+
+        Parameters
+        ----------
+        start : sequence of float
+            The concentrations (N, P, Z) on day 0.
+        days : float
+            How long to run.
+        interval : float
+            Days between rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `nutrient`, `prey` and `grazers`, indexed by day.
+        """
         if len(start) != 3 or not all(0 <= value < math.inf for value in start) or not min(days, interval) > 0:
             raise InputError("Give the start as three numbers from 0 up, (N, P, Z), and days and interval above 0.")
         total, times = float(sum(start)), np.linspace(0, days, max(1, round(days / interval)) + 1)
@@ -78,7 +131,25 @@ class MeanFieldModel:
         return pd.DataFrame(columns, pd.Index(times, name="day"))
 
     def sweep(self, responses: Iterable[Response], start: Sequence[float], days: float, last: float) -> pd.DataFrame:
-        """A row for each response in place of this model's own, with the prey's statistics in the `last` days."""
+        """Run the model under many responses, in compiled code. It must have no acclimation.
+
+        Parameters
+        ----------
+        responses : iterable of Response
+            Each is used in place of the model's own.
+        start : sequence of float
+            The concentrations (N, P, Z) on day 0.
+        days : float
+            How long to run.
+        last : float
+            The prey's statistics are taken over this many days at the end.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each response: `mean_prey`, `prey_standard_deviation`, `least_prey`, `first_order_stability`
+            (the slope of clearance at the mean prey) and `solved`.
+        """
         from zoograze.analysis.mean_field.npz_sweep import LOG_PREY, Rates, late_prey  # compiled on first use
 
         if self.acclimation or len(start) != 3 or min(start[1:]) <= 0 or start[0] < 0 or not 0 < last <= days:
@@ -97,7 +168,19 @@ class MeanFieldModel:
         return pd.DataFrame(rows, columns=names)
 
     def steady_states(self, total: float) -> list[SteadyState]:
-        """Every state in which prey and grazers coexist, for N + P + Z = `total`."""
+        """Find every steady state in which prey and grazers coexist.
+
+        Parameters
+        ----------
+        total : float
+            The concentration N + P + Z.
+
+        Returns
+        -------
+        list of SteadyState
+            Each has `nutrient`, `prey`, `grazers`, `stable`, the two leading `eigenvalues` (per day) and
+            `first_order_stability`.
+        """
 
         def grazers_at(prey: Any) -> Any:
             if self.closure == "quadratic":

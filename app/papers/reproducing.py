@@ -32,9 +32,34 @@ def reproduce(
     overwrite: bool = False,
     progress: bool = False,
 ) -> pd.DataFrame:
-    """Redo one paper, or all. A row's `outcome` is "FAIL" where its values disagree.
+    """Redo published results, and set the paper's numbers beside zoograze's.
 
-    Figures and the table are written if `out` names a folder. `quick` makes small comparisons and no figures.
+    Parameters
+    ----------
+    paper : str, optional
+        "rohr-2022", "morozov-2010", "gentleman-neuheimer-2008", "flynn-mitra-2016", "gentleman-2003" or
+        "convergence". The default is all of them, which takes minutes.
+    out : str or path, optional
+        A folder for the table and the figures. Without it nothing is written.
+    quick : bool
+        Make a small version of each comparison, and no figures.
+    overwrite : bool
+        Replace files that are already there.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `quantity`, with its value in the `paper`, from the equations (`continuum`) and from the
+        `agents`. Its `outcome` is "FAIL" where they disagree.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> table = zoograze.reproduce("gentleman-2003", quick=True)
+    >>> "FAIL" in table["outcome"].tolist()
+    False
     """
     if paper is not None and paper not in PAPERS:
         raise InputError(f"There is no paper called {paper}. {suggest(paper, PAPERS, 'known ones')}")
