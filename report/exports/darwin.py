@@ -8,9 +8,11 @@ def _settings(v: Values) -> str:
     return f"# in data.traits\n{traits}\n# in data.darwin\n &DARWIN_PARAMS\n hollexp = {v.power:.6g},\n /"
 
 
-TARGET = Target(
-    ("type II", "type III", "free exponent"),
-    "#",
-    _settings,
-    "grazemax is per second and kgrazesat in mmol C/m3. Change (1) to your grazer. hollexp is shared by all.",
-)
+def _notes(v: Values) -> list[str]:
+    return [
+        "grazemax is per second and kgrazesat in mmol C/m3.",
+        "Change (1) to your grazer. hollexp is shared by all.",
+    ]
+
+
+TARGET = Target("Darwin", ("type II", "type III", "free exponent"), "#", _notes, _settings)

@@ -8,6 +8,8 @@ def _settings(v: Values) -> str:
     return "\n".join(f"grazing_relationship_settings(1,1)%{name} = {value}" for name, value in settings.items())
 
 
-TARGET = Target(
-    ("type II", "type III"), "!", _settings, "z_grz is in mmol C/m3. Change (1,1) to your prey and zooplankton."
-)
+def _notes(v: Values) -> list[str]:
+    return ["z_grz is in mmol C/m3.", "Change (1,1) to your prey and zooplankton."]
+
+
+TARGET = Target("MARBL", ("type II", "type III"), "!", _notes, _settings)

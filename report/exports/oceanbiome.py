@@ -11,9 +11,8 @@ def _settings(v: Values) -> str:
     )
 
 
-TARGET = Target(
-    ("type II", "type III"),
-    "#",
-    _settings,
-    "The rate is per second, and the half-saturation in mmol N/m3 at C:N = {:.4g}.",
-)
+def _notes(v: Values) -> list[str]:
+    return [f"The rate is per second, and the half-saturation in mmol N/m3 at C:N = {v.carbon_to_nitrogen:.4g}."]
+
+
+TARGET = Target("OceanBioME", ("type II", "type III"), "#", _notes, _settings)

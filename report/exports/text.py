@@ -8,18 +8,10 @@ import pandas as pd
 from zoograze.abm.errors import InputError
 from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.hill import Fit
-from zoograze.report.exports import darwin, marbl, oceanbiome, pisces, wombat
+from zoograze.report.exports.models import TARGETS
 from zoograze.report.exports.target import Values
 from zoograze.report.numbers import figure
 from zoograze.runner.measured import MeasuredRun
-
-TARGETS = {
-    "marbl": marbl.TARGET,
-    "pisces": pisces.TARGET,
-    "wombat": wombat.TARGET,
-    "darwin": darwin.TARGET,
-    "oceanbiome": oceanbiome.TARGET,
-}
 
 
 def export_text(run: MeasuredRun, curve: Curve, to: str) -> str:
@@ -34,12 +26,12 @@ def export_text(run: MeasuredRun, curve: Curve, to: str) -> str:
         return str(points.iloc[:, :5].assign(**fitted).to_csv(index=False, lineterminator="\n"))
     target, ratio = TARGETS[to], run.scenario.prey.carbon_to_nitrogen
     fit = next(fit for fit in curve.fits if fit.model in target.forms)
-    notes = [*_notes(curve, points, fit), target.advice.format(ratio)]
+    values = Values(fit.max_rate.value, fit.half_saturation.value, fit.exponent.value, ratio)
+    notes = [*_notes(curve, points, fit), *target.notes(values)]
     notes.append("The model multiplies this by temperature and preference terms of its own; here they are 1.")
     lead = f"{target.comment} "
     header = [line for note in notes for line in textwrap.wrap(note, 100, initial_indent=lead, subsequent_indent=lead)]
-    values = Values(fit.max_rate.value, fit.half_saturation.value, fit.exponent.value, ratio)
-    return "\n".join([*header, target.write(values)]).replace("×", "x") + "\n"
+    return "\n".join([*header, target.settings(values)]).replace("×", "x") + "\n"
 
 
 def _notes(curve: Curve, points: pd.DataFrame, fit: Fit) -> list[str]:
