@@ -2,26 +2,47 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import mesa
-import numpy as np
+from numpy.typing import ArrayLike
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.group import Group
-from zoograze.abm.kernels.walls import confine
+from zoograze.abm.grazers.own_rule import Surroundings
+from zoograze.abm.kernels.walls import end_of_step
 
 
 class Grazer(mesa.Agent):
     """A representative animal that carries a share of the grazer biomass.
 
-    Subclass it and pass the class as `agent_class`. Override `swim` to replace the movement rule, and
-    `step` for anything else that the animal does once it has fed. The model creates the agents.
+    Subclass it, and pass the class as `agent_class` to `run`, `sweep`, `explore` or `GrazingModel`. Override `swim` to
+    replace the movement rule, and `step` for anything else that the animal does once it has fed. Draw chance from
+    `self.random`, so that a seed repeats. Your methods run at Python's speed; `ArrayGrazer` is the fast way.
+
+    Parameters
+    ----------
+    model, group, identity
+        Given by the model, which makes every agent. An `__init__` of your own takes `*args` and passes them on.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> class Sinker(zoograze.Grazer):
+    ...     def swim(self):
+    ...         self.move_by(min(500 * self.model.dt, 25 - self.pos[0]))  # to 25 m, at 500 m a day
+    >>> scenario = zoograze.load_scenario("thin-layer", {"grazers.count": 50, "time.days": 0.01})
+    >>> model = zoograze.GrazingModel(scenario, rng=1, agent_class=Sinker)
+    >>> model.run_model()
+    >>> round(model.agents[0].pos[0])
+    25
     """
 
     def __init__(self, model: mesa.Model, group: Group, identity: int) -> None:
-        self._group, self._id = group, np.uint32(identity)
+        self._group, self._id = group, identity
         super().__init__(model)
 
     def swim(self) -> None:
@@ -29,19 +50,32 @@ class Grazer(mesa.Agent):
         self._group.swim_one(self._row)
 
     def move_by(self, *metres: float) -> None:
-        """Move along each axis of the domain. Walls reflect, and a move across land or cloud is not made."""
+        """Move along each axis of the domain. Walls reflect, and a move across land or cloud is not made.
+
+        Parameters
+        ----------
+        *metres
+            One distance for each axis: (depth,), (x, y) or (x, depth). Depth is positive down.
+        """
         swarm, (x, y) = self._group.swarm, self._reach(metres)
-        swarm.x[self._row], swarm.y[self._row] = x, y
-        swarm.cell[self._row] = int(y) * self._group.walls.columns + int(x)
+        row = self._row
+        swarm.x[row], swarm.y[row] = x, y
+        swarm.cell[row] = int(y) * self._group.walls.columns + int(x)
 
     def prey_at(self, *metres: float) -> float:
-        """The prey where `move_by` would take this animal, mmol C m-3."""
+        """The prey where `move_by` would take this animal, mmol C m-3.
+
+        Parameters
+        ----------
+        *metres
+            As for `move_by`.
+        """
         x, y = self._reach(metres)
-        return float(self.model.prey_field.values[:, int(y), int(x)].sum())
+        return sum(self.model.prey_field.values[:, int(y), int(x)].tolist())
 
     def remove(self) -> None:
         """Take the animal and its biomass out of the water."""
-        if (row := int(self._group.rows_of(self._id))) >= 0:
+        if (row := self._group.row_of(self._id)) >= 0:
             self.model.retire(self._group, row)
         super().remove()
 
@@ -67,7 +101,8 @@ class Grazer(mesa.Agent):
     @property
     def prey(self) -> float:
         """The prey in the animal's cell, mmol C m-3."""
-        return self.prey_at(*(0.0 for _ in self._group.domain.axes))
+        row, column = divmod(self._group.swarm.cell.item(self._row), self._group.walls.columns)
+        return sum(self.model.prey_field.values[:, row, column].tolist())
 
     @property
     def gut(self) -> float:
@@ -102,7 +137,7 @@ class Grazer(mesa.Agent):
 
     @property
     def _row(self) -> int:
-        if (row := int(self._group.rows_of(self._id))) < 0:
+        if (row := self._group.row_of(self._id)) < 0:
             raise InputError(f"Agent {self.unique_id} has merged into another, and is no longer in the model.")
         return row
 
@@ -116,7 +151,76 @@ class Grazer(mesa.Agent):
         self._check(metres)
         domain, swarm = self._group.domain, self._group.swarm
         across, down = domain.pair(metres)
-        x, y = swarm.x[self._row : self._row + 1], swarm.y[self._row : self._row + 1]
-        to_x, to_y = x + across / domain.across.spacing, y + down / domain.down.spacing
-        confine(self._group.walls, x, y, to_x, to_y)
-        return to_x[0], to_y[0]
+        row = self._row
+        across, down = across / domain.across.spacing, down / domain.down.spacing
+        return end_of_step(swarm.x.item(row), swarm.y.item(row), float(across), float(down), *self._group.walls)
+
+
+class ArrayGrazer(Grazer):
+    """A grazer whose rule is written for the whole water at once, and so runs as fast as a built-in rule.
+
+    Override `appeal`, `drift` or both, as static methods. The animal drifts, and then takes a random step of the size
+    that `movement.motility` sets. These take the place of `movement.rule`.
+
+    Each is called once a step with `water`, which has the arrays `prey`, `grazers` and `nutrient` (mmol C m-3),
+    `prey_by_kind`, and `x`, `y` and `depth` (m) for the axes that the domain has. All are indexed [y or depth, x], or
+    [depth] in a column. It also has `day`, the name of the `group`, and that group's `settings`.
+
+    Parameters
+    ----------
+    model, group, identity
+        As for `Grazer`.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> class Mild(zoograze.ArrayGrazer):
+    ...     @staticmethod
+    ...     def appeal(water):
+    ...         return water.prey**0.5
+    >>> result = zoograze.run("fixed-patches", {"time.days": 0.05}, replicates=2, agent_class=Mild)
+    >>> result.summary["agent_class"], result.summary["apparent"]["type"]
+    ('Mild', 'II')
+    """
+
+    @staticmethod
+    def appeal(water: Surroundings) -> ArrayLike | None:
+        """How much each place appeals, from 0 up. Grazers settle in proportion to it. None is the same everywhere.
+
+        Parameters
+        ----------
+        water
+            What the animals may sense; see the class.
+        """
+        return None
+
+    @staticmethod
+    def drift(water: Surroundings) -> Sequence[ArrayLike] | None:
+        """The swimming velocity along each axis, m/d, with x first and depth positive down. None is no drift.
+
+        Parameters
+        ----------
+        water
+            What the animals may sense; see the class.
+        """
+        return None
+
+
+def check_agent_class(given: Any) -> None:
+    """Refuse, before a run, a class that the model could not use."""
+    if not (isinstance(given, type) and issubclass(given, Grazer)):
+        raise InputError(f"The agent class must be a subclass of zoograze.Grazer; got {given!r:.80}.")
+    try:
+        inspect.signature(given).bind("model", "group", "identity")
+    except TypeError:
+        raise InputError(
+            f"The model makes the agents, so {given.__name__}.__init__ must be written as "
+            "`def __init__(self, *args):` and begin with `super().__init__(*args)`."
+        ) from None
+    if issubclass(given, ArrayGrazer):
+        for name in ("appeal", "drift"):
+            if not isinstance(inspect.getattr_static(given, name), staticmethod | classmethod):
+                raise InputError(
+                    f"{given.__name__}.{name} is called once for all the animals, so it has no self. "
+                    f"Write `@staticmethod` above `def {name}(water):`."
+                )

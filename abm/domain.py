@@ -52,7 +52,7 @@ class Domain:
     def column(cls, cells: int, length: float, top: float = 0.0) -> Domain:
         return cls("column", Axis("x", 1, 1.0, periodic=True), Axis("depth", cells, length, start=top))
 
-    @property
+    @cached_property
     def axes(self) -> tuple[Axis, ...]:
         """The axes that a user sees, x first."""
         return (self.down,) if self.shape == "column" else (self.across, self.down)

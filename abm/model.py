@@ -7,10 +7,11 @@ from typing import Any
 import mesa
 import numpy as np
 
-from zoograze.abm.agents import Grazer
+from zoograze.abm.agents import ArrayGrazer, Grazer, check_agent_class
 from zoograze.abm.domain import Water, total
 from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.group import Group
+from zoograze.abm.grazers.own_rule import OwnRule, Surroundings
 from zoograze.abm.kernels.compiled import available_threads
 from zoograze.abm.kernels.swimming import Steering, Stirring
 from zoograze.abm.mesa_views import ArrayModel
@@ -21,12 +22,33 @@ from zoograze.abm.water.prey import PreyField
 
 
 class GrazingModel(ArrayModel):
-    """Zooplankton agents grazing a patchy column, plane or slice.
+    """Zooplankton agents grazing a patchy column, plane or slice: one replicate, as a Mesa model.
 
-    `changes` are other values for the keys of `scenario`, such as
-    `movement={"rule": "random"}` or `**{"movement.rule": "random"}`. `rng` is Mesa's seed and takes the
-    place of the scenario's. `water` is measured prey from `read_prey`. Each step is collected by
-    `datacollector`, which can be replaced or set to None.
+    Each step is collected by `datacollector`, which can be replaced or set to None.
+
+    Parameters
+    ----------
+    scenario
+        From `load_scenario`. Without one, every setting has its default.
+    rng
+        Mesa's seed. It takes the place of the scenario's.
+    agent_class
+        Your own subclass of `Grazer` or of `ArrayGrazer`.
+    water
+        Measured prey, from `read_prey`.
+    threads
+        By default one for each core. The result does not depend on it.
+    **changes
+        Other values for the scenario's keys, as `movement={"rule": "random"}` or `**{"movement.rule": "random"}`.
+        Units are mmol C m-3, metres and days.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> model = zoograze.GrazingModel(zoograze.load_scenario("well-mixed"), rng=1, prey={"mean": 10})
+    >>> model.run_model()
+    >>> round(model.day, 3), round(model.mean_field_grazing, 3)  # at K, half of the maximum rate of 2 a day
+    (1.0, 1.0)
     """
 
     def __init__(
@@ -40,6 +62,7 @@ class GrazingModel(ArrayModel):
         **changes: Any,
     ) -> None:
         settings = _checked(scenario, changes, water, threads)
+        check_agent_class(agent_class)
         seed = settings.seed if rng is None else rng
         super().__init__(settings.changed({"seed": seed}).seed if np.isscalar(seed) else seed, agent_class)
         self.settings = settings
@@ -53,6 +76,10 @@ class GrazingModel(ArrayModel):
             for name, group in settings.each_group().items()
             for member in group.classes()
         ]
+        if issubclass(agent_class, ArrayGrazer):
+            for group in self.grazer_groups:
+                sensed = Surroundings(self, group.name, group.settings)
+                group.rule = OwnRule(group.settings.movement, self.domain, group.rule.max_rate, agent_class, sensed)
         self._bottle = settings.bottle().in_turbulence(np.array([self.domain.mean(settings.turbulence(self.domain))]))
         #: Called after each step of `dt`, for a recorder.
         self.after_tick: Callable[[], None] | None = None
@@ -76,6 +103,8 @@ class GrazingModel(ArrayModel):
         reporters = ("day", "mean_prey", "grazing", "mean_field_grazing")
         self.datacollector = mesa.DataCollector({name: name for name in reporters})
         self.datacollector.collect(self)
+        #: The attributes that the model has by itself. Any others were put there by a user's agents.
+        self.own_attributes = {*vars(self), "own_attributes"}
 
     def step(self) -> None:
         """Advance by `time.step` days. The first call lets the agents settle beforehand."""
@@ -90,7 +119,7 @@ class GrazingModel(ArrayModel):
             self._record()
         if self._agent_class.step is not Grazer.step:
             self.agents.do("step")
-        self._refresh_grid()
+        self.refresh_grid()
         if self.datacollector is not None:
             self.datacollector.collect(self)
         if self.steps >= self.settings.time.steps:
@@ -196,7 +225,13 @@ class GrazingModel(ArrayModel):
             self.after_tick()
 
     def retire(self, group: Group, row: int) -> None:
-        """Take one agent's biomass out of the water, and count it as lost."""
+        """Take one agent's biomass out of the water, and count it as lost. `Grazer.remove` calls this.
+
+        Parameters
+        ----------
+        group, row
+            Where the agent is in the arrays.
+        """
         self.prey_field.lost += group.carbon(row)
         group.swarm.biomass[row] = 0.0
 

@@ -24,7 +24,7 @@ def restore(model: GrazingModel, state: Mapping[str, np.ndarray]) -> None:
     prey = model.prey_field
     model.steps, model.ticks = state["clock"].tolist()
     prey.supplied, prey.lost = state["budget"].tolist()
-    prey.tracers[:], prey.offered = state["tracers"], state["offered"]
+    prey.tracers[:], prey.offered = state["tracers"], state["offered"].copy()
     for number, group in enumerate(model.grazer_groups):
         prefix = f"group{number}."
         group.restore({name.removeprefix(prefix): values for name, values in state.items() if name.startswith(prefix)})

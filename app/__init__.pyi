@@ -1,5 +1,6 @@
 # The public names. This is their only list: `zoograze.__all__` is made from it.
 from . import plot as plot
+from .abm.agents import ArrayGrazer as ArrayGrazer
 from .abm.agents import Grazer as Grazer
 from .abm.errors import InputError as InputError
 from .abm.model import GrazingModel as GrazingModel

@@ -13,17 +13,34 @@ import xarray as xr
 from zoograze.report import words
 from zoograze.report.summary import summarise
 from zoograze.report.tables import block_table, further_tables, write_csv
-from zoograze.runner.folders import FIELD_FILES, FIGURE_FILES, TABLE_FILES, staged
+from zoograze.runner.folders import FIGURE_FILES, RUN_FILES, TABLE_FILES, staged
 from zoograze.runner.measured import MeasuredRun
-from zoograze.runner.recorded import RecordedRun, is_run, open_fields, write_fields
+from zoograze.runner.on_disk import open_fields, write_fields
+from zoograze.runner.recorded import RecordedRun, is_run
 from zoograze.scenarios.scenario import Scenario
 
 
 class Result:
-    """A recorded run and its apparent response. `run` and `apparent_response` make one."""
+    """A recorded run and its apparent response. `run` and `apparent_response` make one.
 
-    def __init__(self, recorded: RecordedRun, blocks: Sequence[int | Sequence[int]] | None = None) -> None:
-        self._run = MeasuredRun(recorded, blocks)
+    Printing it gives the answer in words. Prey is in mmol C m-3, and grazing is per unit of grazer biomass a day.
+
+    Parameters
+    ----------
+    stored, blocks
+        The recorded run, and the block sizes in cells, as those functions give them.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> result = zoograze.run("fixed-patches", {"time.days": 0.05}, replicates=2)
+    >>> list(result.response.columns[:2]), result.summary["local"]["half_saturation"]
+    (['mean_prey', 'grazing'], 10.0)
+    >>> result.save("patches", figures=False)
+    """
+
+    def __init__(self, stored: RecordedRun, blocks: Sequence[int | Sequence[int]] | None = None) -> None:
+        self._run = MeasuredRun(stored, blocks)
 
     @property
     def scenario(self) -> Scenario:
@@ -32,7 +49,7 @@ class Result:
 
     @property
     def dataset(self) -> xr.Dataset:
-        """The fields and tracks, as in run.nc. Those of a stored run are read from its folder as they are used."""
+        """The fields and tracks, as in run.nc. Those of a large run are read from its folder as they are used."""
         return self._run.recorded.fields
 
     @property
@@ -69,9 +86,22 @@ class Result:
     def save(
         self, out: str | os.PathLike[str], *, figures: bool = True, fields: bool = True, overwrite: bool = False
     ) -> None:
-        """Write the run's folder. Without `fields`, write only what was measured."""
+        """Write the run's folder.
+
+        Parameters
+        ----------
+        out
+            The folder.
+        figures, fields, overwrite
+            Whether to write the report and its pictures; whether to write run.nc and the scenario, and not only what
+            was measured; and whether to replace results that are there.
+        """
         fields, recorded = fields and is_run(self.dataset), self._run.recorded
-        owned = TABLE_FILES + FIELD_FILES * fields + FIGURE_FILES * (fields or figures)
+        owned: tuple[str, ...] = TABLE_FILES
+        if fields:
+            owned = RUN_FILES
+        elif figures:
+            owned += FIGURE_FILES
         with staged(Path(out), overwrite, owned) as folder:
             if fields:
                 (folder / "scenario.toml").write_text(self.scenario.to_toml(), encoding="utf-8")
@@ -85,7 +115,6 @@ class Result:
                 from zoograze.report.page import write_report  # Matplotlib is slow to import
 
                 write_report(self._run, folder)
-            recorded.close()
         if fields and "source" in self.dataset.encoding:
             control = None if recorded.control is None else open_fields(Path(out, "control.nc"))
             self._run.recorded = RecordedRun(self.scenario, open_fields(Path(out, "run.nc")), control)

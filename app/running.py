@@ -1,17 +1,18 @@
-"""The functions behind the commands."""
+"""Running a scenario, and measuring a run again."""
 
 import os
 import sys
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
 from zoograze.result import Result, measured
 from zoograze.runner import cautions
 from zoograze.runner.checkpoints import Checkpoints, differences
 from zoograze.runner.folders import check_destination, claimed
+from zoograze.runner.own_animal import OwnAnimal
 from zoograze.runner.plan import Plan
 from zoograze.runner.progress import progress_bar
 from zoograze.runner.recorded import open_recorded
@@ -31,6 +32,7 @@ def run(
     seed: int | None = None,
     replicates: int | None = None,
     threads: int | None = None,
+    agent_class: type[Grazer] | None = None,
     prey: PathLike | None = None,
     variable: str | None = None,
     grazers: PathLike | None = None,
@@ -42,9 +44,35 @@ def run(
 ) -> Result:
     """Run a scenario and measure its apparent response. Nothing is written unless `out` names a folder.
 
-    `scenario` is a built-in name, a TOML path or a `Scenario`, and `changes` are other values for its
-    keys. `prey` is a file of measured prey, from which `variable` and `select` choose, and `grazers` a
-    table of measured grazers by depth. `resume` carries on the unfinished run in `out`.
+    Parameters
+    ----------
+    scenario
+        A name from `list_scenarios`, the path of a TOML file, or a `Scenario`.
+    changes
+        Other values for its keys, such as `{"movement.rule": "random"}`. Units are mmol C m-3, metres and days, unless
+        a value is text with units of its own, such as "5 ug C/L".
+    out
+        A folder for the report, the tables and the fields.
+    seed, replicates
+        In place of the scenario's. Intervals and a type need at least two replicates.
+    threads
+        By default one for each core. The result does not depend on it.
+    agent_class
+        Your own animal: a subclass of `Grazer`, or of the faster `ArrayGrazer`.
+    prey, variable, select
+        A file of measured prey; its variable or column; and which time, cast or level, as in `{"time": 0}`.
+    grazers
+        A table of measured grazers by depth, to go with `prey`.
+    figures, overwrite, resume, progress
+        Whether to write the report and its pictures, to replace results in `out`, to carry on an unfinished run there,
+        and to show a progress bar.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> result = zoograze.run("fixed-patches", {"time.days": 0.05}, replicates=3)
+    >>> result.summary["apparent"]["type"], result.summary["apparent"]["half_saturation"] < 10
+    ('II', True)
     """
     shortcuts = {
         "seed": seed,
@@ -56,7 +84,7 @@ def run(
     }
     given = {key: value for key, value in shortcuts.items() if value is not None}
     folder = None if out is None else Path(out)
-    plan = Plan.of(load_scenario(scenario, {**(changes or {}), **given}))
+    plan = Plan.of(load_scenario(scenario, {**(changes or {}), **given}), OwnAnimal.of(agent_class))
     warnings = [*cautions.unused(plan.scenario, changes or {})]
     if folder is not None:
         with claimed(folder):
@@ -99,10 +127,9 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
     with progress_bar(simulation.days, shown=options.progress) as bar, checkpoints.working(fresh=not resuming):
         with checkpoints.stopping_gently():
             recorded = simulation.run(bar.advance, warnings)
-        bar.say("Measuring the response" + " and drawing it" * options.figures)
-        with closing(recorded):
-            result = Result(recorded)
-            result.save(out, figures=options.figures, overwrite=True)
+        bar.say("Measuring the response and drawing it" if options.figures else "Measuring the response")
+        result = Result(recorded)
+        result.save(out, figures=options.figures, overwrite=True)
     return result
 
 
@@ -118,9 +145,26 @@ def apparent_response(
 ) -> Result:
     """Measure the response in a result, a run's folder or any netCDF file, without simulating.
 
-    `blocks` are sizes in cells, each one number or one for each axis, x first. For another model's file,
-    `variable`, `grazers` and `grazing` name its fields, and `changes` give its bottle curve, such as
-    `{"feeding.half_saturation": 5}`.
+    Parameters
+    ----------
+    source
+        A `Result`, a run's folder, or another model's netCDF file.
+    changes
+        For another model's file, its bottle curve, such as `{"feeding.half_saturation": 5}` in mmol C m-3.
+    blocks
+        Block sizes in cells, each one number or one for each axis, x first. By default the domain is halved again and
+        again.
+    variable, grazers, grazing
+        The names of another model's prey, grazer biomass and grazing flux, where the usual names do not find them.
+    select
+        Which time or level of that file, as in `{"time": 0}`.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> result = zoograze.run("fixed-patches", {"time.days": 0.05}, replicates=2)
+    >>> list(zoograze.apparent_response(result, blocks=[8]).blocks["block_metres"].unique())
+    ['320x320', '80x80']
     """
     names = {"prey": variable, "grazers": grazers, "grazing": grazing}
     choices = Scenario().changed({"prey.select": select or {}}).prey.select

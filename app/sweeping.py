@@ -10,12 +10,14 @@ from typing import Any
 
 import pandas as pd
 
+from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
 from zoograze.report.sweeps import sweep_row, write_sweep
 from zoograze.result import Result
 from zoograze.runner import sweep_folder
 from zoograze.runner import workers as pools
 from zoograze.runner.folders import claimed
+from zoograze.runner.own_animal import OwnAnimal, marked
 from zoograze.runner.progress import progress_bar
 from zoograze.runner.resources import check_room
 from zoograze.runner.simulation import Simulation
@@ -27,7 +29,10 @@ def _run(job: Job, threads: int) -> dict[str, Any] | Exception:
     """What a worker does. It reads and writes no file."""
     try:
         check_room(plan := job.plan, None)
-        result = Result(Simulation(plan, threads).run(), blocks=None if plan.scenario.curve.source == "blocks" else [])
+        result = Result(
+            Simulation(plan, threads, to_be_stored=False).run(),
+            blocks=None if plan.scenario.curve.source == "blocks" else [],
+        )
         return {"summary": result.summary, "curve": result.response.select_dtypes("number").to_dict("list")}
     except Exception as error:
         return error
@@ -41,6 +46,7 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     seed: int | None = None,
     replicates: int = 1,
+    agent_class: type[Grazer] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     client: Any = None,
@@ -50,16 +56,39 @@ def sweep(
 ) -> pd.DataFrame:
     """Run every combination of the values in `vary`, `replicates` times, and return a row a run.
 
-    Runs go to local processes (`workers`), a Dask `scheduler`'s address or a Dask `client`. With `out`,
-    each result is stored as it arrives, and a second call does only what is missing or failed.
+    Parameters
+    ----------
+    scenario, changes, agent_class
+        As for `run`.
+    vary
+        The values of each key, in that setting's own unit.
+    out
+        A folder. Each result is stored there as it arrives, and a second call does only what is missing or failed.
+    seed
+        The sweep's seed. Each run's follows from it and from the run's settings.
+    replicates
+        Runs of each combination. Each still has the scenario's own replicates.
+    workers, scheduler, client
+        Where runs go: this many local processes (by default one a core), a Dask scheduler's address, or a Dask client.
+    figures, overwrite, progress
+        Whether to draw the sweep, to discard another sweep in `out`, and to show a progress bar.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> brief = {"time.days": 0.02, "replicates": 2}
+    >>> table = zoograze.sweep("fixed-patches", {"prey.variance": [0.5, 2]}, brief, workers=1)
+    >>> list(table["apparent.type"]), table["apparent.half_saturation"].is_monotonic_decreasing
+    (['II', 'II'], True)
     """
     if sum(choice is not None for choice in (workers, scheduler, client)) > 1 or (workers or 1) < 1:
         raise InputError("Give one of workers (at least 1), scheduler and client.")
     if both := [key for key in vary if key in (changes or {})]:
         raise InputError(f"{both[0]} is both set and varied. Leave out one.")
     base = load_scenario(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})})
-    base, folder = base.changed({"seed": base.seed or 0}), None if out is None else Path(out)
-    jobs = jobs_of(base, vary, replicates)
+    animal = OwnAnimal.of(agent_class)
+    base, folder = marked(base, animal).changed({"seed": base.seed or 0}), None if out is None else Path(out)
+    jobs = jobs_of(base, vary, replicates, animal)
     if scheduler is None and client is None:
         for job in {id(job.unseeded): job for job in jobs}.values():
             check_room(job.unseeded, None)
@@ -67,10 +96,10 @@ def sweep(
         claimed(folder) if folder else nullcontext(),
         pools.connected(scheduler) if scheduler else nullcontext(client) as cluster,
     ):
-        records = sweep_folder.stored_records(folder, base, list(vary), overwrite) if folder else {}
+        records = sweep_folder.stored_records(folder, base, list(vary), animal, overwrite) if folder else {}
         missing = [job for job in jobs if records.get(job.seed, {}).get("status") != "ok"]
         if folder:
-            sweep_folder.begin(folder, base, list(vary), keep=records)
+            sweep_folder.begin(folder, base, list(vary), animal, keep=records)
         outcomes = pools.on_cluster(_run, missing, cluster) if cluster else pools.locally(_run, missing, workers)
         with progress_bar(max(len(missing), 1), shown=progress) as bar:
             bar.say(f"{len(missing):,} of {len(jobs):,} runs to do")

@@ -63,6 +63,7 @@ def summarise(run: MeasuredRun) -> dict[str, Any]:
         "zoograze_version": version("zoograze"),
         "name": run.scenario.name,
         "answer": words.answer(run),
+        "agent_class": run.scenario.agent,
         "seed": run.scenario.seed,
         "replicates": apparent.replicates,
         "source": apparent.source,

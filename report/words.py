@@ -203,7 +203,8 @@ def digest(run: MeasuredRun) -> str:
         "\n".join(
             f"{curve.block.label} blocks: type {curve.verdict.type}, "
             f"apparent K {half_saturation(curve, run.bottle.curve.max_rate)}"
-            for curve in run.apparent.blocks * run.blocks_were_chosen
+            for curve in run.apparent.blocks
+            if run.blocks_were_chosen
         ),
         " ".join(filter(None, (*asides(run), keeping_up(run), closure(run)))),
         "\n".join(f"Assumed: {line}" for line in run.assumptions),

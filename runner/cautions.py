@@ -32,7 +32,9 @@ def read_only_by(settings: Section, key: str) -> tuple[str, list[str]] | None:
 
 def unused(scenario: Scenario, keys: Iterable[str]) -> Iterator[str]:
     """Changes to settings that nothing in this scenario reads."""
-    for key in keys if not (scenario.kinds or scenario.groups) else ():
+    if scenario.kinds or scenario.groups or scenario.agent:
+        return
+    for key in keys:
         choice, readers = read_only_by(scenario, key) or ("", [])
         if choice and scenario.value(choice) not in readers and scenario.feeding.single not in readers:
             yield f"{key} has no effect unless {choice} is {' or '.join(readers)}."
@@ -62,8 +64,15 @@ def _start(plan: Plan, group: GroupSettings, patchy: bool) -> Iterator[str]:
             f"There are too few agents for the grid: {count:,} in {cells:,} cells, so the curves of small blocks are "
             "noisy. Raise grazers.count."
         )
-    gathers = patchy and rule_named(movement.rule).seeks_food
-    if group.grazers.start == "settled" and movement.rule == "ideal-free":
+    gathers = patchy and (plan.own_movement or rule_named(movement.rule).seeks_food)
+    steered = plan.animal is not None and plan.animal.movement == "arrays"
+    if group.grazers.start == "settled" and movement.rule == "ideal-free" and plan.own_movement and not steered:
+        if patchy and not time.settle:
+            yield (
+                "The agents start where ideal-free swimmers would settle, which need not be where their own rule takes "
+                "them. Set time.settle to let that rule place them."
+            )
+    elif group.grazers.start == "settled" and (steered or movement.rule == "ideal-free"):
         reach = domain.spread(movement.motility, time.settle + time.days)[-len(domain.axes) :]
         if narrow := [(axis, r) for axis, r in zip(domain.axes, reach, strict=True) if r < 1 < axis.cells]:
             axis, wander = narrow[0]
@@ -85,8 +94,8 @@ def _self_depletion(plan: Plan, group: GroupSettings) -> float:
     response = group.feeding.bottle(len(scenario.kinds) or 1).mixtures[-1]
     clearing = float(response.clearance(np.geomspace(1e-3, 1e3, 25)).max()) * group.grazers.biomass
     time = min(1.0, scenario.time.days, 1 / max(clearing, 1e-30))
-    motility = np.multiply(group.movement.motility, group.movement.rule != "none")
-    reach = np.clip(domain.spread(tuple(motility), time), 1, domain.grid[::-1])
+    motility = (0.0,) if group.movement.rule == "none" else group.movement.motility
+    reach = np.clip(domain.spread(motility, time), 1, domain.grid[::-1])
     neighbours = group.grazers.count * min(reach.prod() / np.count_nonzero(domain.volume), 1)
     return float(2.5 * clearing * time / neighbours) if reach.prod() < domain.volume.size else 0.0
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.runner.folders import UNFINISHED, atomically
+from zoograze.runner.folders import UNFINISHED, atomically, is_failed_write
 from zoograze.runner.plan import Plan
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
 
@@ -63,6 +63,10 @@ class Checkpoints:
             raise self.refusal(f"The settings are not those of the unfinished run: {changed}.")
         if water != self._plan.water_digest:
             raise self.refusal("The prey file has changed since the run began.")
+        if "cannot_resume" in self.progress:
+            raise self.refusal(self.progress["cannot_resume"])
+        if (animal := self._plan.animal) and about.get("agent_class") != animal.digest:
+            raise self.refusal(f"The class {animal.name}, or a value that it uses, has changed since the run began.")
 
     @staticmethod
     def refusal(cause: str) -> InputError:
@@ -77,6 +81,8 @@ class Checkpoints:
         started, (progress, arrays) = time.monotonic(), snapshot()
         about = {"format_version": FORMAT_VERSION, "scenario": self._plan.scenario.to_toml(), "progress": progress}
         about["water"] = self._plan.water_digest
+        if self._plan.animal:
+            about["agent_class"] = self._plan.animal.digest
         with atomically(self._path) as file:
             np.savez(file, allow_pickle=False, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
         self._due = time.monotonic() + max(_SECONDS_BETWEEN, (time.monotonic() - started) / _SHARE_OF_TIME)
@@ -113,11 +119,13 @@ class Checkpoints:
             self.folder.mkdir(exist_ok=True)
             yield
         except OSError as error:
+            if not is_failed_write(error, self.folder):
+                raise
             raise InputError(
                 f"Could not write to {self.folder}: {error.strerror or error}. Mend that, then --resume."
             ) from None
         except InputError as error:
-            if fresh and not isinstance(error.__context__, OSError):
+            if fresh and not is_failed_write(error.__context__, self.folder.parent):
                 self._discard()
             raise
         self._discard()

@@ -32,7 +32,7 @@ def mean_field_of(
     if scenario.nutrient.mean is None or len(kinds) > 1 or len(groups) > 1 or scenario.curve.source != "bloom":
         return None
     (kind,), (group,) = kinds.values(), groups.values()
-    depth = scenario.domain.size[-1] * (scenario.domain.shape != "plane")
+    depth = 0.0 if scenario.domain.shape == "plane" else scenario.domain.size[-1]
     model = MeanFieldModel(
         response,
         growth_rate=float(fields["mean_growth_rate"].mean()),
@@ -61,7 +61,10 @@ def hyperbola_ratio(scenario: Scenario, curve: Response) -> float | None:
 def timescales_of(scenario: Scenario, fields: xr.Dataset) -> Timescales | None:
     """For the mean motility of all grazers."""
     groups, domain = scenario.each_group().values(), scenario.domain.grid()
-    each = [np.multiply(domain.pair(group.movement.motility), group.movement.rule != "none") for group in groups]
+    steered = fields.attrs.get("own_movement") == "arrays"
+    each = [
+        domain.pair(group.movement.motility) if steered or group.movement.rule != "none" else (0, 0) for group in groups
+    ]
     motility = np.average(each, axis=0, weights=[group.grazers.biomass for group in groups])[::-1]
     periodic = np.array([axis.periodic for axis in domain.axes[::-1]])
     return timescales(fields, motility[: periodic.size], periodic, fields.attrs["step"])

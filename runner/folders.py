@@ -1,5 +1,6 @@
 """Writing a folder of results so that a failed or interrupted run harms nothing."""
 
+import errno
 import itertools
 import os
 import re
@@ -16,8 +17,10 @@ from zoograze.abm.errors import InputError
 FIELD_FILES = ("scenario.toml", "run.nc", "control.nc")
 TABLE_FILES = ("response.csv", "blocks.csv", "kinds.csv", "groups.csv", "populations.csv", "summary.json")
 FIGURE_FILES = ("report.html", "response.png", "movement.gif")
+#: Made from a run afterwards, by `zoograze animate`. They go when the run that they show is replaced.
+FILM_FILES = ("animation.gif", "animation.mp4")
 UNFINISHED = "unfinished"
-RUN_FILES = FIELD_FILES + TABLE_FILES + FIGURE_FILES
+RUN_FILES = FIELD_FILES + TABLE_FILES + FIGURE_FILES + FILM_FILES
 
 
 def unused_folder(name: str, resume: bool = False) -> Path:
@@ -39,6 +42,16 @@ def check_destination(out: Path, overwrite: bool, owned: tuple[str, ...] = RUN_F
         raise InputError(f"{out} already holds {', '.join(held)}. Choose another --out, or add --overwrite.")
 
 
+def is_failed_write(error: BaseException | None, folder: Path) -> bool:
+    """Whether an error comes from writing in this folder. A write to a file that is already open names no file."""
+    if not isinstance(error, OSError):
+        return False
+    if not isinstance(error.filename, str | os.PathLike):
+        return error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EIO)
+    path, folder = Path(error.filename).resolve(), folder.resolve()
+    return path.is_relative_to(folder) or path in folder.parents
+
+
 @contextmanager
 def _provisional(out: Path) -> Iterator[None]:
     """Make a folder and its parents, and take away afterwards those that are still empty."""
@@ -47,6 +60,8 @@ def _provisional(out: Path) -> Iterator[None]:
         out.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
+        if not is_failed_write(error, out):
+            raise
         raise InputError(f"Could not write to {out}: {error.strerror or error}. Choose another --out.") from None
     finally:
         for folder in made:

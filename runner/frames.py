@@ -15,7 +15,7 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.runner.fields import variable
-from zoograze.runner.recorded import open_fields, write_fields
+from zoograze.runner.on_disk import open_fields, write_fields
 
 
 class Frames:
@@ -35,7 +35,9 @@ class Frames:
         entry["bytes"], entry["crc"] = entry["bytes"] + len(data), zlib.crc32(data, entry["crc"])
 
     def flush(self) -> None:
-        for file in self._files.values() if self._folder else ():
+        if self._folder is None:
+            return
+        for file in self._files.values():
             file.flush()
             os.fsync(file.fileno())
 

@@ -104,7 +104,16 @@ class MeasuredRun:
 
     @cached_property
     def timescales(self) -> Timescales | None:
-        return timescales_of(self.scenario, self.fields) if is_run(self.fields) else None
+        """They follow from `movement.motility`, which says nothing of a user's own `swim`."""
+        if not is_run(self.fields) or self.own_movement == "swim":
+            return None
+        return timescales_of(self.scenario, self.fields)
+
+    @property
+    def own_movement(self) -> str | None:
+        """How a user's class moved the animals, "swim" or "arrays"; None if `movement.rule` did."""
+        how = self.fields.attrs.get("own_movement", "rule")
+        return None if how == "rule" else how
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import math
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from zoograze.abm.agents import Grazer
 from zoograze.abm.domain import Domain, Water
 from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.movement import rule_named
+from zoograze.abm.model import GrazingModel
 from zoograze.readers.prey import read_survey, require_one
 from zoograze.readers.survey import Survey
+from zoograze.runner.own_animal import OwnAnimal, marked
 from zoograze.scenarios.scenario import SERIES, Scenario
 
 _FRAMES = 60
@@ -27,19 +31,20 @@ def agents_in(scenario: Scenario) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A scenario with its seed fixed and its prey file read."""
+    """A scenario with its seed fixed, its prey file read, and the user's own animal if there is one."""
 
     scenario: Scenario
     survey: Survey | None = None
+    animal: OwnAnimal | None = None
 
     @classmethod
-    def of(cls, scenario: Scenario, read: dict[str, Survey] | None = None) -> Plan:
+    def of(cls, scenario: Scenario, animal: OwnAnimal | None = None, read: dict[str, Survey] | None = None) -> Plan:
         """`read` keeps the files read so far, for plans that share them."""
-        scenario, prey = scenario.changed({"seed": scenario.seed or 0}), scenario.prey
+        scenario, prey = marked(scenario, animal).changed({"seed": scenario.seed or 0}), scenario.prey
         if prey.pattern != "file":
             if prey.variable or prey.select or scenario.grazers.file:
                 raise InputError("--variable, --select and --grazers go with a prey file. Give one with --prey FILE.")
-            return cls(scenario)
+            return cls(scenario, animal=animal)
         if prey.file is None:
             raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
         read, reading = {} if read is None else read, repr((prey, scenario.grazers.file, scenario.grazers.variable))
@@ -55,19 +60,36 @@ class Plan:
             "domain.size": [axis.length for axis in axes],
             "domain.sides": "periodic" if survey.domain.across.periodic and len(axes) > 1 else "walls",
         }
-        return cls(scenario.changed(as_read), survey)
+        return cls(scenario.changed(as_read), survey, animal)
 
     @property
     def control(self) -> Plan | None:
-        """The same water with grazers that do not seek food, where the scenario asks for it."""
-        scenario = self.scenario
-        seekers = [name for name, group in scenario.each_group().items() if rule_named(group.movement.rule).seeks_food]
-        keys = [f"groups.{name}.movement.rule" if name else "movement.rule" for name in seekers]
-        return (
-            Plan(scenario.changed(dict.fromkeys(keys, "random")), self.survey)
-            if scenario.curve.control and keys
-            else None
+        """The same water with built-in grazers that do not seek food, where the scenario asks for it."""
+        changes: dict[str, str | None] = {}
+        for name, group in self.scenario.each_group().items():
+            if self.animal or rule_named(group.movement.rule).seeks_food:
+                changes[f"groups.{name}.movement.rule" if name else "movement.rule"] = "random"
+        if not (self.scenario.curve.control and changes):
+            return None
+        return Plan(self.scenario.changed(changes | {"agent": None}), self.survey)
+
+    @property
+    def own_movement(self) -> bool:
+        """Whether the user's class takes the place of `movement.rule`."""
+        return self.animal is not None and self.animal.movement != "rule"
+
+    def model(self, level: int, replicate: int, threads: int | None = None) -> GrazingModel:
+        return GrazingModel(
+            self.levels[level],
+            rng=self.seed(replicate),
+            agent_class=self.animal.agent_class if self.animal else Grazer,
+            water=self.water(level),
+            threads=threads,
         )
+
+    def placing_errors(self) -> AbstractContextManager[None]:
+        """A context in which an error in the user's class is reported with its file and line."""
+        return self.animal.placing_errors() if self.animal else nullcontext()
 
     @cached_property
     def domain(self) -> Domain:

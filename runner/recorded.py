@@ -1,6 +1,5 @@
 """Recorded fields on disk: a run's own, or another model's."""
 
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,9 +7,12 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from zoograze.abm.errors import InputError
+from zoograze.analysis.remarks import remarks, write_remarks
 from zoograze.readers.grids import netcdf
 from zoograze.readers.grids.model_output import read_fields
 from zoograze.runner.folders import UNFINISHED
+from zoograze.runner.function_tables import stored_functions
+from zoograze.runner.on_disk import open_fields
 from zoograze.scenarios.loading import parse
 from zoograze.scenarios.scenario import Scenario, check_version
 
@@ -22,33 +24,9 @@ class RecordedRun(NamedTuple):
     fields: xr.Dataset
     control: xr.Dataset | None = None
 
-    def close(self) -> None:
-        """Let go of their files, which cannot be rewritten while open. They open again if they are read."""
-        for dataset in (self.fields, self.control):
-            if dataset is not None:
-                dataset.close()
-
 
 def is_run(fields: xr.Dataset) -> bool:
     return "zoograze_scenario" in fields.attrs
-
-
-def open_fields(path: Path) -> xr.Dataset:
-    """A run's fields, which stay on disk until they are used."""
-    with netcdf.opened(path):  # this names any fault, but a dataset that it has closed cannot be closed again
-        return xr.open_dataset(path.resolve(), **netcdf.OPTIONS)
-
-
-def write_fields(fields: xr.Dataset, path: Path) -> None:
-    """Fields that were opened from a file are copied from it, so they need not fit in memory."""
-    if source := fields.encoding.get("source"):
-        shutil.copyfile(source, path)
-        return
-    never_missing = {str(name): {"_FillValue": None} for name in (*fields.coords, "time_bounds")}
-    try:
-        fields.to_netcdf(path, engine="netcdf4", encoding=never_missing)
-    except RuntimeError as error:  # how netCDF reports a full disk
-        raise OSError(str(error)) from None
 
 
 def open_recorded(
@@ -69,9 +47,26 @@ def open_recorded(
             if not all(map(callable, changes.values())) or select or any(names.values()):
                 raise InputError("A stored run knows its own animal and fields. Leave out --set, --select and names.")
             check_version(file.attrs["format_version"], "The run")
-            scenario = parse(file.attrs["zoograze_scenario"]).changed(changes)
+            scenario = parse(file.attrs["zoograze_scenario"])
         fields = open_fields(source)
+        scenario = scenario.changed(_functions(fields, changes))
         source = path / "control.nc"
         return RecordedRun(scenario, fields, open_fields(source) if source.exists() else None)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+
+
+def _functions(fields: xr.Dataset, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The user's response functions: those `given` again, and otherwise the run's tables of them."""
+    tables = {key: found for key, found in stored_functions(fields).items() if key not in given}
+    if tables:
+        error = max(error for _, error in tables.values())
+        said = (
+            f"The bottle curve is read from the run's table of the user's function, which is within {100 * error:.1g}% "
+            "of it in 99 of 100 mixtures. --function gives the function itself."
+        )
+        assumptions, warnings = remarks(fields, "assumptions"), remarks(fields, "warnings")
+        if said not in assumptions + warnings:
+            (warnings if error > 0.01 else assumptions).append(said)
+        write_remarks(fields, assumptions, warnings)
+    return {key: function for key, (function, _) in tables.items()} | dict(given)

@@ -13,6 +13,7 @@ from zoograze.runner.plan import Plan, agents_in
 
 _MODEL_BYTES_PER_CELL = 300
 _ANALYSIS_BYTES_PER_SAMPLE = 200
+_BYTES_PER_OBJECT = 900
 _FIGURE_BYTES = 10_000_000
 
 
@@ -37,7 +38,11 @@ def check_room(plan: Plan, out: Path | None) -> None:
     kinds, groups = len(scenario.kinds) or 1, scenario.each_group().values()
     classes = sum(len(group.classes()) for group in groups)
     layers = 3 + (scenario.nutrient.mean is not None) + 2 * len(scenario.kinds) + 2 * len(scenario.groups)
-    per_agent = BYTES_PER_AGENT + 30 + 200 * kinds * any(group.feeding.acclimation for group in groups)
+    per_agent = BYTES_PER_AGENT + 30
+    if any(group.feeding.acclimation for group in groups):
+        per_agent += 200 * kinds
+    if plan.animal and plan.animal.movement != "arrays":
+        per_agent += _BYTES_PER_OBJECT
     per_agent *= 4 if any(group.life.enabled for group in groups) else 1
     frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
     recorded = 4 * frames * (layers * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))

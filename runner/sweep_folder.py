@@ -9,6 +9,7 @@ from typing import Any
 from zoograze.abm.errors import InputError
 from zoograze.runner.checkpoints import differences
 from zoograze.runner.folders import atomically, check_destination
+from zoograze.runner.own_animal import OwnAnimal
 from zoograze.runner.sweep_jobs import Job
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
 
@@ -29,7 +30,9 @@ def record_of(job: Job, outcome: Any) -> dict[str, Any]:
     return about | {"status": "ok", **outcome}
 
 
-def stored_records(folder: Path, base: Scenario, keys: list[str], overwrite: bool) -> dict[int, dict[str, Any]]:
+def stored_records(
+    folder: Path, base: Scenario, keys: list[str], animal: OwnAnimal | None, overwrite: bool
+) -> dict[int, dict[str, Any]]:
     """The results that the folder holds for this same sweep."""
     if overwrite or not (folder / "sweep.json").exists():
         check_destination(folder, overwrite, SWEEP_FILES)
@@ -43,6 +46,10 @@ def stored_records(folder: Path, base: Scenario, keys: list[str], overwrite: boo
         raise InputError(f"{folder / 'sweep.json'} cannot be read ({error}). {fix}") from None
     if changed := differences(earlier, base) or (set(varied) != set(keys) and f"it varies {', '.join(varied)}"):
         raise InputError(f"{folder} holds a sweep with other settings: {changed}. {fix}")
+    if animal and about.get("agent_class") != animal.digest:
+        raise InputError(
+            f"The class {animal.name}, or a value that it uses, has changed since {folder} was begun. {fix}"
+        )
     records = {}
     for path in (folder / "results").glob("*.json"):
         try:
@@ -54,14 +61,17 @@ def stored_records(folder: Path, base: Scenario, keys: list[str], overwrite: boo
     return records
 
 
-def begin(folder: Path, base: Scenario, keys: list[str], keep: Mapping[int, Any]) -> None:
+def begin(folder: Path, base: Scenario, keys: list[str], animal: OwnAnimal | None, keep: Mapping[int, Any]) -> None:
     (folder / "results").mkdir(parents=True, exist_ok=True)
     if (folder / "sweep.json").exists():
         for path in (folder / "results").glob("*.json"):
             if path.stem.isdecimal() and int(path.stem) not in keep:
                 path.unlink()
+    about = {"format_version": FORMAT_VERSION, "varied": keys, "scenario": base.to_toml()}
+    if animal:
+        about["agent_class"] = animal.digest
     with atomically(folder / "sweep.json") as file:
-        file.write(json.dumps({"format_version": FORMAT_VERSION, "varied": keys, "scenario": base.to_toml()}).encode())
+        file.write(json.dumps(about).encode())
 
 
 def store(folder: Path, record: Mapping[str, Any]) -> None:

@@ -7,16 +7,16 @@ import json
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.model import GrazingModel
 from zoograze.abm.settings.schema import shared_key
 from zoograze.readers.survey import Survey
+from zoograze.runner.own_animal import OwnAnimal
 from zoograze.runner.plan import Plan
 from zoograze.scenarios.loading import pairs, parse_value
 from zoograze.scenarios.scenario import Scenario
@@ -59,10 +59,12 @@ class Job:
 
     @property
     def plan(self) -> Plan:
-        return Plan(self.unseeded.scenario.changed({"seed": self.seed}), self.unseeded.survey)
+        return replace(self.unseeded, scenario=self.unseeded.scenario.changed({"seed": self.seed}))
 
 
-def jobs_of(base: Scenario, vary: Mapping[str, Sequence[Any]], replicates: int) -> list[Job]:
+def jobs_of(
+    base: Scenario, vary: Mapping[str, Sequence[Any]], replicates: int, animal: OwnAnimal | None = None
+) -> list[Job]:
     """Every run, once every combination is known to be valid."""
     lists = {
         key: np.asarray(values).tolist() if isinstance(values, np.ndarray | range) else values
@@ -81,8 +83,8 @@ def jobs_of(base: Scenario, vary: Mapping[str, Sequence[Any]], replicates: int) 
     for combination in product(*lists.values()):
         values = dict(zip(lists, combination, strict=True))
         try:
-            plan = Plan.of(base.changed(values | {"curve.control": False, "record.tracks": 0}), surveys)
-            _try_out(plan)
+            plan = Plan.of(base.changed(values | {"curve.control": False, "record.tracks": 0}), animal, surveys)
+            try_out(plan, step=animal is not None and not jobs)
         except InputError as error:
             raise InputError(
                 f"With {', '.join(f'{key} = {value}' for key, value in values.items())}: {error}"
@@ -94,11 +96,15 @@ def jobs_of(base: Scenario, vary: Mapping[str, Sequence[Any]], replicates: int) 
     return list(jobs.values())
 
 
-def _try_out(plan: Plan) -> None:
-    """Build a model with few agents, which refuses a hopeless step as the real one would."""
+def try_out(plan: Plan, step: bool) -> None:
+    """Build a model with few agents, which refuses a hopeless step as the real one would. A `step` tries its class."""
     few = {f"groups.{name}.grazers.count": 100 for name in plan.scenario.groups} | {"grazers.count": 100}
-    for level in plan.levels if plan.varied else plan.levels[:1]:
-        GrazingModel(level.changed(few), rng=0, water=plan.water(0), threads=1)
+    small = replace(plan, scenario=plan.scenario.changed(few | {"time.settle": 0}))
+    with plan.placing_errors():
+        for level in range(len(small.levels) if plan.varied else 1):
+            model = small.model(level, 0, threads=1)
+        if step:
+            model.step()
 
 
 def _shown(key: str, given: Any, scenario: Scenario) -> Any:

@@ -2,9 +2,8 @@
 
 import os
 import re
-import runpy
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,14 +18,36 @@ _LARGEST_SCENARIO = 10_000_000
 
 
 def load_scenario(scenario: ScenarioLike = "bloom", changes: Mapping[str, Any] | None = None) -> Scenario:
-    """A built-in scenario or a TOML file, with `changes` such as `{"movement.rule": "random"}`."""
+    """A built-in scenario or a TOML file, with any settings changed.
+
+    Parameters
+    ----------
+    scenario
+        A name from `list_scenarios`, a path, or a `Scenario`.
+    changes
+        Other values, by dotted key or as nested tables. Units are mmol C m-3, metres and days, unless a value is text
+        with units of its own.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> zoograze.load_scenario("bloom", {"time.days": "36 h"}).time.days
+    1.5
+    """
     if not isinstance(scenario, Scenario):
         scenario = parse(builtin.source(str(scenario))) if scenario in builtin.NAMES else _from_file(Path(scenario))
     return scenario.changed(changes) if changes else scenario
 
 
 def list_scenarios() -> dict[str, str]:
-    """The names and descriptions of the built-in scenarios."""
+    """The names and descriptions of the built-in scenarios.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> "bloom" in zoograze.list_scenarios()
+    True
+    """
     return {name: load_scenario(name).description for name in builtin.NAMES}
 
 
@@ -62,22 +83,6 @@ def _from_file(path: Path) -> Scenario:
         raise InputError(f"{path}: {error}") from None
     files = {key: name for key in ("prey.file", "grazers.file") if (name := scenario.value(key)) is not None}
     return scenario.changed({key: str(path.parent / Path(name).expanduser()) for key, name in files.items()})
-
-
-def load_function(reference: str) -> Callable[..., Any]:
-    """The function that `--function FILE.py:NAME` names. This runs the file."""
-    path, _, name = reference.rpartition(":")
-    if not path or not name.isidentifier():
-        raise InputError(f"--function takes FILE.py:NAME, such as mine.py:intake; got {reference!r}.")
-    read_text(Path(path), _LARGEST_SCENARIO)
-    try:
-        defined = runpy.run_path(path)
-    except Exception as error:
-        raise InputError(f"{path} failed to run: {type(error).__name__}: {error}") from None
-    functions = {key: value for key, value in defined.items() if callable(value)}
-    if name not in functions:
-        raise InputError(f"{path} has no function {name}. {suggest(name, functions, 'functions')}")
-    return functions[name]
 
 
 def pairs(words: Iterable[str], option: str, example: str) -> dict[str, str]:

@@ -8,9 +8,10 @@ from pydantic import model_validator
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.settings import Settings
+from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number, shared_key, spec_of, text, whole
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SERIES = ("steady-states", "scaled")
 _WATER = ("prey", "growth", "nutrient", "mixing", "grazers", "life")
 
@@ -56,12 +57,33 @@ class RecordSettings(Section):
 
 
 class Scenario(Settings):
-    """Everything that defines a run. It is frozen: `changed` gives a copy with other values."""
+    """Everything that defines a run. It is frozen: `changed` gives a copy with other values.
+
+    Get one from `load_scenario`, and read a setting as `scenario.feeding.max_rate`. `to_toml` lists every key with its
+    unit and meaning.
+
+    Parameters
+    ----------
+    seed, name, description, replicates, agent, format_version
+        The keys at the top of a scenario's file.
+    domain, time, prey, growth, nutrient, mixing, grazers, feeding, movement, life, kinds, groups, curve, record
+        Its tables. Units are mmol C m-3, metres and days.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> scenario = zoograze.load_scenario("bloom")
+    >>> scenario.changed({"feeding.max_rate": 3}).feeding.max_rate, scenario.feeding.max_rate
+    (3.0, 2.0)
+    """
 
     format_version: int = whole(FORMAT_VERSION, "Version of the scenario format.", most=FORMAT_VERSION)
     name: str = text("scenario", "Title of the report.")
     description: str = text("", "A line about the scenario.")
     replicates: int = whole(5, "Independent runs, each with its own random water and agents.", most=10_000)
+    agent: str | None = text(
+        None, "The name of your own Grazer class, as a run records it. The class itself comes with --agent.", "a name"
+    )
     curve: CurveSettings = CurveSettings()
     record: RecordSettings = RecordSettings()
 
@@ -70,6 +92,8 @@ class Scenario(Settings):
     def _readable(cls, given: Any) -> Any:
         if isinstance(given, dict):
             check_version(given.get("format_version"), "The scenario")
+            if given.get("format_version") == 1:  # format 2 only added keys
+                return given | {"format_version": FORMAT_VERSION}
         return given
 
     @model_validator(mode="after")
@@ -101,14 +125,18 @@ class Scenario(Settings):
 
         return render(self.storable())
 
+    def own_functions(self) -> dict[str, FeedingSettings]:
+        """The feeding of each animal whose response is a Python function, by the start of its keys."""
+        owners = {"": self.feeding} | {f"groups.{n}.": g.feeding for n, g in self.each_group().items() if n}
+        return {prefix: feeding for prefix, feeding in owners.items() if callable(feeding.response)}
+
     def storable(self) -> Self:
         """With any Python function replaced: by a table of it for one prey, and by a mark for several."""
         changes: dict[str, Any] = {}
-        owners = {"": self.feeding} | {f"groups.{n}.": g.feeding for n, g in self.each_group().items() if n}
-        for prefix, feeding in owners.items():
-            if callable(feeding.response) and len(self.kinds) > 1:
+        for prefix, feeding in self.own_functions().items():
+            if len(self.kinds) > 1:
                 changes[f"{prefix}feeding.response"] = "custom"
-            elif callable(feeding.response):
+            else:
                 prey = [float(f"{value:.3g}") for value in np.geomspace(1e-4, 1e5, 361)]
                 pairs = [[p, float(f"{g:.7g}")] for p, g in zip(prey, feeding.bottle(1).intake([prey])[0], strict=True)]
                 changes |= {f"{prefix}feeding.response": "table", f"{prefix}feeding.table": pairs}

@@ -42,7 +42,8 @@ class Group:
         self.biomass = np.zeros(domain.grid)
         #: Prey eaten in the last step by kind, row and column, mmol C m-3 d-1.
         self.grazing = np.zeros((kinds, *domain.grid))
-        self._order: np.ndarray | None = None
+        #: Each id's row, once someone has asked. It is forgotten whenever the rows move.
+        self._rows: dict[int, int] | None = None
         self._spare = Piece.of(0, 0, NONE)
 
     def release(
@@ -73,7 +74,7 @@ class Group:
             if not self.steering.slowing:
                 unused.append("felt")
             sort_by_cell(self.swarm, cells, unused, self._threads)
-            self._order = None
+            self._rows = None
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
         self.biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
@@ -137,19 +138,19 @@ class Group:
             self._adopt(turnover.swarm)
         return turnover
 
-    def rows_of(self, ids: Any) -> Any:
-        """Where agents now are in the arrays, or -1 for those that have merged into others."""
-        if self._order is None and np.ndim(ids):  # a pass over the ids is quicker than sorting them
-            wanted = np.zeros(self._next_id, bool)
-            wanted[ids] = True
-            rows = np.flatnonzero(wanted[self.swarm.id])
-            found = dict(zip(self.swarm.id[rows].tolist(), rows.tolist(), strict=True))
-            return np.array([found.get(identity, -1) for identity in ids.tolist()])
-        if self._order is None:
-            self._order = np.argsort(self.swarm.id)
-            self._sorted_ids = self.swarm.id[self._order]
-        at = np.minimum(self._sorted_ids.searchsorted(ids), self._order.size - 1)
-        return np.where(self._sorted_ids[at] == ids, self._order[at], -1)
+    def row_of(self, identity: int) -> int:
+        """Where an agent now is in the arrays, or -1 if it has merged into another."""
+        if self._rows is None:
+            self._rows = {own: row for row, own in enumerate(self.swarm.id.tolist())}
+        return self._rows.get(identity, -1)
+
+    def rows_of(self, ids: np.ndarray) -> np.ndarray:
+        """The same for a few agents of a large swarm, in one pass over it."""
+        wanted = np.zeros(self._next_id, bool)
+        wanted[ids] = True
+        rows = np.flatnonzero(wanted[self.swarm.id])
+        found = dict(zip(self.swarm.id[rows].tolist(), rows.tolist(), strict=True))
+        return np.array([found.get(identity, -1) for identity in ids.tolist()])
 
     def carbon(self, rows: Any = slice(None)) -> float:
         """What agents hold by their own count, as a domain mean: their bodies, or if these are fixed, all they ate."""
@@ -158,15 +159,18 @@ class Group:
 
     def state(self) -> dict[str, np.ndarray]:
         """All that changes as the group runs."""
-        return {"counters": np.array([self._key, self._next_id], np.uint64), **self.swarm._asdict()}
+        counters = np.array([self._key, self._next_id], np.uint64)
+        return {"counters": counters, "grazers": self.biomass, "grazing": self.grazing, **self.swarm._asdict()}
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self._key, self._next_id = state["counters"].tolist()
-        self._adopt(Swarm(*(state[name] for name in Swarm._fields)))
+        if "grazers" in state:  # only a user's class reads these before the next step sets them, and format 1 had none
+            self.biomass, self.grazing = state["grazers"].copy(), state["grazing"].copy()
+        self._adopt(Swarm(*(state[name].copy() for name in Swarm._fields)))
 
     def _adopt(self, swarm: Swarm) -> None:
         self.swarm = swarm
-        self._order = None
+        self._rows = None
         self._chunks = Chunks(swarm.id.size, self.domain.per_volume, self._threads)
         self._table = np.zeros((swarm.id.size if self._acclimation else self.biomass.size, 2), np.float32)
 

@@ -47,12 +47,17 @@ def main() -> None:
         app(prog_name="zoograze")
     except SystemExit as ended:
         if ended.code == 130 and {"run", "sweep"} & set(sys.argv[1:2]):
-            how = " with --resume" * (sys.argv[1] == "run") + ", without --overwrite" * ("--overwrite" in sys.argv)
+            how = " with --resume" if sys.argv[1] == "run" else ""
+            if "--overwrite" in sys.argv:
+                how += ", without --overwrite"
             print(f"Stopped. What was done is kept. To carry on, repeat the command{how}.", file=sys.stderr)
         raise
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except OSError as error:
+        print(f"Error from the operating system: {error}", file=sys.stderr)
+        sys.exit(1)
     except MemoryError:
         print("Error: out of memory. Use fewer agents, cells, frames or replicates.", file=sys.stderr)
         sys.exit(2)

@@ -20,6 +20,9 @@ Select = Annotated[
 Function = Annotated[
     str | None, typer.Option(metavar="FILE.py:NAME", help="Your own response function. The file is run as Python.")
 ]
+Agent = Annotated[
+    str | None, typer.Option(metavar="FILE.py:NAME", help="Your own Grazer class. The file is run as Python.")
+]
 NoFigures = Annotated[
     bool, typer.Option("--no-figures", metavar="", help="Leave out the report, figure and animation.")
 ]
@@ -27,9 +30,16 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", metavar="", help="Replac
 
 
 def parsed_changes(words: list[str] | None, function: str | None = None) -> dict[str, Any]:
-    from zoograze.scenarios.loading import load_function, parse_changes
+    from zoograze.scenarios.loading import parse_changes
+    from zoograze.scenarios.own_code import load_function
 
     return parse_changes(words or ()) | ({"feeding.response": load_function(function)} if function else {})
+
+
+def parsed_agent(reference: str | None) -> Any:
+    from zoograze.scenarios.own_code import load_agent
+
+    return None if reference is None else load_agent(reference)
 
 
 def report(summary: str, out: Path, page: bool = False) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import zoograze
-from zoograze.cli.options import Out, Overwrite, Set, parsed_changes
+from zoograze.cli.options import Agent, Out, Overwrite, Set, parsed_agent, parsed_changes
 from zoograze.runner.folders import unused_folder
 
 Run = Annotated[Path, typer.Argument(help="A run's folder.")]
@@ -40,8 +40,11 @@ def plot(
 def explore(
     scenario: Annotated[str, typer.Argument(help="A built-in name or a TOML file.")] = "bloom",
     changes: Set = None,
+    agent: Agent = None,
     port: Annotated[int, typer.Option(metavar="N", help="On this machine alone. 0 takes any free one.")] = 8765,
     no_browser: Annotated[bool, typer.Option("--no-browser", metavar="", help="Only print the address.")] = False,
 ) -> None:
     """Watch a scenario in your browser, and change it as you go."""
-    zoograze.explore(scenario, parsed_changes(changes), port=port, browser=not no_browser)
+    zoograze.explore(
+        scenario, parsed_changes(changes), agent_class=parsed_agent(agent), port=port, browser=not no_browser
+    )

@@ -8,6 +8,7 @@ import typer
 
 import zoograze
 from zoograze.cli.options import (
+    Agent,
     Function,
     NoFigures,
     Out,
@@ -15,6 +16,7 @@ from zoograze.cli.options import (
     Select,
     Set,
     Variable,
+    parsed_agent,
     parsed_block,
     parsed_changes,
     parsed_select,
@@ -35,6 +37,7 @@ def run(
     grazers: Annotated[Path | None, typer.Option(metavar="FILE", help="A measured profile of grazers.")] = None,
     select: Select = None,
     function: Function = None,
+    agent: Agent = None,
     no_figures: NoFigures = False,
     overwrite: Overwrite = False,
     resume: Annotated[bool, typer.Option("--resume", metavar="", help="Carry on an unfinished run.")] = False,
@@ -48,6 +51,7 @@ def run(
         out=out,
         seed=seed,
         replicates=replicates,
+        agent_class=parsed_agent(agent),
         threads=threads,
         prey=prey,
         grazers=grazers,
@@ -122,6 +126,7 @@ def sweep(
     ] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
     function: Function = None,
+    agent: Agent = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: runs/SCENARIO-sweep.")] = None,
     no_figures: NoFigures = False,
     overwrite: Overwrite = False,
@@ -137,6 +142,7 @@ def sweep(
         out=out,
         seed=seed,
         replicates=replicates,
+        agent_class=parsed_agent(agent),
         workers=workers,
         scheduler=scheduler,
         figures=not no_figures,

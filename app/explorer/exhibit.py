@@ -2,7 +2,6 @@
 
 import io
 import threading
-import time
 from collections import deque
 from collections.abc import Iterator
 
@@ -10,13 +9,13 @@ import mesa
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.model import GrazingModel
 from zoograze.abm.recording import Frame, Recorder
 from zoograze.analysis.response.blocks import NO_GRAZERS
 from zoograze.report.figures.animation import caption, prey_scale
 from zoograze.report.figures.scene import MOST_AGENTS, TRAIL_FRAMES, Moment, Scales, Scene, fed_track
 from zoograze.runner import cautions
 from zoograze.runner.fields import skeleton
+from zoograze.runner.own_animal import OwnAnimal
 from zoograze.runner.plan import Plan
 from zoograze.runner.resources import check_room
 from zoograze.scenarios.scenario import Scenario
@@ -30,9 +29,9 @@ _ENDED = "The run has ended. Press Reset, or change a setting."
 class Exhibit(mesa.Model):
     """Each step is one recorded frame. `picture` is the latest as JPEG, and `notice` anything to tell the user."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, animal: OwnAnimal | None = None) -> None:
         super().__init__(rng=0)
-        self._plan = plan = Plan.of(scenario.changed({"replicates": 1, "curve.control": False}))
+        self._plan = plan = Plan.of(scenario.changed({"replicates": 1, "curve.control": False}), animal)
         check_room(plan, None)
         self._layout, self._fed = skeleton(plan), fed_track(scenario)
         turbulence = np.array([plan.domain.mean(plan.scenario.turbulence(plan.domain))])
@@ -42,25 +41,24 @@ class Exhibit(mesa.Model):
         self._moments = self._run()
         self._turn = threading.Lock()  # Step can be pressed while the last frame of play is being drawn
         self.notice = " ".join(cautions.before(plan))
-        self.picture = self._drawn(next(self._moments))
+        with plan.placing_errors():
+            self.picture = self._drawn(next(self._moments))
 
     def step(self) -> None:
         try:
-            with self._turn:
+            with self._turn, self._plan.placing_errors():
                 self.picture = self._drawn(next(self._moments))
         except StopIteration:
-            # Clearing `running` would lock SolaraViz's buttons even after a setting has changed, so idle instead.
-            self.notice = self.notice if _ENDED in self.notice else f"{self.notice} {_ENDED}"
-            time.sleep(0.25)
+            self.notice, self.running = f"{self.notice} {_ENDED}", False
         except InputError as error:
-            self.notice = str(error)
+            self.notice, self.running = str(error), False
 
     def _run(self) -> Iterator[Moment]:
         plan, shape = self._plan, self._layout["volume"].shape
         totals: dict[int, np.ndarray] = {}
         frames = iter(enumerate(plan.points()))
-        for level, settings in enumerate(plan.levels):
-            model = GrazingModel(settings, rng=plan.seed(0), water=plan.water(level))
+        for level in range(len(plan.levels)):
+            model = plan.model(level, 0)
             recent: deque[Frame] = deque(maxlen=TRAIL_FRAMES + 1)
             for _, frame in Recorder(model, MOST_AGENTS).run(plan.frame_ends):
                 if frame is None:

@@ -12,6 +12,7 @@ from zoograze.abm.errors import InputError
 from zoograze.explorer import server
 from zoograze.explorer.controls import Control, cards
 from zoograze.explorer.exhibit import Exhibit
+from zoograze.runner.own_animal import marked
 from zoograze.scenarios import builtin
 from zoograze.scenarios.loading import ScenarioLike, load_scenario, parse_value
 from zoograze.scenarios.scenario import Scenario
@@ -48,10 +49,13 @@ def _control(control: Control, change: Callable[[str], None]) -> None:
 
 @solara.component
 def Page() -> None:
-    (first,) = server.opening
+    ((first, animal),) = server.opening
     starts = {name: name for name in builtin.NAMES if name != "observed"} | {first.name: first}
     scenario, chosen, error = solara.use_reactive(first), solara.use_reactive(first.name), solara.use_reactive("")
 
+    # SolaraViz locks its buttons when a run ends, so for the next run they are taken away and put back.
+    has_buttons = solara.use_reactive(True)
+    solara.use_effect(lambda: has_buttons.set(True), [has_buttons.value])
     pending = solara.use_reactive(dict[str, Any]())
 
     def own_class() -> type[Exhibit]:
@@ -59,7 +63,7 @@ def Page() -> None:
             """SolaraViz resets by calling the model's class, so this one knows the page's scenario."""
 
             def __init__(self, settings: Scenario | None = None) -> None:
-                super().__init__(settings or scenario.peek())
+                super().__init__(settings or scenario.peek(), animal)
 
         return Current
 
@@ -69,11 +73,14 @@ def Page() -> None:
     def show(base: ScenarioLike, changes: dict[str, Any]) -> None:
         """Invalid changes leave the last valid run on show, and wait for the change that completes or mends them."""
         try:
-            model.value = current(settings := load_scenario(base, changes))
+            settings = marked(load_scenario(base, changes), animal)
+            had_ended, model.value = not model.value.running, current(settings)
         except InputError as fault:
             pending.value, error.value = changes, str(fault)
         else:
             scenario.value, pending.value, error.value = settings, {}, ""
+            if had_ended:
+                has_buttons.value = False
 
     def choose(name: str) -> None:
         chosen.value = name
@@ -85,7 +92,8 @@ def Page() -> None:
     with solara.Column(style={"padding": "12px", "max-width": "1250px"}):
         solara.Style(_EMPTY_CARD)
         solara.Title("zoograze")
-        SolaraViz(model, components=[], name="zoograze", play_interval=1)
+        if has_buttons.value:
+            SolaraViz(model, components=[], name="zoograze", play_interval=1)
         with solara.Row(style={"align-items": "center", "flex-wrap": "wrap"}):
             solara.Select("Scenario", list(starts), chosen.value, choose, style={"max-width": "14em"})
             solara.Text(scenario.value.description, style={"flex": "1 1 20em"})

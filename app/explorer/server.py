@@ -9,8 +9,11 @@ import webbrowser
 from collections.abc import Mapping
 from typing import Any
 
+from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
+from zoograze.runner.own_animal import OwnAnimal, marked
 from zoograze.runner.plan import Plan
+from zoograze.runner.sweep_jobs import try_out
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import Scenario
 
@@ -23,24 +26,48 @@ _OFFLINE = {
     "SOLARA_ASSETS_PROXY": "True",
     "SOLARA_ASSETS_CDN": "offline:/",
 }
-#: The scenario that each new page starts with.
-opening: list[Scenario] = []
+#: The scenario that each new page starts with, and the user's own animal.
+opening: list[tuple[Scenario, OwnAnimal | None]] = []
 
 
 def explore(
     scenario: ScenarioLike = "bloom",
     changes: Mapping[str, Any] | None = None,
     *,
+    agent_class: type[Grazer] | None = None,
     port: int = 8765,
     browser: bool = True,
 ) -> None:
-    """Serve the explorer until Ctrl-C. With `port` 0, any free port is used."""
+    """Serve the explorer on this machine until Ctrl-C.
+
+    Parameters
+    ----------
+    scenario, changes, agent_class
+        As for `run`. The class stays when another scenario is chosen on the page.
+    port
+        With 0, any free port is used.
+    browser
+        Whether to open the page. Its address is printed either way.
+
+    Examples
+    --------
+    Settings are checked before anything is served:
+
+    >>> import zoograze
+    >>> zoograze.explore("observed")
+    Traceback (most recent call last):
+    zoograze.abm.errors.InputError: The scenario observed needs measured prey. Give a file with --prey FILE.
+    """
+    animal = OwnAnimal.of(agent_class)
+    first = marked(load_scenario(scenario, changes), animal)
+    plan = Plan.of(first, animal)  # a bad prey file is reported here, not on the page
+    if animal:
+        try_out(plan, step=True)
     if not all(map(importlib.util.find_spec, ("solara", "altair", "uvicorn"))):
         raise InputError('The explorer needs Solara. In the zoograze folder, run: pip install ".[explorer]"')
     if "solara" in sys.modules:
         raise InputError("Solara is already loaded, so its telemetry cannot be switched off. Use `zoograze explore`.")
-    opening[:] = [load_scenario(scenario, changes)]
-    Plan.of(opening[0])  # a bad prey file is reported here, not on the page
+    opening[:] = [(first, animal)]
     try:
         listener = socket.create_server((_HOST, port))
     except (OSError, OverflowError) as error:

@@ -13,6 +13,7 @@ from zoograze.readers.tables.table import Table
 from zoograze.readers.text import read_bytes, read_text
 
 LARGEST_TABLE = 200_000_000
+#: For each format: a test of whether a text is in it, and its reader.
 _TEXT_FORMATS = ((is_seabird, read_seabird), (is_seabass, read_seabass))
 
 

@@ -48,8 +48,20 @@ def page():
 
 
 @pytest.fixture
-def explorer(tmp_path):
-    command = [sys.executable, "-m", "zoograze", "explore", "--port", "0", "--no-browser"]
+def explorer(tmp_path, request):
+    command = [
+        sys.executable,
+        "-m",
+        "zoograze",
+        "explore",
+        "--port",
+        "0",
+        "--no-browser",
+        *getattr(request, "param", ()),
+    ]
+    (tmp_path / "mine.py").write_text(
+        "import zoograze\nclass Sinker(zoograze.ArrayGrazer):\n    drift = staticmethod(lambda water: (0, 50))\n"
+    )
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as server:
         try:
             yield re.search(r"http://\S+", server.stdout.readline())[0]
@@ -110,6 +122,22 @@ def test_the_explorer_steps_changes_resets_and_downloads(explorer, page, tmp_pat
     expect(page.get_by_text("needs feeding.exponent")).to_be_visible()
     after(lambda: enter("feeding.exponent", "2"))
     expect(page.get_by_text("needs feeding.exponent")).to_be_hidden()
+
+
+@pytest.mark.parametrize("explorer", [["--set", "time.days=0.1", "--agent", "mine.py:Sinker"]], indirect=True)
+def test_the_explorer_stops_at_the_end_of_a_run_and_plays_the_next(explorer, page, tmp_path):
+    page.goto(explorer)
+    page.get_by_role("button", name="▶").click()
+    expect(page.get_by_text("The run has ended")).to_be_visible()
+    expect(page.get_by_role("button", name="❚❚")).to_be_disabled()
+    page.get_by_label("seed").fill("3")
+    page.get_by_label("seed").press("Enter")
+    expect(page.get_by_text("The run has ended")).to_be_hidden()
+    page.get_by_role("button", name="▶").click()
+    expect(page.get_by_text("The run has ended")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    assert load_scenario(download.value.path()).agent == "Sinker"
 
 
 @pytest.mark.parametrize("name", [name for name in list_scenarios() if name != "observed"])

@@ -1,11 +1,13 @@
 import collections
+import errno
 
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 
-from zoograze import GrazingModel, InputError, load_scenario, run
-from zoograze.runner import resources
+from zoograze import GrazingModel, InputError, animate, apparent_response, load_scenario, run
+from zoograze.runner import on_disk, resources
 from zoograze.runner.plan import Plan
 
 SMALL = load_scenario("bloom", {"grazers.count": 800, "domain.cells": [8, 5], "time.days": 1, "replicates": 3})
@@ -82,7 +84,7 @@ def test_a_run_too_big_for_the_disk_is_refused(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError])
+@pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError(errno.ENOSPC, "No space left on device")])
 def test_a_failed_run_leaves_earlier_results_whole(tmp_path, monkeypatch, failure):
     run(SMALL, out=tmp_path, figures=False)
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
@@ -106,3 +108,42 @@ def test_overwriting_is_asked_for_and_spares_other_files(tmp_path):
     run(SMALL, {"curve.control": False}, out=tmp_path, figures=False, overwrite=True)
     assert (tmp_path / "notes.txt").read_text() == "mine"
     assert not (tmp_path / "control.nc").exists()
+
+
+@pytest.mark.parametrize(
+    "failure", [FileNotFoundError(errno.ENOENT, "No such file", "/fonts/a.ttf"), BrokenPipeError()]
+)
+def test_an_error_from_elsewhere_is_not_blamed_on_the_folder(tmp_path, monkeypatch, failure):
+    def fail(*_):
+        raise failure
+
+    monkeypatch.setattr("zoograze.report.page.write_report", fail)
+    with pytest.raises(type(failure)):
+        run(SMALL, out=tmp_path)
+    assert (tmp_path / "unfinished/checkpoint.npz").exists()
+
+
+@pytest.mark.parametrize("most_loaded", [0, 10**9], ids=["large", "small"])
+def test_a_result_holds_no_file_open_and_never_reads_another_runs_fields(tmp_path, monkeypatch, most_loaded):
+    monkeypatch.setattr(on_disk, "_MOST_BYTES_LOADED", most_loaded)
+    in_memory = run(SMALL)
+    first = run(SMALL, out=tmp_path / "a", figures=False)
+    for result in (first, apparent_response(tmp_path / "a")):
+        assert result.summary == in_memory.summary
+        xr.testing.assert_equal(result.dataset["prey"][1, ::2], in_memory.dataset["prey"][1, ::2])
+        assert not [file for file in psutil.Process().open_files() if str(tmp_path) in file.path]
+    run(SMALL, seed=5, out=tmp_path / "a", figures=False, overwrite=True)
+    assert first.summary == in_memory.summary
+    if most_loaded:
+        assert np.array_equal(first.dataset["prey"], in_memory.dataset["prey"])
+    else:
+        with pytest.raises(InputError, match="has been replaced"):
+            first.dataset["prey"].to_numpy()
+
+
+def test_overwriting_a_run_takes_its_film_away(tmp_path):
+    animate(run(SMALL, out=tmp_path, figures=False), frames=1).save(tmp_path / "animation.gif")
+    apparent_response(tmp_path).save(tmp_path, fields=False, figures=False, overwrite=True)
+    assert (tmp_path / "animation.gif").exists()  # it still shows this run
+    run(SMALL, seed=3, out=tmp_path, figures=False, overwrite=True)
+    assert not (tmp_path / "animation.gif").exists()

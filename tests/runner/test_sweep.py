@@ -1,3 +1,4 @@
+import importlib
 import os
 import socket
 import subprocess
@@ -40,7 +41,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(serial, tmp_path):
+def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(serial, tmp_path, monkeypatch):
     address, out = f"tcp://127.0.0.1:{free_port()}", tmp_path / "out"
 
     def start(*words):
@@ -66,6 +67,13 @@ def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(serial, t
         (killer := threading.Thread(target=kill_midway)).start()
         table = sweep(BASE, VARY, replicates=2, scheduler=address, out=out, figures=False)
         killer.join()
+        (tmp_path / "elsewhere").mkdir()  # where the workers cannot import it
+        (tmp_path / "elsewhere/mine.py").write_text(
+            "import zoograze\nclass Copy(zoograze.ArrayGrazer):\n    appeal = staticmethod(lambda water: water.prey)\n"
+        )
+        monkeypatch.syspath_prepend(tmp_path / "elsewhere")
+        own = {"scenario": BASE, "vary": {"growth.rate": [1]}, "agent_class": importlib.import_module("mine").Copy}
+        pd.testing.assert_frame_equal(sweep(**own, scheduler=address), sweep(**own, workers=1), check_exact=True)
     finally:
         for process in processes:
             process.kill()
