@@ -1,6 +1,6 @@
 """The ocean models that a curve can be exported to."""
 
-from zoograze.report.exports import darwin, marbl, oceanbiome, pisces, wombat
+from zoograze.report.exports import cobalt, darwin, ersem, fennel, marbl, oceanbiome, pisces, wombat
 from zoograze.report.exports.target import Target
 
 TARGETS: dict[str, Target] = {
@@ -9,4 +9,7 @@ TARGETS: dict[str, Target] = {
     "wombat": wombat.TARGET,
     "darwin": darwin.TARGET,
     "oceanbiome": oceanbiome.TARGET,
+    "fennel": fennel.TARGET,
+    "ersem": ersem.TARGET,
+    "cobalt": cobalt.TARGET,
 }

@@ -1,9 +1,14 @@
-"""What an export needs to know of an ocean model."""
+"""What an export needs to know of an ocean model, and what the models' files share."""
 
+import math
 from collections.abc import Callable
+from decimal import ROUND_FLOOR, Context
 from typing import NamedTuple
 
+from zoograze.abm.errors import InputError
+
 SECONDS = 86400
+DIGITS = 6
 
 
 class Values(NamedTuple):
@@ -28,3 +33,65 @@ class Target(NamedTuple):
     comment: str
     notes: Callable[[Values], list[str]]
     settings: Callable[[Values], str]
+
+
+class TemperatureFactor(NamedTuple):
+    """What a model multiplies its maximum rate by: in words, as a function of C, and where it is 1."""
+
+    model: str
+    formula: str
+    function: Callable[[float], float]
+    one_at: float
+
+    def at(self, temperature: float | None) -> float:
+        """The factor to undo, which is 1 if no temperature is given."""
+        if temperature is None:
+            return 1.0
+        try:
+            factor = self.function(temperature)
+        except OverflowError:
+            factor = math.inf
+        if not 0 < factor < math.inf:
+            raise InputError(
+                f"{self.model}'s temperature factor, {self.formula}, is not a positive number at {temperature:g} C, "
+                "so no rate gives the curve there. Give the temperature in C at which the animal's rates hold."
+            )
+        return factor
+
+    def note(self, temperature: float | None) -> str:
+        start = f"{self.model} multiplies the maximum rate by {self.formula}."
+        if temperature is None:
+            return (
+                f"{start} No temperature was given, so these values are right at {self.one_at:g} C. "
+                f"At 20 C it grazes {self.at(20):.2g} times as fast on plentiful prey."
+            )
+        return (
+            f"{start} That is {self.at(temperature):.3g} at {temperature:g} C, and has been divided out, so at "
+            f"{temperature:g} C the model gives this curve. At other temperatures its maximum follows that factor."
+        )
+
+
+def no_temperature_note(model: str) -> str:
+    return f"{model} has no temperature factor on grazing, so it gives this curve at every temperature."
+
+
+def nitrogen_note(model: str, own_ratio: float, values: Values) -> str:
+    """For a model that counts in nitrogen. With its own C:N, the curve holds for the carbon that it reports."""
+    note = f"Carbon was turned into nitrogen with {model}'s own C:N of {own_ratio:g}"
+    if math.isclose(own_ratio, values.carbon_to_nitrogen):
+        return f"{note}."
+    return f"{note}, not the run's {values.carbon_to_nitrogen:.4g}."
+
+
+def number(value: float) -> str:
+    """Always with a decimal point, without which some models' readers take a number for an integer or for text."""
+    return f"{value:#.{DIGITS}g}"
+
+
+def rate_number(rate: float, multiplied_by: float = 1.0) -> str:
+    """The setting that gives `rate` once the model has multiplied it, rounded down so that it never gives more."""
+    downward = Context(prec=DIGITS, rounding=ROUND_FLOOR)
+    setting = downward.create_decimal(str(rate / multiplied_by))
+    if float(setting) * multiplied_by > rate:  # the division itself rounded up
+        setting = downward.next_minus(setting)
+    return number(float(setting))

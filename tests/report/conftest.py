@@ -1,0 +1,137 @@
+"""Each ocean model's reader and grazing formula, written apart from the exports that they check.
+
+A setting that a text leaves out takes the model's default. A temperature of None is that at which the factor is 1.
+"""
+
+import re
+
+import f90nml
+import numpy as np
+import pytest
+import tree_sitter
+import tree_sitter_julia
+import yaml
+
+DAY = 86400
+REAL = r"[-+]?\d+\.\d*(?:[ed][-+]?\d+)?"
+
+
+def hill(prey, half, power):
+    return prey**power / (half**power + prey**power)
+
+
+def read_lines(text, comment, pattern):
+    """For readers that take one setting a line. Any other line, or a name given twice, fails."""
+    settings = {}
+    for line in text.splitlines():
+        if line.strip() and not line.startswith(comment):
+            match = re.fullmatch(pattern, line.strip())
+            assert match, f"unreadable: {line}"
+            assert match[1] not in settings
+            settings[match[1]] = float(match[2].replace("d", "e"))
+    return settings
+
+
+def read_field_table(text):
+    """A number without a decimal point would be an integer there, and a slash would end the entry."""
+    return read_lines(text, "#", rf"(\w+) = ({REAL})")
+
+
+def read_julia_keywords(text, function):
+    tree = tree_sitter.Parser(tree_sitter.Language(tree_sitter_julia.language())).parse(text.encode())
+    assert not tree.root_node.has_error
+    waiting = [tree.root_node]
+    while waiting:
+        node = waiting.pop()
+        if node.type == "call_expression" and node.children[0].text.decode() == function:
+            keywords = [part for part in node.children[1].children if part.type in ("named_argument", "assignment")]
+            return {part.children[0].text.decode(): part.children[-1].text.decode() for part in keywords}
+        waiting += node.children
+    raise AssertionError(f"no call of {function}")
+
+
+def marbl(text, prey, temperature):
+    read = read_lines(text, "!", rf"(\w+\([\d,]+\)%\w+) = ({REAL}|\d)")
+    pair = "grazing_relationship_settings(1,1)%"
+    assert read[pair + "grazing_function"] in (1, 2)
+    factor = 1 if temperature is None else 1.7 ** ((temperature - 30) / 10)
+    food = np.maximum(prey - read.get("autotroph_settings(1)%loss_thres", 0.01), 0)
+    return read[pair + "z_umax_0_per_day"] * factor * hill(food, read[pair + "z_grz"], read[pair + "grazing_function"])
+
+
+def pisces(text, prey, temperature):
+    read = f90nml.reads(text)["namp4zzoo"]
+    factor = 1 if temperature is None else np.exp(0.0761 * temperature)
+    food = read.get("xprefn", 1) * np.maximum(prey * 1e-6 - read.get("xthreshphy", 1e-8), 0)
+    food = food - np.minimum(read.get("xthresh", 3e-7), food / 2)
+    return read["grazrat"] * factor * hill(food, read["xkgraz"], 1)
+
+
+def wombat(text, prey, temperature):
+    """In water with 1 mmol C/m3 of detritus. Older releases must agree with newer ones."""
+    read = read_field_table(text)
+    most = read["zoogmax"] * (1 if temperature is None else 1.072**temperature)
+    weight, detritus_weight = (read.get("zprefphy", 1) * prey) ** 1.8, read.get("zprefdet", 1) ** 1.8
+    share = weight / (weight + detritus_weight + 1e-30)
+    capture = read["zooepsphy"] * (share * prey) ** 2
+    detritus_capture = (1 - share) ** 2 / DAY
+    low, high = read.get("zooepsmin", 0.005 / DAY), read.get("zooepsmax", 0.25 / DAY)
+    assert low + (high - low) * np.exp(-0.1 * prey) == pytest.approx(read["zooepsphy"], rel=1e-9, abs=0)
+    return DAY * most * capture / (most + capture + detritus_capture)
+
+
+def darwin(text, prey, temperature):
+    """Built with DARWIN_TEMP_VERSION 3, which has a factor unless tempGraz is 0."""
+    blocks = f90nml.reads("\n".join(line for line in text.splitlines() if not line.startswith("#")))
+    traits, shared = blocks["darwin_traits"], blocks["darwin_params"]
+    assert shared["hollexp"] == 1 or shared.get("inhib_graz_exp", 0) == 0
+    factor = 1 if temperature is None else np.exp(0.05 * (temperature - 20)) ** traits.get("tempgraz", [1])[0]
+    return DAY * traits["grazemax"][0] * factor * hill(prey, traits["kgrazesat"][0], shared["hollexp"])
+
+
+def oceanbiome(text, prey, temperature):
+    read = read_julia_keywords(text, "PhytoZoo")
+    formulation = read["grazing_concentration_formulation"].removesuffix("()")
+    assert re.search(rf"^using OceanBioME.Models.NutrientsPlanktonDetritusModels: .*\b{formulation}\b", text, re.M)
+    power = {"Linear": 1, "Quadratic": 2}[formulation]
+    return DAY * float(read["maximum_grazing_rate"]) * hill(prey / 6.56, float(read["grazing_half_saturation"]), power)
+
+
+def fennel(text, prey, temperature):
+    read = read_lines(text, "!", rf"(\w+) == ({REAL})")
+    nitrogen = prey / 6.625
+    return read["ZooGR"] * nitrogen**2 / (read["K_Phy"] + nitrogen**2)
+
+
+def ersem(text, prey, temperature):
+    """Microzooplankton on nanophytoplankton, their third prey."""
+    usual = {"q10": 2.0, "minfood": 12.0, "suprey3": 0.15}
+    read = usual | yaml.safe_load(text)["instances"]["Z5"]["parameters"]
+    factor = 1
+    if temperature is not None:
+        factor = max(0, read["q10"] ** ((temperature - 10) / 10) - read["q10"] ** ((temperature - 32) / 3))
+    carbon = prey * 12.011
+    food = read["suprey3"] * carbon
+    if read["minfood"] > 0:
+        food = food * carbon / (carbon + read["minfood"])
+    return read["sum"] * factor * hill(food, read["chuc"], 1)
+
+
+def cobalt(text, prey, temperature):
+    read = read_field_table(text)
+    factor = 1 if temperature is None else np.exp(read.get("ktemp_smz", 0.063) * temperature)
+    food = read.get("smz_ipa_smp", 1) * prey * 1e-3 * 16 / 106 / 1035
+    return DAY * read["imax_smz"] * factor * hill(food, read["ki_smz"], 1)
+
+
+MODELS = {model.__name__: model for model in (marbl, pisces, wombat, darwin, oceanbiome, fennel, ersem, cobalt)}
+
+
+@pytest.fixture(scope="session")
+def grazing_in():
+    """Grazing per day in an ocean model that has read `text`, on prey in mmol C/m3, at a temperature in C."""
+
+    def grazing(model, text, prey_mmol_c, temperature=None):
+        return MODELS[model](text, np.asarray(prey_mmol_c, dtype=float), temperature)
+
+    return grazing
