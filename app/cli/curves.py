@@ -90,16 +90,15 @@ def diagnose(
 
 
 def reproduce(
-    paper: Annotated[str | None, typer.Argument(help="Such as rohr-2022. Default: all.")] = None,
+    paper: Annotated[str | None, typer.Argument(help="Such as rohr-2022 or mechanisms. Default: all.")] = None,
     out: Out = None,
     quick: Annotated[bool, typer.Option("--quick", metavar="", help="Small comparisons, and no figures.")] = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Redo the papers that zoograze builds on. The exit status is 1 if a comparison fails."""
-    from zoograze.papers.reproducing import markdown
+    from zoograze.papers.reproducing import markdown, tally
 
     out = out or unused_folder(paper or "papers")
     table = zoograze.reproduce(paper, out=out, quick=quick, overwrite=overwrite, progress=True)
-    failed = int((table["outcome"] == "FAIL").sum())
-    print(f"{markdown(table)}\n{failed} of {len(table)} comparisons failed. The results are in {out}.")
-    raise typer.Exit(1 if failed else 0)
+    print(f"{markdown(table)}\n{tally(table)} The results are in {out}.")
+    raise typer.Exit(1 if (table["outcome"] == "FAIL").any() else 0)

@@ -29,6 +29,7 @@ def run_agents(column: Column, rates: Sequence[float], changes: dict[str, Any] |
         "mixing.vertical": column.diffusivity,
         "prey.mean": (3 if column.depth > 50 else 20) / MICROGRAMS,
         "curve.levels": rates,
+        "curve.histories": False,
         "replicates": 1,
     }
     return zoograze.run(zoograze.load_scenario("morozov-column", settings), changes)

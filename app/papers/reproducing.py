@@ -20,6 +20,7 @@ PAPERS = {
     "flynn-mitra-2016": 2,
     "gentleman-2003": 1,
     "convergence": 4,
+    "mechanisms": 3,
 }
 _CSV, _MARKDOWN = "comparisons.csv", "comparisons.md"
 
@@ -37,8 +38,9 @@ def reproduce(
     Parameters
     ----------
     paper : str, optional
-        "rohr-2022", "morozov-2010", "gentleman-neuheimer-2008", "flynn-mitra-2016", "gentleman-2003" or
-        "convergence". The default is all of them, which takes minutes.
+        "rohr-2022", "morozov-2010", "gentleman-neuheimer-2008", "flynn-mitra-2016", "gentleman-2003",
+        "convergence", or "mechanisms" for guts, encounters and swimming rules. The default is all of them, which
+        takes minutes.
     out : str or path, optional
         A folder for the table and the figures. Without it nothing is written.
     quick : bool
@@ -52,7 +54,7 @@ def reproduce(
     -------
     pandas.DataFrame
         A row for each `quantity`, with its value in the `paper`, from the equations (`continuum`) and from the
-        `agents`. Its `outcome` is "FAIL" where they disagree.
+        `agents`, which is empty where none ran. Its `outcome` is "FAIL" where they disagree.
 
     Examples
     --------
@@ -86,6 +88,16 @@ def reproduce(
 def _row(comparison: Comparison) -> dict[str, Value]:
     values = {name: getattr(comparison, name) for name in ("source", "quantity", "paper", "continuum", "agents")}
     return values | {"tolerance": comparison.tolerance, "outcome": comparison.outcome, "note": comparison.differs}
+
+
+def tally(table: pd.DataFrame) -> str:
+    """How many comparisons failed. Those without agents say nothing about the agents, so they are counted apart."""
+    failed, with_agents = table["outcome"] == "FAIL", table["agents"].notna()
+    return (
+        f"{failed.sum()} of {len(table)} comparisons failed: "
+        f"{failed[with_agents].sum()} of {with_agents.sum()} that run agents, and "
+        f"{failed[~with_agents].sum()} of {(~with_agents).sum()} that only evaluate formulas or solvers."
+    )
 
 
 def markdown(table: pd.DataFrame) -> str:

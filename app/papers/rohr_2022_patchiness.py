@@ -10,19 +10,22 @@ from zoograze.report.figures.style import SERIES
 
 PREY, GRAZING, CLEARANCE = "Mean prey (mmol C m⁻³)", "Grazing (d⁻¹)", "Clearance (m³ per mmol C per day)"
 SHARES = (0.1, 0.25, 0.5, 1.0)
+#: Mean prey at the start, mmol C m-3, besides the base case's 0.01.
+OTHER_STARTS = (0.1, 1.0)
 
 
 class Case(NamedTuple):
-    """`share` of the water grows at `rich_rate` and the rest at 1 /d, both from 0.01 mmol C m-3."""
+    """`share` of the water grows at `rich_rate` and the rest at 1 /d, both from `start`, in mmol C m-3."""
 
     efficiency: float = 0.2
     max_rate: float = 2.0
     rich_rate: float = 2.0
     share: float = 0.05
+    start: float = 0.01
 
     def closed_form(self) -> tuple[np.ndarray, np.ndarray]:
         """Mean prey and grazing through time, with grazers in proportion to prey."""
-        prey = 0.01 * np.exp(np.outer([self.rich_rate, 1], np.linspace(0, 8, 4001)))
+        prey = self.start * np.exp(np.outer([self.rich_rate, 1], np.linspace(0, 8, 4001)))
         held = np.array([[self.share], [1 - self.share]]) * prey
         intake = self.max_rate * self.efficiency * prey / (self.max_rate + self.efficiency * prey)
         return held.sum(axis=0), (held * intake).sum(axis=0) / held.sum(axis=0)
@@ -34,9 +37,11 @@ class Case(NamedTuple):
             "domain.cells": 40,
             "grazers.count": 4800 if quick else 16000,
             "time": {"days": days, "step": 0.002},
+            "prey.mean": self.start,
             "growth": {"contrast": self.rich_rate, "share": self.share, "length": 4},
             "feeding": {"capture_efficiency": self.efficiency, "max_rate": self.max_rate},
             "movement.motility": 250_000,
+            "curve.histories": False,
         }
         return zoograze.run("rohr-two-regime", changes, replicates=1 if quick else 2)
 
@@ -83,6 +88,7 @@ def reproduce(book: Workbook) -> None:
             right.xaxis.set_major_formatter("{x:g}")
             right.set_xlim(left=0.001)
             right.legend(fontsize=8, loc="upper left")
+    _three_starts(book, results[Case()])
     prey, grazing = Case(rich_rate=1.1, share=0.2).closed_form()
     book.claim("20% of the water growing 10% faster still raises clearance", (np.diff(grazing / prey) > 0).any())
 
@@ -96,10 +102,32 @@ def _compare(book: Workbook, name: str, case: Case, result: zoograze.Result) -> 
         f"Figure 7c-f, {name}: apparent K",
         float(np.interp(case.max_rate / 2, grazing, prey)),
         paper=stated,
-        agents=result.summary["apparent"]["half_saturation"] or np.nan,
+        agents=_apparent_half_saturation(result),
         tolerance=0.05,
         differs=why,
     )
+
+
+def _three_starts(book: Workbook, base: zoograze.Result) -> None:
+    """The two waters part with time, not with their mean, so each start has a curve and a K of its own."""
+    results = {Case(): base} | {Case(start=start): Case(start=start).agents(book.quick) for start in OTHER_STARTS}
+    expected, found = [], []
+    for case, result in results.items():
+        prey, grazing = case.closed_form()
+        expected.extend(np.interp(result.response["mean_prey"], prey, grazing))
+        found.extend(result.response["grazing"])
+        if result is not base:
+            book.compare(
+                f"The base case from a start of {case.start:g}: apparent K",
+                float(np.interp(case.max_rate / 2, grazing, prey)),
+                agents=_apparent_half_saturation(result),
+                tolerance=0.05,
+            )
+    book.compare_worst("The base case from all three starts: grazing, /d", expected, found, 0.05)
+
+
+def _apparent_half_saturation(result: zoograze.Result) -> float | str:
+    return result.summary["apparent"]["half_saturation"] or "not found"
 
 
 def _all_life_in_a_share(book: Workbook, axes: np.ndarray) -> None:
@@ -114,14 +142,14 @@ def _all_life_in_a_share(book: Workbook, axes: np.ndarray) -> None:
                 "feeding": {"response": name, "half_saturation": 10},
                 "movement.motility": 500_000,
                 "curve.levels": [0.3, 0.6, 1.5, 3, 6, 9, 13, 20],
+                "curve.histories": False,
             }
             result = zoograze.run("fixed-patches", changes, replicates=1)
-            found = result.summary["apparent"]["half_saturation"] or np.nan
             book.compare(
                 f"Figure 7a-b, {kind}, all life in {share:.0%}: K",
                 share * 10,
                 paper=share * 10,
-                agents=found,
+                agents=_apparent_half_saturation(result),
                 tolerance=0.05,
             )
             ax.plot(prey, 2 * prey**power / ((10 * share) ** power + prey**power), color=colour, label=f"{share:.0%}")

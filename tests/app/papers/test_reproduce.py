@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from zoograze import reproduce
@@ -10,7 +11,7 @@ from zoograze.abm.grazers import movement
 from zoograze.abm.kernels import feeding
 from zoograze.papers import morozov_2010, rohr_2022_patchiness
 from zoograze.papers.continuum_column import Column
-from zoograze.papers.reproducing import PAPERS
+from zoograze.papers.reproducing import PAPERS, tally
 from zoograze.papers.workbook import Workbook
 
 
@@ -38,8 +39,16 @@ def test_a_broken_rule_fails_the_comparisons(monkeypatch, fault, comparison):
     assert "FAIL" in [row.outcome for row in book.comparisons]
 
 
+def test_comparisons_with_agents_are_counted_apart():
+    table = pd.DataFrame({"agents": [0.0, "not found", None, None, None], "outcome": ["pass", "FAIL"] + ["pass"] * 3})
+    assert tally(table) == (
+        "1 of 5 comparisons failed: 1 of 2 that run agents, and 0 of 3 that only evaluate formulas or solvers."
+    )
+
+
 def test_the_command_reports_failure_and_unknown_papers(cli, monkeypatch):
-    assert cli("reproduce", "gentleman-2003", "--out", "good").returncode == 0
+    good = cli("reproduce", "gentleman-2003", "--out", "good")
+    assert good.returncode == 0 and "0 of 1 that run agents, and 0 of 23 that only" in good.stdout
     assert len(list(Path("good").glob("*.png"))) == 4
     eat_too_much(monkeypatch)
     assert cli("reproduce", "gentleman-2003", "--quick").returncode == 1
