@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.report.exports.text import TARGETS, export_text
+from zoograze.analysis.response.blocks import BlockSize
+from zoograze.report.exports.models import TARGETS
+from zoograze.report.exports.text import settings_text, table_text
 from zoograze.result import Result, measured
 from zoograze.running import apparent_response
 
@@ -16,23 +18,30 @@ def export(
     run: str | os.PathLike[str] | Result,
     to: str,
     *,
-    block: int | Sequence[int] | None = None,
+    block: BlockSize | None = None,
+    temperature: float | None = None,
+    as_measured: bool = False,
     changes: Mapping[str, Any] | None = None,
 ) -> str:
     """Write a run's apparent response as settings for an ocean model.
 
-    The text gives the best fit that the model can express. Its comments give the range of prey and the error.
+    The curve has the animal's own maximum rate, and is fitted to all of the run's histories. If it does not beat the
+    bottle curve on data left out, the bottle's values are given. Comments say which, with the run's warnings.
 
     Parameters
     ----------
     run : Result, str or path
         A result, a run's folder, or another model's netCDF output.
     to : str
-        "marbl", "pisces", "wombat", "darwin" or "oceanbiome", each in its own names and units. Or "table", for a CSV
-        of the measured points and each fit (prey in mmol C m-3, grazing per day).
-    block : int or sequence of int, optional
+        "marbl", "pisces", "wombat", "darwin", "oceanbiome", "fennel", "ersem" or "cobalt", each in its own names and
+        units. Or "table", for a CSV of the measured points and each fit (prey in mmol C m-3, grazing per day).
+    block : int, sequence of int or str, optional
         Export the curve that a grid cell of this size would see, in the run's cells: one number, or one for each
-        axis, x first. The default is the run's main curve.
+        axis, x first. Or in metres, as "100km,10m". The default is the run's main curve.
+    temperature : float, optional
+        That at which the animal's rates hold, in degrees Celsius. The model's own temperature factor is undone for it.
+    as_measured : bool
+        Give this one run's own fit, which is not safe outside the prey that it covers.
     changes : mapping, optional
         For another model's output, its bottle curve, such as ``{"feeding.half_saturation": 5}``.
 
@@ -51,10 +60,11 @@ def export(
     """
     if (to := to.lower()) not in (names := [*TARGETS, "table"]):
         raise InputError(f"There is no model {to}. {suggest(to, names, 'choices')}")
+    if temperature is not None and not -3 <= temperature <= 45:
+        raise InputError(f"The temperature must be in degrees Celsius, from -3 to 45; got {temperature}.")
+    if temperature is not None and to == "table":
+        raise InputError("A table has no temperature factor to undo. Leave out --temperature.")
     measurement = measured(apparent_response(run, changes, blocks=None if block is None else [block]))
-    curve = (
-        measurement.apparent.main
-        if block is None
-        else (measurement.apparent.blocks or [measurement.apparent.largest])[0]
-    )
-    return export_text(measurement, curve, to)
+    if to == "table":
+        return table_text(measurement, block, as_measured)
+    return settings_text(measurement, TARGETS[to], block, as_measured, temperature)

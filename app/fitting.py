@@ -17,7 +17,7 @@ from zoograze.readers.tables.any_table import read_table
 from zoograze.readers.trials import TrialFile, read_trials
 from zoograze.report.trials import described
 from zoograze.runner.folders import staged
-from zoograze.scenarios.fitted_animal import Scales, feeding_of
+from zoograze.scenarios.fitted_animal import Scales, feeding_of, ranges_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario
 
@@ -109,8 +109,12 @@ class TrialFit:
         given = {"prey_carbon": prey_carbon, "grazer_carbon": grazer_carbon, "volume": volume, "time_unit": time_unit}
         scales = Scales(given, scenario.prey.carbon)
         feeding = feeding_of(fits[chosen], self._file.columns, scales)
+        ranges = {key: ends for key, ends in scenario.curve.ranges.items() if not key.startswith("feeding.")}
+        ranges |= ranges_of(fits[chosen], feeding)
         about = " ".join([f"The animal is the {chosen} fit to {self._name}.", *dict.fromkeys(scales.notes)])
-        return scenario.changed({"feeding": feeding, "name": Path(self._name).stem, "description": about})
+        return scenario.changed(
+            {"feeding": feeding, "curve.ranges": ranges, "name": Path(self._name).stem, "description": about}
+        )
 
     def save(self, out: str | os.PathLike[str], *, figures: bool = True, overwrite: bool = False) -> None:
         """Write fit.json, and the fits over the data as fit.png.

@@ -20,12 +20,23 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.report.figures import animals, curves, style
+from zoograze.report.figures import animals, curves, reach, style
 from zoograze.result import Result, measured
 from zoograze.runner.folders import staged
 from zoograze.runner.measured import MeasuredRun
 
-__all__ = ["clearance", "depth_time", "half_saturation", "ideal_free", "response", "save_all", "split", "tracks"]
+__all__ = [
+    "clearance",
+    "depth_time",
+    "half_saturation",
+    "ideal_free",
+    "moments",
+    "response",
+    "save_all",
+    "sensitivity",
+    "split",
+    "tracks",
+]
 _FORMATS = ("png", "svg", "pdf")
 
 
@@ -224,6 +235,46 @@ def ideal_free(result: Result, ax: Axes | None = None) -> Axes:
     return _drawn(animals.ideal_free, result, ax)
 
 
+def moments(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw what the agents ate in each history against the grazing calculated from gain and felt variance (per day).
+
+    Parameters
+    ----------
+    result : Result
+        From `zoograze.run`, or from `zoograze.apparent_response` for a stored run.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> result = zoograze.run("fixed-patches", {"grazers.count": 500, "time.days": 0.1}, seed=1, replicates=1)
+    >>> ax = zoograze.plot.moments(result)
+    """
+    return _drawn(reach.against_two_numbers, result, ax)
+
+
+def sensitivity(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw, for measured water, the grazing over the mean field under each assumption.
+
+    Parameters
+    ----------
+    result : Result
+        From `zoograze.run`, or from `zoograze.apparent_response` for a stored run.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> from pathlib import Path
+    >>> _ = Path("cast.csv").write_text("depth,chlorophyll\\n0,0.4\\n20,3\\n60,0.1")
+    >>> result = zoograze.run("observed", {"grazers.count": 500}, prey="cast.csv", replicates=1)
+    >>> ax = zoograze.plot.sensitivity(result)
+    """
+    return _drawn(reach.ratios, result, ax)
+
+
 def save_all(result: Result, out: str | os.PathLike[str], format: str = "png", *, overwrite: bool = False) -> None:
     """Write every figure that the result has, each to its own file.
 
@@ -250,7 +301,7 @@ def save_all(result: Result, out: str | os.PathLike[str], format: str = "png", *
     if format not in _FORMATS:
         raise InputError(f"There is no format {format}. {suggest(format, _FORMATS, 'formats')}")
     each: dict[str, Callable[..., Axes]] = {
-        f.__name__: f for f in (response, clearance, split, half_saturation, tracks, ideal_free)
+        f.__name__: f for f in (response, clearance, split, half_saturation, tracks, ideal_free, moments, sensitivity)
     }
     each |= {f"depth_time_{field}": partial(depth_time, field=field) for field in ("prey", "grazers", "nutrient")}
     files = {f"{name.replace('_', '-')}.{format}": draw for name, draw in each.items()}

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from zoograze.report import words
+from zoograze.analysis.response.blocks import BlockSize
+from zoograze.report.digest import digest
 from zoograze.report.summary import summarise
 from zoograze.report.tables import block_table, further_tables, write_csv
 from zoograze.runner.folders import FIGURE_FILES, RUN_FILES, TABLE_FILES, staged
 from zoograze.runner.measured import MeasuredRun
-from zoograze.runner.on_disk import open_fields, write_fields
+from zoograze.runner.on_disk import open_fields
 from zoograze.runner.recorded import RecordedRun, is_run
 from zoograze.scenarios.scenario import Scenario
 
@@ -39,7 +40,7 @@ class Result:
     >>> result.save("patches", figures=False)
     """
 
-    def __init__(self, stored: RecordedRun, blocks: Sequence[int | Sequence[int]] | None = None) -> None:
+    def __init__(self, stored: RecordedRun, blocks: Sequence[BlockSize] | None = None) -> None:
         self._run = MeasuredRun(stored, blocks)
 
     @property
@@ -67,7 +68,7 @@ class Result:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table by its file's name: `response`, `blocks`, and any of `kinds`, `groups` and `populations`."""
+        """Every table by its file's name: `response`, `blocks`, and any others, such as `histories`."""
         return {"response": self.response, "blocks": self.blocks, **further_tables(self._run)}
 
     @property
@@ -76,7 +77,7 @@ class Result:
         return summarise(self._run)
 
     def __repr__(self) -> str:
-        return words.digest(self._run)
+        return digest(self._run)
 
     def _repr_html_(self) -> str:
         from zoograze.report.page import notebook_summary
@@ -104,10 +105,7 @@ class Result:
             owned += FIGURE_FILES
         with staged(Path(out), overwrite, owned) as folder:
             if fields:
-                (folder / "scenario.toml").write_text(self.scenario.to_toml(), encoding="utf-8")
-                write_fields(self.dataset, folder / "run.nc")
-                if recorded.control is not None:
-                    write_fields(recorded.control, folder / "control.nc")
+                recorded.write(folder)
             for name, table in self.tables.items():
                 write_csv(table, folder / f"{name}.csv")
             (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
@@ -116,8 +114,9 @@ class Result:
 
                 write_report(self._run, folder)
         if fields and "source" in self.dataset.encoding:
-            control = None if recorded.control is None else open_fields(Path(out, "control.nc"))
-            self._run.recorded = RecordedRun(self.scenario, open_fields(Path(out, "run.nc")), control)
+            self._run.recorded = recorded._replace(fields=open_fields(Path(out, "run.nc"))).with_the_rest_from(
+                Path(out)
+            )
 
 
 def measured(result: Result) -> MeasuredRun:

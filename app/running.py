@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
+from zoograze.analysis.response.blocks import BlockSize
 from zoograze.result import Result, measured
 from zoograze.runner import cautions
 from zoograze.runner.checkpoints import Checkpoints, differences
@@ -17,7 +18,7 @@ from zoograze.runner.plan import Plan
 from zoograze.runner.progress import progress_bar
 from zoograze.runner.recorded import open_recorded
 from zoograze.runner.resources import check_room
-from zoograze.runner.simulation import Simulation
+from zoograze.runner.study import days_in, run_study
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import Scenario
 
@@ -92,9 +93,8 @@ def run(
     if resume:
         raise InputError("To resume, give the run's folder as `out`.")
     check_room(plan, None)
-    simulation = Simulation(plan, threads)
-    with progress_bar(simulation.days, shown=progress) as bar:
-        return Result(simulation.run(bar.advance, warnings))
+    with progress_bar(days_in(plan), shown=progress) as bar:
+        return Result(run_study(plan, threads, None, bar.advance, warnings))
 
 
 class _Options(NamedTuple):
@@ -123,10 +123,9 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
         if options.resume and options.progress:
             print(f"{out} holds no unfinished run, so this one starts from the beginning.", file=sys.stderr)
     check_room(plan, out)
-    simulation = Simulation(plan, options.threads, checkpoints)
-    with progress_bar(simulation.days, shown=options.progress) as bar, checkpoints.working(fresh=not resuming):
+    with progress_bar(days_in(plan), shown=options.progress) as bar, checkpoints.working(fresh=not resuming):
         with checkpoints.stopping_gently():
-            recorded = simulation.run(bar.advance, warnings)
+            recorded = run_study(plan, options.threads, checkpoints, bar.advance, warnings)
         bar.say("Measuring the response and drawing it" if options.figures else "Measuring the response")
         result = Result(recorded)
         result.save(out, figures=options.figures, overwrite=True)
@@ -137,7 +136,7 @@ def apparent_response(
     source: PathLike | Result,
     changes: Mapping[str, Any] | None = None,
     *,
-    blocks: int | Sequence[int | Sequence[int]] | None = None,
+    blocks: int | str | Sequence[BlockSize] | None = None,
     variable: str | None = None,
     grazers: str | None = None,
     grazing: str | None = None,
@@ -152,8 +151,8 @@ def apparent_response(
     changes
         For another model's file, its bottle curve, such as `{"feeding.half_saturation": 5}` in mmol C m-3.
     blocks
-        Block sizes in cells, each one number or one for each axis, x first. By default the domain is halved again and
-        again.
+        Block sizes, each a number of cells, one for each axis with x first, or lengths such as "100km,10m". By default
+        the domain is halved again and again.
     variable, grazers, grazing
         The names of another model's prey, grazer biomass and grazing flux, where the usual names do not find them.
     select
@@ -168,7 +167,7 @@ def apparent_response(
     """
     names = {"prey": variable, "grazers": grazers, "grazing": grazing}
     choices = Scenario().changed({"prey.select": select or {}}).prey.select
-    blocks = [blocks] if isinstance(blocks, int) else blocks
+    blocks = [blocks] if isinstance(blocks, int | str) else blocks
     if not isinstance(source, str | os.PathLike | Result):
         raise InputError("The source is a Result or a path. Save a dataset with `to_netcdf` first.")
     if not isinstance(source, Result):

@@ -19,6 +19,7 @@ from zoograze.runner import workers as pools
 from zoograze.runner.folders import claimed
 from zoograze.runner.own_animal import OwnAnimal, marked
 from zoograze.runner.progress import progress_bar
+from zoograze.runner.recorded import RecordedRun
 from zoograze.runner.resources import check_room
 from zoograze.runner.simulation import Simulation
 from zoograze.runner.sweep_jobs import Job, jobs_of
@@ -30,7 +31,7 @@ def _run(job: Job, threads: int) -> dict[str, Any] | Exception:
     try:
         check_room(plan := job.plan, None)
         result = Result(
-            Simulation(plan, threads, to_be_stored=False).run(),
+            RecordedRun(plan.scenario, Simulation(threads=threads).record("run", plan)),
             blocks=None if plan.scenario.curve.source == "blocks" else [],
         )
         return {"summary": result.summary, "curve": result.response.select_dtypes("number").to_dict("list")}

@@ -43,6 +43,19 @@ class Channel(NamedTuple):
 
 
 @dataclass
+class Signal:
+    """What reading the file showed of the prey's channel, from which a run knows which assumptions to vary."""
+
+    is_chlorophyll: bool = False
+    #: mmol C m-3 in one of the file's units.
+    carbon_in_a_unit: float = 1.0
+    #: What the deepest samples read, in the file's units, where they lie below the prey.
+    deep_reading: float | None = None
+    #: Whether samples were left out below `max_depth`.
+    goes_deeper: bool = False
+
+
+@dataclass
 class Request:
     """What the user said about a prey file, and the assumptions made while reading it."""
 
@@ -52,7 +65,9 @@ class Request:
     carbon: Carbon = field(default_factory=Carbon)
     max_depth: float = 200.0
     layout: str = "auto"
+    dark: float | None = None
     assumptions: list[str] = field(default_factory=list)
+    signal: Signal = field(default_factory=Signal)
 
     def choose(self, channels: Sequence[Channel]) -> Channel:
         """The prey's channel: the one asked for, or the only chlorophyll, or the only plankton."""
@@ -98,6 +113,10 @@ class Request:
             )
         ratio, how = self.carbon.convert(units, substance)
         self.assumptions.append(how)
+        self.signal.is_chlorophyll, self.signal.carbon_in_a_unit = (split(units)[0] or substance) == "chl", ratio
+        if self.dark:
+            values = values - self.dark
+            self.assumptions.append(f"A dark value of {self.dark:g} is subtracted first.")
         if np.nanmax(values) * ratio > _IMPOSSIBLE:
             raise InputError(
                 f"{channel.name} reaches {np.nanmax(values):g} {units}, more than any sea holds. If that marks a "

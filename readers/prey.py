@@ -87,14 +87,14 @@ def blaming(path: Path) -> Iterator[None]:
 def read_survey(settings: Settings) -> Survey:
     """Read the files that the settings name."""
     prey, path = settings.prey, Path(str(settings.prey.file)).expanduser()
-    request = Request(prey.variable, prey.select, prey.units, prey.carbon, prey.max_depth, prey.layout)
+    request = Request(prey.variable, prey.select, prey.units, prey.carbon, prey.max_depth, prey.layout, prey.dark)
     request.assumptions.append(f"The prey is read from {path.name}.")
     with blaming(path):
         if is_netcdf(path) or path.suffix.lower() in (".nc", ".nc4"):
             survey = read_gridded(path, request)
         else:
             survey = survey_of(read_table(path, request.select, request.assumptions), request)
-    survey = replace(survey, path=path.resolve(), assumptions=request.assumptions)
+    survey = replace(survey, path=path.resolve(), assumptions=request.assumptions, signal=request.signal)
     if settings.grazers.file is not None:
         with blaming(grazers := Path(settings.grazers.file).expanduser()):
             survey = replace(survey, grazers=_grazers(grazers, settings.grazers.variable, survey, request))

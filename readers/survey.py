@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from zoograze.abm.domain import Domain, Water
+from zoograze.readers.channels import Signal
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Survey:
     grazers: np.ndarray | None = None
     assumptions: list[str] = field(default_factory=list)
     path: Path = Path()
+    signal: Signal = field(default_factory=Signal)
 
     def water(self, index: int) -> MeasuredWater:
         prey, domain = self.prey[index], self.domain

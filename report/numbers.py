@@ -1,8 +1,11 @@
 """Numbers as they are printed."""
 
 import math
+from collections.abc import Sequence
 
 from zoograze.analysis.response.hill import Estimate
+
+PREY = "mmol C/m³"
 
 
 def figure(value: float) -> str:
@@ -24,3 +27,20 @@ def compared(ratio: float) -> str:
     if ratio >= 1.995:
         return f"{ratio:.1f} times"
     return f"{abs(ratio - 1):.0%} {'more' if ratio > 1 else 'less'} than"
+
+
+def span(ends: tuple[float, float]) -> str:
+    low, high = map(figure, ends)
+    return low if low == high else f"{low} to {high}"
+
+
+def percent(share: float) -> str:
+    if not math.isfinite(share):
+        return "–"
+    if share < 0.0005:
+        return "under 0.1%"
+    return f"{share:.0%}" if share >= 0.0995 else f"{share:.1%}"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -8,7 +8,9 @@ from pathlib import Path
 import jinja2
 
 from zoograze.analysis.response.closure import late_statistics
-from zoograze.report import words
+from zoograze.report import numbers, reach, words
+from zoograze.report.answer import answer
+from zoograze.report.digest import key_figures
 from zoograze.report.figures import animation, curves, sheets
 from zoograze.runner.measured import MeasuredRun
 from zoograze.runner.recorded import is_run
@@ -26,6 +28,10 @@ def write_report(run: MeasuredRun, folder: Path) -> None:
         "split": sheets.single(curves.split, run),
         "blocks": sheets.single(curves.by_block, run, "Block size"),
     }
+    if reach.moment_errors(run) and len(run.apparent.whole.table) > 1:
+        pictures["moments"] = sheets.moments_sheet(run)
+    if run.sensitivity:
+        pictures["sensitivity"] = sheets.sensitivity_sheet(run.sensitivity)
     if len(run.kinds) > 1:
         pictures["kinds"] = sheets.kinds_sheet(run)
     if run.groups:
@@ -48,5 +54,13 @@ def _page(template: str, run: MeasuredRun, pictures: dict[str, bytes]) -> str:
     source = resources.files("zoograze.report").joinpath(template).read_text(encoding="utf-8")
     images = {name: embedded(picture) for name, picture in pictures.items()}
     return environment.from_string(source).render(
-        run=run, say=words, late=late_statistics, pictures=images, version=version("zoograze")
+        run=run,
+        answer=answer(run),
+        key_figures=list(key_figures(run)),
+        reach=reach,
+        numbers=numbers,
+        say=words,
+        late=late_statistics,
+        pictures=images,
+        version=version("zoograze"),
     )

@@ -8,8 +8,10 @@ from typing import Any
 from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.closure import late_statistics
 from zoograze.analysis.response.hill import Estimate, Fit
+from zoograze.analysis.response.histories import Histories
 from zoograze.analysis.response.preference import Switching
-from zoograze.report import words
+from zoograze.analysis.response.sensitivity import Sensitivity
+from zoograze.report.answer import answer
 from zoograze.runner.measured import MeasuredRun
 from zoograze.scenarios.scenario import FORMAT_VERSION
 
@@ -56,13 +58,50 @@ def _switching(found: Switching | None) -> dict[str, Any]:
     }
 
 
+def _listed(span: tuple[float, float] | None) -> list[float] | None:
+    return list(span) if span else None
+
+
+def _histories(histories: Histories) -> dict[str, Any]:
+    return {
+        "holds": histories.holds,
+        "half_saturation_range": _listed(histories.half_saturation_range),
+        "apparent_error": _number(histories.apparent_error),
+        "bottle_error": _number(histories.bottle_error),
+        "largest_gap": _number(histories.largest_gap),
+        "tolerance": histories.tolerance if histories.each else None,
+        "cases": [
+            {
+                "name": history.name,
+                "type": history.curve.verdict.type,
+                **_estimate("half_saturation", history.curve.half_saturation),
+                **{
+                    name: _number(getattr(history, name))
+                    for name in ("gap", "apparent_error", "bottle_error", "moment_error")
+                },
+            }
+            for history in histories.each
+        ],
+    }
+
+
+def _sensitivity(sensitivity: Sensitivity) -> dict[str, Any]:
+    return {
+        "type_holds": sensitivity.type_holds,
+        "half_saturation_range": _listed(sensitivity.half_saturation_range),
+        "ratio_range": _listed(sensitivity.ratio_range),
+        "matters_most": next(iter(sensitivity.ranked()), None),
+        "cases": [case._asdict() for case in sensitivity.cases],
+    }
+
+
 def summarise(run: MeasuredRun) -> dict[str, Any]:
     apparent, fields, times = run.apparent, run.fields, run.timescales
     return {
         "format_version": FORMAT_VERSION,
         "zoograze_version": version("zoograze"),
         "name": run.scenario.name,
-        "answer": words.answer(run),
+        "answer": answer(run),
         "agent_class": run.scenario.agent,
         "seed": run.scenario.seed,
         "replicates": apparent.replicates,
@@ -75,8 +114,11 @@ def summarise(run: MeasuredRun) -> dict[str, Any]:
         },
         "apparent": _curve(apparent.main),
         "control": _curve(run.control.main) if run.control else None,
+        "histories": _histories(run.histories),
+        "sensitivity": _sensitivity(run.sensitivity) if run.sensitivity else None,
         "final": {name: _number(value) for name, value in apparent.whole.table.iloc[-1].items()},
         "blocks": [_curve(curve) for curve in (apparent.largest, *apparent.blocks)],
+        "layers": [_curve(curve) for curve in apparent.layers],
         "kinds": {name: _curve(curve) | _switching(run.switching.get(name)) for name, curve in run.kinds.items()},
         "groups": {name: _curve(curve) for name, (_, curve) in run.groups.items()},
         "timescales": times and {name: _number(getattr(times, name)) for name in ("finding", "changing", "ratio")},

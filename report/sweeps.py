@@ -13,6 +13,7 @@ from zoograze.runner.folders import staged
 from zoograze.runner.sweep_folder import SWEEP_FILES
 from zoograze.scenarios.scenario import FORMAT_VERSION
 
+_UNITS = {"mean_prey": "mmol m-3", "clearance": "m3 mmol-1 d-1", "gain": "1", "felt_variance": "1"}
 _COLUMNS = (
     *("apparent.type", "apparent.half_saturation", "apparent.half_saturation_low", "apparent.half_saturation_high"),
     *("local.half_saturation", "local.max_rate", "final.mean_prey", "final.grazing", "final.mean_field_grazing"),
@@ -39,7 +40,7 @@ def write_sweep(
     )
     dataset = curves.to_xarray().reindex(run=range(len(records))) if len(curves) else xr.Dataset()
     for name, values in dataset.data_vars.items():
-        values.attrs["units"] = {"mean_prey": "mmol m-3", "clearance": "m3 mmol-1 d-1"}.get(str(name), "d-1")
+        values.attrs["units"] = _UNITS.get(str(name), "d-1")
     for name in (*keys, "replicate", "seed", "status"):
         column = table[name].to_numpy() if table[name].dtype.kind in "fi" else table[name].map(str).to_numpy(object)
         dataset.coords[name.replace("/", "_")] = "run", column

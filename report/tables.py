@@ -12,7 +12,7 @@ from zoograze.runner.measured import MeasuredRun
 def block_table(run: MeasuredRun) -> pd.DataFrame:
     """The curves of all block sizes, one under another."""
     tables = []
-    for curve in (run.apparent.whole, *run.apparent.blocks):
+    for curve in (run.apparent.whole, *run.apparent.blocks, *run.apparent.layers):
         table = curve.table.copy()
         table.insert(0, "block_cells", "x".join(map(str, curve.block.cells[::-1])))
         table.insert(1, "block_metres", "x".join(f"{side:.6g}" for side in curve.block.metres[::-1]))
@@ -21,20 +21,24 @@ def block_table(run: MeasuredRun) -> pd.DataFrame:
 
 
 def further_tables(run: MeasuredRun) -> dict[str, pd.DataFrame]:
-    """The tables that only runs with named kinds, named groups or living grazers have."""
+    """The tables that only some runs have."""
     tables = {"kinds": kind_table(run.kinds)} if run.kinds else {}
     if groups := {name: curve.table for name, (_, curve) in run.groups.items()}:
         tables["groups"] = pd.concat(groups, names=["group", "point"]).reset_index()
     if run.populations:
         tables["populations"] = pd.concat(run.populations, names=["model"]).reset_index()
+    if histories := {history.name: history.curve.table for history in run.histories.each}:
+        tables["histories"] = pd.concat(histories, names=["history", "point"]).reset_index()
+    if run.sensitivity:
+        tables["sensitivity"] = pd.DataFrame(run.sensitivity.cases).drop(columns="changes")
     return tables
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def as_text(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula, so such text is led by an apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
-    def as_text(cell: Any) -> Any:
-        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
+def write_csv(table: pd.DataFrame, path: Path) -> None:
     words = table.select_dtypes(exclude="number").columns
     table.assign(**{name: table[name].map(as_text) for name in words}).to_csv(path, index=False)

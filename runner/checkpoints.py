@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.runner.folders import UNFINISHED, atomically, is_failed_write
+from zoograze.runner.folders import HISTORY_FILES, UNFINISHED, atomically, is_failed_write
 from zoograze.runner.plan import Plan
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
 
@@ -134,8 +134,9 @@ class Checkpoints:
         self._path.unlink(missing_ok=True)  # first, so that a kill cannot leave it without its frames
         for path in (*self.folder.glob("*/*.f32"), *self.folder.glob(".checkpoint.npz.*")):
             path.unlink()
-        for name in ("run", "control"):
+        names = ["run", "control", *(Path(file).stem for file in HISTORY_FILES)]
+        for name in names:
             (self.folder / f"{name}.nc").unlink(missing_ok=True)
-        for folder in (self.folder / "run", self.folder / "control", self.folder):
+        for folder in (*(self.folder / name for name in names), self.folder):
             with suppress(OSError):  # it is not there, or holds something of the user's
                 folder.rmdir()

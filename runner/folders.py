@@ -14,8 +14,18 @@ from typing import IO
 from zoograze.abm.errors import InputError
 
 #: What a run may write. `--overwrite` replaces or removes these, and touches nothing else.
-FIELD_FILES = ("scenario.toml", "run.nc", "control.nc")
-TABLE_FILES = ("response.csv", "blocks.csv", "kinds.csv", "groups.csv", "populations.csv", "summary.json")
+HISTORY_FILES = tuple(f"history-{number}.nc" for number in range(1, 5))
+FIELD_FILES = ("scenario.toml", "run.nc", "control.nc", *HISTORY_FILES, "checks.json")
+TABLE_FILES = (
+    "response.csv",
+    "blocks.csv",
+    "kinds.csv",
+    "groups.csv",
+    "populations.csv",
+    "histories.csv",
+    "sensitivity.csv",
+    "summary.json",
+)
 FIGURE_FILES = ("report.html", "response.png", "movement.gif")
 #: Made from a run afterwards, by `zoograze animate`. They go when the run that they show is replaced.
 FILM_FILES = ("animation.gif", "animation.mp4")

@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
 import xarray as xr
 
+from zoograze.abm.errors import InputError
 from zoograze.analysis.remarks import remarks
 from zoograze.analysis.response import closure, preference
-from zoograze.analysis.response.apparent import ApparentResponse, Curve, extract
+from zoograze.analysis.response.apparent import IN_TIME, ApparentResponse, Curve, extract
+from zoograze.analysis.response.blocks import BlockSize
 from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.histories import Histories, compare
+from zoograze.analysis.response.sensitivity import AS_RUN, Case, Sensitivity
 from zoograze.analysis.response.timescales import Timescales
 from zoograze.runner.cautions import after
 from zoograze.runner.comparisons import bottle_of, hyperbola_ratio, mean_field_of, timescales_of
+from zoograze.runner.histories import has_a_history
 from zoograze.runner.recorded import RecordedRun, is_run
 
 _DIED_OUT = 1e-9
@@ -24,7 +30,7 @@ _DIED_OUT = 1e-9
 class MeasuredRun:
     """`recorded` may be replaced by the same run read from elsewhere."""
 
-    def __init__(self, recorded: RecordedRun, blocks: Sequence[int | Sequence[int]] | None) -> None:
+    def __init__(self, recorded: RecordedRun, blocks: Sequence[BlockSize] | None) -> None:
         self.recorded, self.scenario = recorded, recorded.scenario
         self.bottle: Bottle = bottle_of(self.scenario, self.fields)
         self.apparent = extract(self.fields, self.bottle, blocks)
@@ -68,6 +74,36 @@ class MeasuredRun:
             bottle = replace(self.bottle, response=self.scenario.bottle(name))
             found[name] = bottle, extract(self.fields.assign(own), bottle, []).whole
         return found
+
+    @cached_property
+    def histories(self) -> Histories:
+        """The main curve beside those of the same water from other starts, and beside its own other stretches."""
+        apparent, curves = self.apparent, {}
+        in_blocks = apparent.main.block != apparent.whole.block
+        for fields in self.recorded.histories:
+            with suppress(InputError):  # its grazers died out at once
+                curves[fields.attrs["history"]] = extract(fields, self.bottle, self._as_main if in_blocks else []).main
+        return compare(apparent.main, curves, apparent.source in IN_TIME, self.bottle)
+
+    @property
+    def has_a_history(self) -> bool:
+        """Whether the prey changed by itself, so that how it began can matter."""
+        return has_a_history(self.scenario) if is_run(self.fields) else self.apparent.source in IN_TIME
+
+    @property
+    def is_measured_water(self) -> bool:
+        return is_run(self.fields) and self.scenario.prey.pattern == "file"
+
+    @cached_property
+    def as_run(self) -> Case:
+        """The run's own answer, measured at the block size that the cases use."""
+        chosen = self.blocks_were_chosen and self.apparent.source == "blocks" and self.recorded.checks.cases
+        return Case.of(AS_RUN, "", {}, extract(self.fields, self.bottle) if chosen else self.apparent)
+
+    @cached_property
+    def sensitivity(self) -> Sensitivity | None:
+        cases = self.recorded.checks.cases
+        return Sensitivity(self.as_run, list(cases)) if cases else None
 
     @cached_property
     def grazing_closure(self) -> closure.GrazingClosure | None:
@@ -120,6 +156,7 @@ class MeasuredRun:
         warnings = remarks(self.fields, "warnings") + list(
             after(self.scenario, self.fields) if is_run(self.fields) else ()
         )
+        warnings += self.recorded.checks.failures
         if loop := self.apparent.hysteresis:
             warnings.append(
                 f"Grazing is not a function of mean prey alone: at the same prey, the rising and the falling bloom "

@@ -1,6 +1,9 @@
 """Recorded fields on disk: a run's own, or another model's."""
 
-from collections.abc import Mapping
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,21 +11,62 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.analysis.remarks import remarks, write_remarks
+from zoograze.analysis.response.sensitivity import Case
 from zoograze.readers.grids import netcdf
 from zoograze.readers.grids.model_output import read_fields
-from zoograze.runner.folders import UNFINISHED
+from zoograze.runner.folders import HISTORY_FILES, UNFINISHED
 from zoograze.runner.function_tables import stored_functions
-from zoograze.runner.on_disk import open_fields
+from zoograze.runner.on_disk import open_fields, write_fields
 from zoograze.scenarios.loading import parse
-from zoograze.scenarios.scenario import Scenario, check_version
+from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
+
+
+class Checks(NamedTuple):
+    """What is kept of the runs under other assumptions, and why any history or case could not be run."""
+
+    cases: Sequence[Case] = ()
+    failures: Sequence[str] = ()
+
+    def to_json(self) -> str:
+        cases = [case._asdict() for case in self.cases]
+        return json.dumps({"format_version": FORMAT_VERSION, "cases": cases, "failures": self.failures}, indent=2)
+
+    @classmethod
+    def read(cls, path: Path) -> Checks:
+        if not path.exists():
+            return cls()
+        try:
+            stored = json.loads(path.read_bytes())
+            check_version(stored["format_version"], path.name)
+            return cls([Case(**case) for case in stored["cases"]], stored["failures"])
+        except (json.JSONDecodeError, UnicodeError, KeyError, TypeError) as error:
+            raise InputError(f"{path.name} is damaged ({error}). Remove it to open the run without it.") from None
 
 
 class RecordedRun(NamedTuple):
-    """A scenario, its fields, and those of its control run."""
+    """A scenario and its fields, with those of its control and of its other histories."""
 
     scenario: Scenario
     fields: xr.Dataset
     control: xr.Dataset | None = None
+    histories: tuple[xr.Dataset, ...] = ()
+    checks: Checks = Checks()
+
+    def write(self, folder: Path) -> None:
+        (folder / "scenario.toml").write_text(self.scenario.to_toml(), encoding="utf-8")
+        write_fields(self.fields, folder / "run.nc")
+        if self.control is not None:
+            write_fields(self.control, folder / "control.nc")
+        for fields, name in zip(self.histories, HISTORY_FILES, strict=False):
+            write_fields(fields, folder / name)
+        if any(self.checks):
+            (folder / "checks.json").write_text(self.checks.to_json() + "\n", encoding="utf-8")
+
+    def with_the_rest_from(self, folder: Path) -> RecordedRun:
+        """This run with the control, the histories and the checks that its folder holds."""
+        control = open_fields(folder / "control.nc") if (folder / "control.nc").exists() else None
+        histories = tuple(open_fields(folder / name) for name in HISTORY_FILES if (folder / name).exists())
+        return self._replace(control=control, histories=histories, checks=Checks.read(folder / "checks.json"))
 
 
 def is_run(fields: xr.Dataset) -> bool:
@@ -50,8 +94,8 @@ def open_recorded(
             scenario = parse(file.attrs["zoograze_scenario"])
         fields = open_fields(source)
         scenario = scenario.changed(_functions(fields, changes))
-        source = path / "control.nc"
-        return RecordedRun(scenario, fields, open_fields(source) if source.exists() else None)
+        run, source = RecordedRun(scenario, fields), path
+        return run.with_the_rest_from(path) if path.is_dir() else run
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
 

@@ -9,6 +9,8 @@ import psutil
 from zoograze.abm.errors import InputError
 from zoograze.abm.kernels.compiled import chunk_count
 from zoograze.abm.kernels.swarm import BYTES_PER_AGENT
+from zoograze.runner.folders import HISTORY_FILES
+from zoograze.runner.histories import HISTORY_REPLICATES, tries_histories
 from zoograze.runner.plan import Plan, agents_in
 
 _MODEL_BYTES_PER_CELL = 300
@@ -45,6 +47,8 @@ def check_room(plan: Plan, out: Path | None) -> None:
         per_agent += _BYTES_PER_OBJECT
     per_agent *= 4 if any(group.life.enabled for group in groups) else 1
     frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
+    if tries_histories(scenario):
+        frames += len(HISTORY_FILES) * plan.frames * HISTORY_REPLICATES // scenario.replicates
     recorded = 4 * frames * (layers * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
     needs = {
         "the agents. Lower grazers.count": agents * per_agent,

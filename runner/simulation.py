@@ -1,7 +1,8 @@
-"""Running every replicate and level of a plan, and of its control."""
+"""Running every replicate and level of one plan after another, with checkpoints."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
@@ -21,127 +22,136 @@ from zoograze.runner.checkpoints import Checkpoints
 from zoograze.runner.fields import skeleton, variable
 from zoograze.runner.fingerprint import Fingerprint
 from zoograze.runner.frames import Frames
-from zoograze.runner.function_tables import function_tables
+from zoograze.runner.own_animal import OwnAnimal
 from zoograze.runner.plan import Plan, agents_in
-from zoograze.runner.recorded import RecordedRun
 
 
 class Simulation:
-    """With `checkpoints`, frames stream to its folder and the run carries on from where that left off."""
+    """With `checkpoints`, frames stream to its folder and the work carries on from where that left off.
+
+    A resumed simulation must be asked for the same plans in the same order. `advanced` is told the model days as they
+    pass.
+    """
 
     def __init__(
-        self, plan: Plan, threads: int | None = None, checkpoints: Checkpoints | None = None, to_be_stored: bool = True
+        self,
+        animal: OwnAnimal | None = None,
+        threads: int | None = None,
+        checkpoints: Checkpoints | None = None,
+        advanced: Callable[[float], None] = lambda days: None,
     ) -> None:
-        self._to_be_stored = to_be_stored
-        self._plans = {"run": plan} | ({"control": control} if (control := plan.control) else {})
-        self._threads, self._checkpoints = threads, checkpoints
-        self._as_given = Fingerprint(plan.animal.agent_class) if plan.animal else None
+        self._animal, self._threads, self._checkpoints, self._advanced = animal, threads, checkpoints, advanced
+        self._as_given = Fingerprint(animal.agent_class) if animal else None
         stored = checkpoints.progress if checkpoints else {}
-        #: For each model finished so far: its step, budget error and starting state.
-        self._finished: list[dict[str, float]] = stored.get("finished", [])
+        #: For each model finished so far: its step, budget error and starting state, or why it failed.
+        self._finished: list[dict[str, Any]] = stored.get("finished", [])
+        self._models_asked_for = 0
+        #: Further results, by name, which the checkpoints keep.
+        self.kept: dict[str, Any] = stored.get("kept", {})
         try:
-            self._frames = {
-                name: Frames(checkpoints.folder / name if checkpoints else None, stored.get("frames", {}).get(name))
-                for name in self._plans
-            }
+            self._frames = {name: self._new_frames(name, index) for name, index in stored.get("frames", {}).items()}
         except InputError as error:
             raise Checkpoints.refusal(str(error)) from None
 
-    @property
-    def days(self) -> float:
-        return sum(plan.days for plan in self._plans.values())
-
-    def run(self, advanced: Callable[[float], None] = lambda days: None, warnings: Sequence[str] = ()) -> RecordedRun:
-        """`advanced` is told the model days as they pass, `days` in all."""
-        plan = self._plans["run"]
-        models = list(product(self._plans, range(plan.scenario.replicates), range(len(plan.levels))))
-        advanced(self.days * len(self._finished) / len(models))
+    def record(self, name: str, plan: Plan, warnings: Sequence[str] = (), more: xr.Dataset | None = None) -> xr.Dataset:
+        """The fields of a plan, with the variables and attributes of `more`."""
+        frames = self._frames.setdefault(name, self._new_frames(name))
+        models = list(product(range(plan.scenario.replicates), range(len(plan.levels))))
+        first = self._models_asked_for
+        self._models_asked_for += len(models)
+        done = self._finished[first : first + len(models)]
+        self._advanced(plan.days * len(done) / len(models))
+        if done and "failed" in done[-1]:
+            raise InputError(done[-1]["failed"])
         try:
-            for name, replicate, level in models[len(self._finished) :]:
-                with plan.placing_errors():
-                    self._finished.append(self._run_model(name, replicate, level, advanced))
-            if self._checkpoints:
-                self._checkpoints.offer(lambda: self._snapshot(None), now=True)
-            shares = np.reshape(
-                np.array(self._finished, dtype=object), (len(self._plans), plan.scenario.replicates, -1)
-            )
-            fields = [self._fields(name, own, warnings) for name, own in zip(self._plans, shares, strict=True)]
-        finally:
-            for frames in self._frames.values():
-                frames.close()
-        return RecordedRun(plan.scenario, *fields)
+            with plan.placing_errors():
+                for replicate, level in models[len(done) :]:
+                    self._finished.append(self._run_model(plan, frames, replicate, level))
+        except InputError as error:
+            self._finished += [{"failed": str(error)}] * (first + len(models) - len(self._finished))
+            raise
+        finished = np.array(self._finished[first : first + len(models)]).reshape(plan.scenario.replicates, -1)
+        fields = _described(plan, finished, warnings)
+        if more is not None:
+            fields = fields.assign(more.data_vars).assign_attrs(more.attrs)
+        return frames.into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
 
-    def _run_model(self, name: str, replicate: int, level: int, advanced: Callable[[float], None]) -> dict[str, float]:
-        plan, frames, checkpoints = self._plans[name], self._frames[name], self._checkpoints
-        model = plan.model(level, replicate, self._threads)
+    def offer_checkpoint(self, last: bool = False) -> None:
+        """Between models. The `last` one is written whether or not it is due."""
+        if self._checkpoints:
+            self._checkpoints.offer(partial(self._snapshot, None, last), now=last)
+
+    def close(self) -> None:
+        for frames in self._frames.values():
+            frames.close()
+
+    def _new_frames(self, name: str, index: dict[str, Any] | None = None) -> Frames:
+        if not re.fullmatch(r"[\w-]+", name):
+            raise InputError("The checkpoint is damaged.")
+        return Frames(self._checkpoints.folder / name if self._checkpoints else None, index)
+
+    def _run_model(self, plan: Plan, frames: Frames, replicate: int, level: int) -> dict[str, float]:
+        model, checkpoints = plan.model(level, replicate, self._threads), self._checkpoints
         tracks = min(plan.scenario.record.tracks, *map(agents_in, plan.levels if plan.varied else plan.levels[:1]))
         recorder = Recorder(model, tracks if replicate == 0 else 0)
         start, shape = recorder.starting_state(), [axis.cells for axis in plan.domain.axes[::-1]]
-        if checkpoints and checkpoints.arrays:
-            if "own" in checkpoints.arrays:
-                restore_own(
-                    model, checkpoints.arrays["own"].tobytes().decode(), partial(restore, model, checkpoints.arrays)
-                )
+        if checkpoints and (arrays := checkpoints.arrays):
+            if "own" in arrays:
+                restore_own(model, arrays["own"].tobytes().decode(), partial(restore, model, arrays))
             else:
-                restore(model, checkpoints.arrays)
-            recorder.restore(checkpoints.arrays)
+                restore(model, arrays)
+            recorder.restore(arrays)
             checkpoints.arrays = {}
-            advanced(plan.scenario.time.settle + model.day)
+            self._advanced(plan.scenario.time.settle + model.day)
         for days, frame in recorder.run(plan.frame_ends):
             if frame is not None:
                 for field, values in frame.fields.items():
                     frames.append(field, values.reshape(*values.shape[:-2], *shape))
                 for track, values in frame.tracks.items():
                     frames.append(track, values)
-            advanced(days)
+            self._advanced(days)
             if checkpoints:
-                checkpoints.offer(lambda: self._snapshot((model, recorder)))
+                checkpoints.offer(partial(self._snapshot, (model, recorder)))
         figures = start | {"budget_error": model.budget_error, "step": model.dt}
         recorder.release()
         return figures
 
     def _snapshot(
-        self, midway: tuple[GrazingModel, Recorder] | None
+        self, midway: tuple[GrazingModel, Recorder] | None, last: bool = False
     ) -> tuple[dict[str, Any], Mapping[str, np.ndarray]]:
-        """How far the run has come, and the state of the model that it is `midway` through."""
+        """How far the work has come, and the state of the model that it is `midway` through."""
         for frames in self._frames.values():
             frames.flush()
-        progress: dict[str, Any] = {
-            "finished": self._finished,
-            "frames": {name: own.index for name, own in self._frames.items()},
-        }
-        if midway is None:
-            return progress, {}
-        model, recorder = midway
-        arrays = state_of(model) | recorder.state()
-        if self._as_given and (animal := self._plans["run"].animal):
+        indexes = {name: frames.index for name, frames in self._frames.items()}
+        progress: dict[str, Any] = {"finished": self._finished, "frames": indexes, "kept": self.kept}
+        arrays = state_of(midway[0]) | midway[1].state() if midway else {}
+        if self._animal and self._as_given and not last:
             try:
-                if changed := self._as_given.first_change(Fingerprint(animal.agent_class)):
+                if changed := self._as_given.first_change(Fingerprint(self._animal.agent_class)):
                     raise CannotBeKept(
                         f"`{changed}` changes as it runs, and a checkpoint keeps only the agents' own attributes, "
                         "`self.random` and `self.rng`"
                     )
-                arrays["own"] = np.frombuffer(own_state(model).encode(), np.uint8)
+                if midway:
+                    arrays["own"] = np.frombuffer(own_state(midway[0]).encode(), np.uint8)
             except CannotBeKept as why:
-                progress["cannot_resume"] = f"A run of {animal.name} cannot be resumed exactly: {why}."
+                progress["cannot_resume"] = f"A run of {self._animal.name} cannot be resumed exactly: {why}."
         return progress, arrays
 
-    def _fields(self, name: str, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
-        """`finished` is indexed [replicate, level]."""
-        plan, scenario = self._plans[name], self._plans[name].scenario
-        fields, step = skeleton(plan), max(own["step"] for own in finished.flat)
-        for key in ("starting_prey", "mean_growth_rate"):
-            fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
-        errors = [max(own["budget_error"] for own in levels) for levels in finished]
-        fields["budget_error"] = variable("budget_error", ("replicate",), errors)
-        assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
-        if plan.animal:
-            assumptions.append(plan.animal.description)
-            fields.attrs["own_movement"] = plan.animal.movement
-        if step < 0.99 * scenario.time.days / scenario.time.steps:
-            assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
-        write_remarks(fields, assumptions, [*warnings, *cautions.before(plan)])
-        fields.attrs["step"] = step
-        if name == "run" and self._to_be_stored:
-            fields.update(function_tables(scenario))
-        return self._frames[name].into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
+
+def _described(plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
+    """All of a dataset but its frames. `finished` is indexed [replicate, level]."""
+    scenario, fields, step = plan.scenario, skeleton(plan), max(own["step"] for own in finished.flat)
+    for key in ("starting_prey", "mean_growth_rate"):
+        fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
+    errors = [max(own["budget_error"] for own in levels) for levels in finished]
+    fields["budget_error"] = variable("budget_error", ("replicate",), errors)
+    assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
+    if plan.animal:
+        assumptions.append(plan.animal.description)
+        fields.attrs["own_movement"] = plan.animal.movement
+    if step < 0.99 * scenario.time.days / scenario.time.steps:
+        assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
+    write_remarks(fields, assumptions, [*warnings, *cautions.before(plan)])
+    fields.attrs["step"] = step
+    return fields

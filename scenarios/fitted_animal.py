@@ -7,7 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from zoograze.abm.errors import InputError
+from zoograze.abm.settings import Settings
 from zoograze.abm.units import Carbon, factor, is_concentration, split
 from zoograze.analysis.trials.models import MODELS
 from zoograze.readers.tables.table import Column
@@ -93,3 +96,19 @@ def feeding_of(fit: Mapping[str, Any], columns: Mapping[str, Column], scales: Sc
     if "exponent" in values:
         return feeding | {"exponent": power, "half_saturation": (feeding["max_rate"] / efficiency) ** (1 / power)}
     return feeding | {"capture_efficiency": efficiency}
+
+
+def ranges_of(fit: Mapping[str, Any], feeding: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+    """The fit's 95% intervals, as ends of the settings in `feeding`. An interval without two ends is left out."""
+    values, ranges = fit["parameters"], {}
+    for name, (low, high) in fit["intervals"].items():
+        if not (low and high):
+            continue
+        if name == "handling_time":
+            key, ends = "max_rate", (values[name] / high, values[name] / low)
+        else:
+            key, ends = {"attack_rate": "capture_efficiency"}.get(name, name), (low / values[name], high / values[name])
+        if key in feeding and (spec := Settings.spec(f"feeding.{key}")):
+            least, most = np.clip(np.multiply(feeding[key], ends), spec.low, spec.high).tolist()
+            ranges[f"feeding.{key}"] = least, most
+    return ranges

@@ -47,6 +47,25 @@ class CurveSettings(Section):
         least=1e-9,
     )
     control: bool = flag(False, "Also run the same water with grazers that swim at random.")
+    histories: bool = flag(
+        True, "Where prey grows or is depleted: also run the same water from other starts, to see if the curve holds."
+    )
+    sensitivity: bool = flag(True, "For measured water: also run it under other assumptions.")
+    ranges: dict[str, tuple[float, float]] = text(
+        {},
+        "For measured water: the ends of settings that are not known exactly, each of which is then tried. "
+        "`zoograze fit` writes its intervals here.",
+        'a table of "KEY" = [LOW, HIGH]',
+    )
+
+    @model_validator(mode="after")
+    def _ranges_are_of_numbers(self) -> Self:
+        for key, (low, high) in self.ranges.items():
+            if (spec := Settings.spec(key)) is None:
+                raise InputError(f"curve.ranges: {Settings.unknown(key)}")
+            if spec.low is None or low > high or not spec.admits((low, high)):
+                raise InputError(f"curve.ranges needs [LOW, HIGH] of a number. {key} takes {spec.allowed}.")
+        return self
 
 
 class RecordSettings(Section):

@@ -80,6 +80,12 @@ class PreySettings(PatternSettings):
     variable: str | None = text(None, "file: the variable or column to read. Unset: the chlorophyll.")
     select: dict[str, str] = text({}, "file: which time, cast or level to read.", "a table of NAME = VALUE")
     units: str | None = text(None, "file: the variable's units, such as `mg chl/m3`. Unset: the file's own.")
+    dark: float | None = number(
+        None,
+        "",
+        "file: what the sensor reads without prey, in the file's own units. It is subtracted first.",
+        least=-1e9,
+    )
     carbon_to_chlorophyll: float = number(
         50.0, "", "C:Chl by mass, wherever units name chlorophyll.", positive=True, most=1e4
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,16 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.analysis.response.binning import Bins
-from zoograze.analysis.response.blocks import Block, Sums, block_of, cell_sums, halvings, space_of
+from zoograze.analysis.response.blocks import (
+    Block,
+    BlockSize,
+    Sums,
+    block_of,
+    cell_sums,
+    cells_in,
+    halvings,
+    layers,
+)
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.hill import Estimate, Fit, fit_curves, half_saturation, solve
 from zoograze.analysis.response.points import Points, tabulate, whole_domain
@@ -33,7 +43,12 @@ class Curve:
     judged: np.ndarray
     verdict: Verdict
     half_saturation: Estimate | None
-    fits: list[Fit]
+    #: The judged points, in order of rising prey.
+    ordered: Points
+
+    @cached_property
+    def fits(self) -> list[Fit]:
+        return fit_curves(self.ordered)
 
     @classmethod
     def of(
@@ -60,7 +75,7 @@ class Curve:
             rows,
             judge(ordered, bottle.curve.max_rate),
             half,
-            fit_curves(ordered),
+            ordered,
         )
 
 
@@ -75,6 +90,8 @@ class ApparentResponse:
     main: Curve
     #: The largest relative difference between a rising and a falling bloom, where it is beyond doubt.
     hysteresis: float | None
+    #: In a slice, the curves of layers that have its full width.
+    layers: list[Curve]
 
     @property
     def largest(self) -> Curve:
@@ -82,16 +99,15 @@ class ApparentResponse:
         return self.main if self.main.block == self.whole.block else self.whole
 
 
-def extract(
-    fields: xr.Dataset, bottle: Bottle, blocks: Sequence[int | Sequence[int]] | None = None
-) -> ApparentResponse:
+def extract(fields: xr.Dataset, bottle: Bottle, blocks: Sequence[BlockSize] | None = None) -> ApparentResponse:
     """Measure the response in `prey`, `grazers` and `grazing`, each indexed [replicate, time, ...space].
 
-    `blocks` are sizes in cells: one number, or one for each axis with x first.
+    `blocks` are the sizes to measure. By default they are halvings of the domain, and a slice's layers.
     """
     source, grid = fields.attrs["curve_source"], fields["volume"].shape
-    sizes = list(halvings(grid)) if blocks is None else sorted({_cells(size, fields) for size in blocks})
-    bins = {cells: Bins(bottle, fields.sizes["replicate"]) for cells in (*sizes, grid)}
+    sizes = list(halvings(grid)) if blocks is None else sorted({cells_in(size, fields) for size in blocks})
+    wide = [cells for cells in layers(fields) if cells not in sizes] if blocks is None else []
+    bins = {cells: Bins(bottle, fields.sizes["replicate"]) for cells in (*sizes, *wide, grid)}
     totals = []
     for sums in cell_sums(fields, bottle):
         for cells, own in bins.items():
@@ -110,16 +126,9 @@ def extract(
         curves.append(Curve.of(block_of(fields, cells), bins[cells].points(), bottle))
         if source == "blocks" and (bins[cells].occupied >= _BLOCKS_FOR_A_CURVE or main is whole):
             main = curves[-1]
+    layered = [Curve.of(block_of(fields, cells), bins[cells].points(), bottle) for cells in wide[::-1]]
     hysteresis = _hysteresis(whole) if source in IN_TIME else None
-    return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis)
-
-
-def _cells(size: int | Sequence[int], fields: xr.Dataset) -> tuple[int, ...]:
-    grid, given = fields["volume"].shape, np.atleast_1d(size)
-    if given.dtype.kind not in "iu" or given.size not in (1, len(grid)) or given.min() < 1:
-        axes = ", ".join(space_of(fields)[::-1])
-        raise InputError(f"A block is a whole number of cells from 1 up, or one for each axis ({axes}); got {size}.")
-    return tuple(int(cells) for cells in np.minimum(given[::-1], grid))
+    return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis, layered)
 
 
 def _longest_limb(prey: np.ndarray) -> np.ndarray:

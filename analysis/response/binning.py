@@ -11,6 +11,7 @@ from zoograze.analysis.response.points import Means, Points, block_means
 _FINE_A_DECADE = 64
 _DECADES = (-40, 26)
 _BINS_A_DECADE = 8
+_NARROW_BINS_A_DECADE = 16
 _MOST_BINS = 40
 _FEWEST_IN_A_BIN = 3
 
@@ -21,7 +22,7 @@ class Bins:
     def __init__(self, bottle: Bottle, replicates: int) -> None:
         self._bottle, self._fine = bottle, _FINE_A_DECADE * (_DECADES[1] - _DECADES[0])
         #: The rows are named in `points`.
-        self._sums = np.zeros((10 + bottle.response.kinds, replicates, self._fine))
+        self._sums = np.zeros((12 + bottle.response.kinds, replicates, self._fine))
         #: How many blocks of the first field held grazers.
         self.occupied = 0
 
@@ -34,7 +35,7 @@ class Bins:
             if not own.any():
                 continue
             weight = sums.grazers[replicate][own]
-            prey, even, placed, grazing, kinds = (
+            prey, even, placed, grazing, felt, felt_square, kinds = (
                 values.take(replicate, axis=-1 - own.ndim)[..., own] for values in every
             )
             level = np.clip((np.log10(prey) - _DECADES[0]) * _FINE_A_DECADE, 0, self._fine - 1).astype(int)
@@ -46,7 +47,7 @@ class Bins:
                 eaten**2,
                 eaten * expected,
                 expected**2,
-                *(weight * m for m in (prey, even, placed, grazing, *kinds)),
+                *(weight * m for m in (prey, even, placed, grazing, felt, felt_square, *kinds)),
             )
             for total, row in zip(self._sums[:, replicate], rows, strict=True):
                 counts = np.bincount(level - low, row)
@@ -62,9 +63,18 @@ class Bins:
         joined = np.add.reduceat(self._sums[..., first : last + 1], np.arange(bins) * span // bins, axis=-1)
         joined = joined[..., (joined[0] >= _FEWEST_IN_A_BIN).all(axis=0)]
         count, weight, expected, eaten_squared, product, expected_squared = joined[:6]
-        prey, even, placed, grazing, *kinds = joined[6:] / weight
+        prey, even, placed, grazing, felt, felt_square, *kinds = joined[6:] / weight
         with np.errstate(invalid="ignore", divide="ignore"):
             ratio = grazing * weight / expected
             residual = np.maximum(eaten_squared - 2 * ratio * product + ratio**2 * expected_squared, 0)
             variance = np.nan_to_num(residual * count / (count - 1) / (weight * grazing) ** 2, posinf=0.0)
-        return Points(Means(prey, even, placed, grazing, np.array(kinds)), weight, np.sqrt(variance.mean(axis=0)))
+        means = Means(prey, even, placed, grazing, felt, felt_square, np.array(kinds))
+        return Points(means, weight, np.sqrt(variance.mean(axis=0)))
+
+    def all_blocks(self, replicates: slice) -> tuple[Means, np.ndarray]:
+        """These replicates' means and grazer biomass in narrow bins. Unlike `points`, it leaves no block out."""
+        starts = np.arange(0, self._fine, _FINE_A_DECADE // _NARROW_BINS_A_DECADE)
+        joined = np.add.reduceat(self._sums[:, replicates].sum(axis=1), starts, axis=-1)
+        joined = joined[:, joined[1] > 0]
+        prey, even, placed, grazing, felt, felt_square, *kinds = joined[6:] / joined[1]
+        return Means(prey, even, placed, grazing, felt, felt_square, np.array(kinds)), joined[1]

@@ -56,6 +56,12 @@ def domain_means(fields: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(fields["time_bounds"].mean("bound").to_numpy(), name="day"))
 
 
+def prey_range(fields: xr.Dataset) -> tuple[float, float]:
+    """The least and the most mean prey in the frames that make the curve."""
+    prey = domain_means(fields[["prey", "volume", "time_bounds"]])["prey"][fields["point"].to_numpy() >= 0]
+    return float(prey.min()), float(prey.max())
+
+
 def population_closure(
     model: MeanFieldModel, start: tuple[float, ...], days: float, curves: Mapping[str, Response]
 ) -> dict[str, pd.DataFrame]:

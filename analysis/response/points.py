@@ -12,6 +12,7 @@ from scipy import special
 
 from zoograze.analysis.response.blocks import Sums
 from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.moments import moment_grazing
 
 TERMS = ("patchiness", "aggregation", "individual")
 #: A term below this share of the grazing is rounding error, and is written as zero.
@@ -25,6 +26,8 @@ class Means(NamedTuple):
     even: np.ndarray  #: mean of f(P): what evenly spread grazers would eat
     placed: np.ndarray  #: mean of f(P) Z over mean Z: what grazers would eat where they are
     grazing: np.ndarray  #: what they did eat
+    felt: np.ndarray  #: the mean of P among the grazers
+    felt_square: np.ndarray  #: the mean of P^2 among them
     kinds: np.ndarray  #: the mean of every prey, with the kind as a further, first axis
 
 
@@ -45,6 +48,9 @@ class Points:
     def pooled(self) -> Means:
         """All replicates as one sample."""
         return Means(*((values * self.biomass).sum(axis=-2) / self.biomass.sum(axis=0) for values in self.means))
+
+    def first_replicates(self, count: int) -> Points:
+        return Points(Means(*(values[..., :count, :] for values in self.means)), self.biomass[:count], self.scatter)
 
     def take(self, points: np.ndarray) -> Points:
         means = Means(*(values[..., points] for values in self.means))
@@ -67,6 +73,8 @@ def block_means(sums: Sums, bottle: Bottle) -> Means:
         (sums.bottle, sums.volume),
         (sums.bottle_by_grazers, sums.grazers),
         (sums.eaten, sums.grazers),
+        (sums.felt, sums.grazers),
+        (sums.felt_square, sums.grazers),
         (sums.prey, sums.volume),
     )
     return Means(*(np.divide(top, bottom, out=np.zeros_like(top), where=occupied) for top, bottom in pairs))
@@ -82,6 +90,16 @@ def whole_domain(totals: Sequence[Sums], bottle: Bottle) -> Points:
 def _split(means: Means, bottle: Bottle) -> dict[str, np.ndarray]:
     steps = np.diff([bottle.at_mean(means.kinds), means.even, means.placed, means.grazing], axis=0)
     return dict(zip(TERMS, np.where(np.abs(steps) < _ROUNDING * means.grazing, 0.0, steps), strict=True))
+
+
+def _moments(means: Means, bottle: Bottle) -> dict[str, np.ndarray]:
+    """With several prey, two numbers do not fix the grazing, so that column is left empty."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain, variance = means.felt / means.prey, np.maximum(means.felt_square / means.felt**2 - 1, 0)
+    grazing = np.full(gain.shape, np.nan)
+    if bottle.response.kinds == 1 and gain.size:
+        grazing = moment_grazing(bottle.curve, means.felt, np.nan_to_num(variance))
+    return {"gain": gain, "felt_variance": variance, "moment_grazing": grazing}
 
 
 def tabulate(points: Points, bottle: Bottle) -> pd.DataFrame:
@@ -103,4 +121,4 @@ def tabulate(points: Points, bottle: Bottle) -> pd.DataFrame:
     table = pd.DataFrame(columns)
     table["clearance"] = table["grazing"] / table["mean_prey"]
     first = ["mean_prey", "grazing", "grazing_low", "grazing_high", "mean_field_grazing", *TERMS, "clearance"]
-    return table[first + [name for name in table if name not in first]]
+    return table[first + [name for name in table if name not in first]].assign(**_moments(pooled, bottle))

@@ -1,6 +1,5 @@
 """Options that several commands share, and turning their words into values."""
 
-import re
 import shutil
 import sys
 import textwrap
@@ -8,8 +7,6 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-
-from zoograze.abm.errors import InputError
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one in runs/.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
@@ -53,9 +50,3 @@ def parsed_select(words: list[str] | None) -> dict[str, str]:
     from zoograze.scenarios.loading import pairs
 
     return pairs(words or (), "--select", "time=0")
-
-
-def parsed_block(words: str) -> list[int]:
-    if not re.fullmatch(r"\d{1,9}(x\d{1,9})*", words):
-        raise InputError(f"--block takes a number of cells, such as 8 or 16x4; got {words!r}.")
-    return [int(side) for side in words.split("x")]

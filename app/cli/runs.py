@@ -17,7 +17,6 @@ from zoograze.cli.options import (
     Set,
     Variable,
     parsed_agent,
-    parsed_block,
     parsed_changes,
     parsed_select,
     report,
@@ -85,7 +84,7 @@ def scenarios(
 def response(
     source: Annotated[Path, typer.Argument(metavar="RUN|FILE.nc", help="A run's folder, or a netCDF file.")],
     block: Annotated[
-        list[str] | None, typer.Option(metavar="CELLS", help="A block size, such as 8 or 16x4. May be repeated.")
+        list[str] | None, typer.Option(metavar="SIZE", help="A block, as 8, 16x4 or 100km,10m. May be repeated.")
     ] = None,
     out: Out = None,
     variable: Variable = None,
@@ -103,7 +102,7 @@ def response(
     result = zoograze.apparent_response(
         source,
         parsed_changes(changes, function),
-        blocks=[parsed_block(size) for size in block] if block else None,
+        blocks=block or None,
         variable=variable,
         grazers=grazers,
         grazing=grazing,
@@ -151,22 +150,35 @@ def sweep(
     )
     types = ", ".join(f"{count} type {kind}" for kind, count in table["apparent.type"].value_counts().items())
     failed = [f"{count} failed: {cause}" for cause, count in table["error"].value_counts().items() if cause]
-    report("\n".join([f"{len(table):,} runs: {types or 'none finished'}.", *failed[:10]]), out)
+    limit = "Each is for one start and one set of assumptions. `zoograze run` tries others."
+    report("\n".join([f"{len(table):,} runs: {types or 'none finished'}. {limit}", *failed[:10]]), out)
 
 
 def export(
     run: Annotated[Path, typer.Argument(help="A run's folder.")],
-    to: Annotated[str, typer.Option(metavar="MODEL", help="marbl, pisces, wombat, darwin, oceanbiome or table.")],
+    to: Annotated[
+        str,
+        typer.Option(
+            metavar="MODEL", help="marbl, pisces, wombat, darwin, oceanbiome, fennel, ersem, cobalt or table."
+        ),
+    ],
     block: Annotated[
-        str | None, typer.Option(metavar="CELLS", help="Such as 8 or 16x4. Default: the main curve.")
+        str | None,
+        typer.Option(metavar="SIZE", help="Cells, as 8 or 16x4, or metres, as 100km,10m. Default: the main curve."),
     ] = None,
+    temperature: Annotated[
+        float | None, typer.Option(metavar="C", help="That at which the animal's rates hold.")
+    ] = None,
+    as_measured: Annotated[
+        bool, typer.Option("--as-measured", metavar="", help="This run's own fit, which is unsafe beyond its range.")
+    ] = False,
     function: Function = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: standard output.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Give the fitted apparent response as an ocean model's own settings."""
+    """Give a curve that is safe at any prey level, as an ocean model's own settings."""
     text = zoograze.export(
-        run, to, block=parsed_block(block) if block else None, changes=parsed_changes(None, function)
+        run, to, block=block, temperature=temperature, as_measured=as_measured, changes=parsed_changes(None, function)
     )
     if out is None:
         print(text, end="")

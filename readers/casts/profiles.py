@@ -15,6 +15,7 @@ from zoograze.readers.survey import Survey
 _ROWS = (100, 400)
 _SLICE_ROWS = (50, 100)
 _COLUMNS = (32, 400)
+_UNLIT = 200.0
 
 
 class Cast(NamedTuple):
@@ -38,6 +39,23 @@ class Cast(NamedTuple):
         integral = np.append(0.0, np.cumsum(np.diff(knots) * (line[1:] + line[:-1]) / 2))
         means = np.maximum(np.diff(integral[np.searchsorted(knots, axis.edges)]), 0) / axis.spacing
         return np.where((axis.centres >= self.depth[0]) & (axis.centres <= self.depth[-1]), means, np.nan)
+
+
+def deep_reading(depth: np.ndarray, readings: np.ndarray) -> float | None:
+    """What a sensor reads where there should be no prey: an estimate of its dark value, and an upper one.
+
+    It is the median below 200 m or, in shallower casts, the lower quartile in the deepest quarter. It is None where
+    that is over a quarter of the high readings, since the casts then never leave the prey.
+    """
+    known = np.isfinite(depth + readings)
+    depth, readings = depth[known], readings[known]
+    if not depth.size:
+        return None
+    if np.count_nonzero(depth > _UNLIT) >= 5:
+        deep = np.median(readings[depth > _UNLIT])
+    else:
+        deep = np.quantile(readings[depth >= depth.max() - np.ptp(depth) / 4], 0.25)
+    return float(deep) if deep < np.quantile(readings[depth <= max(_UNLIT, depth.min())], 0.95) / 4 else None
 
 
 def _gridded(casts: Sequence[Cast], rows: tuple[int, int], request: Request) -> tuple[list[Cast], Axis, np.ndarray]:

@@ -17,13 +17,17 @@ def survey_of(table: Table, request: Request) -> Survey:
         request.variable = table.column(request.variable).name
     channels = [column.channel for column in table.columns]
     column = table.columns[channels.index(request.choose(channels))]
-    prey = request.in_carbon(column.channel, _unflagged(table, column, request))
+    readings = _unflagged(table, column, request)
+    prey = request.in_carbon(column.channel, readings)
     for across, down in (("longitude", "latitude"), ("x", "y")):
         x, y = (coordinate(table, name) for name in (across, down))
         vertical = table.named(NAMES["depth"] + NAMES["pressure"])
         if np.unique(x).size > 1 < np.unique(y).size and (not vertical or np.unique(table.labels(vertical)).size == 1):
             return _long_form(table, x, y, prey, across == "longitude", request)
-    casts, is_track = casts_in(table, depths(table, request), prey, request)
+    depth = depths(table, request)
+    request.signal.deep_reading = profiles.deep_reading(depth, readings)
+    request.signal.goes_deeper = bool((np.isfinite(readings) & (depth > request.max_depth)).any())
+    casts, is_track = casts_in(table, depth, prey, request)
     if request.layout == "slice" or (request.layout == "auto" and is_track):
         return profiles.section(casts, request)
     return profiles.columns(casts, request)

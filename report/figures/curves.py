@@ -38,6 +38,8 @@ def _bottle(ax: Axes, run: MeasuredRun, tables: list[pd.DataFrame], per_prey: bo
         ax.plot(table["mean_prey"], table["mean_field_grazing"] / (table["mean_prey"] if per_prey else 1), **look)
         return
     prey = np.concatenate([_with_prey(table)["mean_prey"] for table in tables])
+    if prey.size and (ends := run.histories.half_saturation_range):
+        prey = np.append(prey, min(ends[1], 2 * prey.max()))
     low, high = (prey.min() / 1.3, prey.max() * 1.05) if prey.size else (0.1, 10.0)
     span = np.geomspace(low, high * 1.2, 300) if per_prey else np.linspace(0, high, 300)
     ax.plot(span, (run.bottle.curve.clearance if per_prey else run.bottle.curve.intake)(span), **look)
@@ -49,6 +51,31 @@ def _measured(ax: Axes, table: pd.DataFrame, per_prey: bool, colour: str, marker
     middle, low, high = (table[name] / (prey if per_prey else 1) for name in ("grazing", "grazing_low", "grazing_high"))
     ax.fill_between(prey, low, high, color=colour, alpha=0.2, lw=0)
     ax.plot(prey, middle, color=colour, marker=marker, ms=3.5, lw=1.6, label=label)
+
+
+def _histories(ax: Axes, run: MeasuredRun, per_prey: bool) -> None:
+    """Faintly, and only where mean prey is near the run's own, so that they do not crowd it out."""
+    if not run.histories.runs:
+        return
+    least, most = run.apparent.main.ordered.pooled.prey[[0, -1]]
+    if ends := run.histories.half_saturation_range:
+        most = max(most, min(ends[1], 2 * most))
+    for number, history in enumerate(run.histories.runs):
+        table = history.curve.table
+        values = table["clearance" if per_prey else "grazing"].where(
+            table["mean_prey"].between(least / 1.3, most * 1.1)
+        )
+        label = None if number else "The same water, with other histories"
+        marker = "." if len(table) < 10 else None
+        ax.plot(
+            table["mean_prey"].where(values.notna()),
+            values,
+            color=style.FAINT,
+            lw=1.2,
+            marker=marker,
+            label=label,
+            zorder=1,
+        )
 
 
 def _compare(ax: Axes, run: MeasuredRun, per_prey: bool) -> None:
@@ -65,8 +92,10 @@ def _compare(ax: Axes, run: MeasuredRun, per_prey: bool) -> None:
             "o",
             ms=3,
             color=style.ORANGE,
-            label="Each time or cast",
+            label="Each time or cast, with grazers as assumed",
         )
+        even = (each["mean_field_grazing"] + each["patchiness"]) / (each["mean_prey"] if per_prey else 1)
+        ax.plot(each["mean_prey"], even, "s", ms=3, mfc="none", color=style.GREY, label="If evenly spread (calculated)")
     if not separate or apparent.main is not apparent.whole:
         _measured(ax, apparent.main.table, per_prey, style.BLUE, "o", f"Apparent response{of_blocks}{interval}")
     if run.control:
@@ -79,6 +108,7 @@ def _compare(ax: Axes, run: MeasuredRun, per_prey: bool) -> None:
             whole["mean_prey"], values, "*", color=style.ORANGE, mec=style.INK, ms=14, label="Whole domain", zorder=5
         )
     _bottle(ax, run, tables, per_prey)
+    _histories(ax, run, per_prey)
     _prey_axis(ax, log=per_prey)
     ax.set_ylim(0, ax.get_ylim()[1] * 1.04)
 
@@ -89,7 +119,7 @@ def response(ax: Axes, run: MeasuredRun) -> None:
     if half := run.apparent.main.half_saturation:
         level = run.bottle.curve.max_rate / 2
         ax.plot([0, half.value, half.value], [level, level, 0], ":", color=style.GREY, lw=1)
-        words = f"apparent K = {figure(half.value)}"
+        words = f"{'this run’s' if run.histories.holds is False else 'apparent'} K = {figure(half.value)}"
         late = half.value > 0.7 * ax.get_xlim()[1]
         place: dict = {"xytext": (-4 if late else 4, 4), "ha": "right" if late else "left"}
         ax.annotate(words, (half.value, 0), textcoords="offset points", fontsize=9, **place)

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from matplotlib.axes import Axes
 
-from zoograze.report.figures import curves, members, style
+from zoograze.analysis.response.sensitivity import Sensitivity
+from zoograze.report.figures import curves, members, reach, style
 from zoograze.runner.measured import MeasuredRun
 
 
@@ -15,7 +16,9 @@ def response_sheet(run: MeasuredRun) -> bytes:
         curves.clearance(right, run)
         left.set_title("Functional response")
         right.set_title("Clearance: a rise with prey marks type III")
-        figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        figure.legend(
+            *left.get_legend_handles_labels(), loc="outside lower center", ncols=2 if run.histories.runs else 3
+        )
         return style.png(figure)
 
 
@@ -48,4 +51,27 @@ def populations_sheet(run: MeasuredRun) -> bytes:
         for ax, pool in zip(figure.subplots(1, len(pools)), pools, strict=True):
             members.population(ax, run, pool)
         figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        return style.png(figure)
+
+
+def moments_sheet(run: MeasuredRun) -> bytes:
+    with style.styled(10, 4.6) as figure:
+        left, right = figure.subplots(1, 2, sharey=True)
+        reach.against_mean_prey(left, run)
+        reach.against_two_numbers(right, run)
+        left.set_title("Against mean prey")
+        right.set(title="Against the grazing calculated from two numbers", ylabel="")
+        handles = [*left.get_legend_handles_labels()[0], right.get_legend_handles_labels()[0][-1]]
+        figure.legend(handles=handles, loc="outside lower center", ncols=4)
+        return style.png(figure)
+
+
+def sensitivity_sheet(sensitivity: Sensitivity) -> bytes:
+    quantities = ["ratio", "half_saturation"] if sensitivity.half_saturation_range else ["ratio"]
+    with style.styled(10, 1.2 + 0.28 * len(sensitivity.cases)) as figure:
+        axes = figure.subplots(1, len(quantities), sharey=True, squeeze=False)[0]
+        for ax, quantity in zip(axes, quantities, strict=True):
+            reach.cases(ax, sensitivity, quantity)
+        if sensitivity.changing_the_type:
+            axes[0].set_title("Orange: the type is not the run's", fontsize=9)
         return style.png(figure)

@@ -34,7 +34,11 @@ def fields(prey, grazers, grazing=None, volume=None, source="bloom"):
 def points(grazing, prey=PREY, noise=0.0, replicates=5, rng=None):
     grazing = grazing * np.exp(noise * (rng or np.random.default_rng(0)).standard_normal((replicates, prey.size)))
     prey = np.broadcast_to(prey, grazing.shape)
-    return Points(Means(prey, grazing, grazing, grazing, prey[None]), np.ones(grazing.shape), np.zeros(prey.shape[1]))
+    return Points(
+        Means(prey, grazing, grazing, grazing, prey, prey**2, prey[None]),
+        np.ones(grazing.shape),
+        np.zeros(prey.shape[1]),
+    )
 
 
 def test_the_split_of_two_cells_worked_by_hand():

@@ -60,7 +60,8 @@ def test_the_tutorial_runs(cli):
     shutil.copytree(ROOT / "docs/tutorial", ".", dirs_exist_ok=True)
     done = [cli(*words) for words in commands(ROOT / "docs/tutorial.md")]
     assert [each.returncode for each in done] == [0] * 7
-    assert "type II." in done[0].stdout and "type III" in done[2].stdout and "12.4 m" in done[5].stdout
+    assert "type II." in done[0].stdout and "type III" in done[2].stdout and "9.9 m" in done[5].stdout
+    assert "if evenly spread they are type II" in done[2].stdout and "change in the dark value" in done[2].stdout
 
 
 def write_the_readers_own_files():

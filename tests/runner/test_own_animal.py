@@ -21,6 +21,7 @@ SMALL = load_scenario(
         "time.step": 0.05,
         "record.interval": 1,
         "replicates": 6,
+        "curve.histories": False,
     },
 )
 COPY = """
@@ -72,7 +73,7 @@ class Seeker(ArrayGrazer):
 
 @pytest.mark.parametrize("name", ["bloom", "fixed-patches", "two-prey"])
 def test_the_array_form_of_ideal_free_gives_the_same_bits(name):
-    brief = {"time.days": 0.2, "replicates": 2, "grazers.count": 500, "curve.control": False}
+    brief = {"time.days": 0.2, "replicates": 2, "grazers.count": 500, "curve": {"control": False, "histories": False}}
     own = run(name, brief | {"movement.rule": "none"}, agent_class=Seeker)
     pd.testing.assert_frame_equal(own.response, run(name, brief).response, check_exact=True)
 
@@ -225,6 +226,7 @@ def above_a_threshold(prey):
 )
 def test_a_run_with_a_function_of_several_prey_reopens_without_it(tmp_path, function, kinds, within):
     changes = {"feeding.response": function, "feeding.preferences": None, "time.days": 2, "grazers.count": 500}
+    changes["curve.histories"] = False
     if kinds == 3:
         changes["kinds.third.prey.mean"] = 1
     first = run("two-prey", changes, replicates=2, out=tmp_path, figures=False)

@@ -6,6 +6,7 @@ import pytest
 from zoograze import list_scenarios, load_scenario, run
 from zoograze.scenarios.loading import parse
 
+ONE_START = {"curve.histories": False}
 MICROGRAMS = 12.011
 
 
@@ -42,10 +43,17 @@ def test_the_bloom_is_type_three_only_because_the_grazers_seek_food():
     assert summary["closure"]["apparent_error"] < summary["closure"]["bottle_error"] / 5
     assert summary["budget_error"] < 1e-10
     assert not summary["warnings"]
+    histories = summary["histories"]
+    assert histories["holds"] is False and "during this bloom" in summary["answer"]
+    assert histories["apparent_error"] > histories["bottle_error"]
+    assert max(case["moment_error"] for case in histories["cases"]) < 0.15
+    from_two = run("bloom", {"prey.mean": 2, "curve.control": False, **ONE_START}).summary["apparent"]
+    least, most = histories["half_saturation_range"]
+    assert least <= summary["apparent"]["half_saturation"] < from_two["half_saturation"] <= most
 
 
 def test_fast_swimmers_approach_rohrs_two_kinds_of_water():
-    result = run("rohr-two-regime")
+    result = run("rohr-two-regime", ONE_START)
     assert result.summary["apparent"]["type"] == "III"
     assert 1.45 < result.summary["apparent"]["half_saturation"] < 1.75
     assert result.response["clearance"].max() == pytest.approx(0.833, rel=0.05)
@@ -56,14 +64,16 @@ def covers_zero(table):
 
 
 def test_grazers_that_stay_put_have_no_aggregation_term():
-    result = run("rohr-two-regime", {"movement.rule": "none"})
+    result = run("rohr-two-regime", {"movement.rule": "none"} | ONE_START)
     assert covers_zero(result.response).all()
     assert result.summary["apparent"]["type"] == "II"
 
 
 def test_chance_aggregation_is_within_its_interval_as_often_as_it_should_be():
     changes = {"movement.rule": "none", "domain.cells": 16, "grazers.count": 300, "time.step": 0.05, "time.days": 0.15}
-    covered = [covers_zero(run("rohr-two-regime", changes, seed=seed).response).iloc[-1] for seed in range(100)]
+    covered = [
+        covers_zero(run("rohr-two-regime", changes | ONE_START, seed=seed).response).iloc[-1] for seed in range(100)
+    ]
     assert np.mean(covered) >= 0.89  # 95 in 100, less three standard deviations
 
 
@@ -71,7 +81,7 @@ def test_morozovs_column_matches_the_continuum():
     result = run("morozov-column", {"curve.levels": [2, 4, 8]}, replicates=2)
     assert result.response["mean_prey"].to_numpy() * MICROGRAMS == pytest.approx([1.141, 3.542, 5.630], rel=0.02)
     assert result.response["grazing"].to_numpy() == pytest.approx([0.3436, 1.2501, 2.478], rel=0.02)
-    assert result.summary["apparent"]["type"] == "III"
+    assert result.summary["apparent"]["type"] == "III" and result.summary["histories"]["holds"] is True
     assert not result.summary["warnings"]
 
 

@@ -1,0 +1,137 @@
+"""A curve that is safe at any prey level, and its test on data that it has not seen.
+
+It is m P^n / (K^n + P^n) with the animal's own m, which grazing tends to as all prey rises, and with n of at least 1,
+so that clearance stays finite as prey vanishes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import optimize
+
+from zoograze.abm.responses import Hill
+from zoograze.analysis.response.binning import Bins
+from zoograze.analysis.response.blocks import cell_sums
+from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.hill import MODELS
+from zoograze.analysis.response.histories import root_mean_square
+
+_EXPONENTS = (1.0, 3.0)
+#: To beat the bottle curve, a fit must have at most this share of its error, and nowhere be worse by more than this.
+_CLEARLY_BETTER, _NOTABLY_WORSE = 0.8, 0.05
+#: An error below this is no reason to leave the bottle curve.
+_NEGLIGIBLE = 0.01
+
+
+class Sample(NamedTuple):
+    """The blocks of one history, or of another part of a run, in narrow bins of mean prey."""
+
+    prey: np.ndarray
+    grazing: np.ndarray
+    bottle: np.ndarray
+    biomass: np.ndarray
+
+    @classmethod
+    def of(cls, bins: Bins, bottle: Bottle, replicates: slice = slice(None)) -> Sample:
+        means, biomass = bins.all_blocks(replicates)
+        expected = bottle.at_mean(means.kinds) if biomass.size else biomass
+        return cls(means.prey, means.grazing, expected, biomass).where(means.grazing > 0)
+
+    def where(self, kept: np.ndarray) -> Sample:
+        return Sample(*(values[kept] for values in self))
+
+    @property
+    def weights(self) -> np.ndarray:
+        """Half goes by where the grazers are, and half by where the grazing happens."""
+        eaten = self.biomass * self.grazing
+        return (self.biomass / self.biomass.sum() + eaten / eaten.sum()) / 2
+
+    def error(self, predicted: np.ndarray) -> float:
+        return float(np.sqrt(self.weights @ (predicted / self.grazing - 1) ** 2))
+
+
+def binned(
+    fields: xr.Dataset, bottle: Bottle, cells: tuple[int, ...], points: Mapping[str, np.ndarray] | None = None
+) -> dict[str, Bins]:
+    """The blocks of each named set of points. Without any, those of all points, under an empty name."""
+    points = points or {"": np.unique(fields["point"])}
+    bins = {name: Bins(bottle, fields.sizes["replicate"]) for name in points}
+    for point, sums in enumerate(cell_sums(fields, bottle)):
+        for name in (name for name, own in points.items() if point in own):
+            bins[name].add(sums.in_blocks(cells))
+    return bins
+
+
+def binned_by_place(fields: xr.Dataset, bottle: Bottle, cells: tuple[int, ...], parts: int) -> list[Bins]:
+    """The blocks in each of a few strips across the longest axis."""
+    bins = [Bins(bottle, fields.sizes["replicate"]) for _ in range(parts)]
+    for sums in cell_sums(fields, bottle):
+        blocks = sums.in_blocks(cells)
+        shape = blocks.grazers.shape[1:]
+        strip = np.indices(shape)[np.argmax(shape)] * parts // max(shape)
+        for number, own in enumerate(bins):
+            own.add(blocks._replace(grazers=np.where(strip == number, blocks.grazers, 0.0)))
+    return bins
+
+
+def fitted(samples: Sequence[Sample], max_rate: float, form: str) -> Hill:
+    """Weighted least squares on log grazing, with each sample counting alike."""
+    x = np.log(np.concatenate([sample.prey for sample in samples]))
+    y = np.log(np.concatenate([sample.grazing for sample in samples]) / max_rate)
+    root_weights = np.sqrt(np.concatenate([sample.weights for sample in samples]))
+    fixed = MODELS[form]
+
+    def residuals(free: np.ndarray) -> np.ndarray:
+        return root_weights * (y + np.logaddexp(0, (fixed or free[1]) * (free[0] - x)))
+
+    start, bounds = [np.average(x - y, weights=root_weights**2)], [(-np.inf, np.inf)]
+    if fixed is None:
+        start, bounds = [*start, 1.2], [*bounds, _EXPONENTS]
+    best = optimize.least_squares(residuals, start, bounds=np.transpose(bounds)).x
+    return Hill(max_rate, float(np.exp(best[0])), fixed or float(best[1]))
+
+
+@dataclass(frozen=True)
+class SafeFit:
+    """A curve fitted to every sample, with its error on each when that one was left out, and the bottle's there."""
+
+    form: str
+    curve: Hill
+    errors: list[float]
+    bottle_errors: list[float]
+
+    @classmethod
+    def best(cls, samples: Sequence[Sample], max_rate: float, forms: Sequence[str]) -> SafeFit:
+        """The form with the least error on what was left out. It takes two samples or more."""
+        bottle_errors, fits = [sample.error(sample.bottle) for sample in samples], []
+        for form in forms:
+            errors = []
+            for left_out in samples:
+                others = [sample for sample in samples if sample is not left_out]
+                errors.append(left_out.error(fitted(others, max_rate, form).intake(left_out.prey)))
+            fits.append(cls(form, fitted(samples, max_rate, form), errors, bottle_errors))
+        return min(fits, key=lambda fit: (not fit.beats_the_bottle, round(fit.error, 3)))
+
+    @property
+    def error(self) -> float:
+        return root_mean_square(self.errors)
+
+    @property
+    def bottle_error(self) -> float:
+        return root_mean_square(self.bottle_errors)
+
+    @property
+    def worse_in(self) -> int:
+        """The number of samples on which it is notably worse than the bottle curve."""
+        return int(np.sum(np.subtract(self.errors, self.bottle_errors) > _NOTABLY_WORSE))
+
+    @property
+    def beats_the_bottle(self) -> bool:
+        return (
+            self.bottle_error > _NEGLIGIBLE and self.error < _CLEARLY_BETTER * self.bottle_error and not self.worse_in
+        )

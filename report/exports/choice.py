@@ -1,0 +1,114 @@
+"""Which curve an export gives, and what must be said about it."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.responses import Hill, Response
+from zoograze.analysis.response.apparent import Curve
+from zoograze.analysis.response.histories import root_mean_square
+from zoograze.analysis.response.safe_fit import SafeFit, Sample, fitted
+from zoograze.report.exports.evidence import Evidence, evidence_of
+from zoograze.report.numbers import PREY, figure, percent, span
+from zoograze.runner.measured import MeasuredRun
+
+#: An animal that never saturates is given a ceiling this many times its highest grazing, which leaves it straight.
+_FAR_ABOVE = 100
+
+
+class Choice(NamedTuple):
+    curve: Hill
+    notes: list[str]
+
+
+def _too_few(curve: Curve) -> InputError:
+    return InputError(
+        f"The curve for {curve.block.label} has too few points, or too narrow a range of prey, to be fitted. "
+        "Choose a smaller --block, or run with --set curve.source=scaled."
+    )
+
+
+def safe(run: MeasuredRun, curve: Curve, forms: Sequence[str]) -> Choice:
+    """A fit with the animal's own maximum rate if it beats the bottle curve, and otherwise the bottle's values."""
+    evidence, bottle = evidence_of(run, curve), run.bottle.curve
+    prey = evidence.prey
+    if len(evidence.samples) < 2 or prey.size < 4 or prey.max() < 1.1 * prey.min():
+        raise _too_few(curve)
+    max_rate, notes = bottle.max_rate, []
+    if math.isinf(max_rate):
+        max_rate = _FAR_ABOVE * max(sample.grazing.max() for sample in evidence.samples)
+        notes.append("This animal never saturates, so the maximum rate here is only a number far above its grazing.")
+    fit = SafeFit.best(evidence.samples, max_rate, forms)
+    test = (
+        f"With each {evidence.unit} left out in turn, the {fit.form} fit errs on it by {percent(fit.error)}, and the "
+        f"bottle curve by {percent(fit.bottle_error)}."
+    )
+    if not fit.beats_the_bottle:
+        return _the_bottle(bottle, max_rate, forms, evidence, fit, [test, *notes])
+    said = (
+        f"From zoograze: a {fit.form} curve for cells of {curve.block.label}, with the animal's own maximum rate of "
+        f"{figure(max_rate)} /d. It is fitted for mean prey from {span((prey.min(), prey.max()))} {PREY}. Beyond that "
+        "it is untested, but stays between zero and the maximum rate."
+    )
+    return Choice(fit.curve, [said, test, *notes, *_lost(curve.verdict.type, fit.curve, "the measured response")])
+
+
+def _the_bottle(
+    bottle: Response, max_rate: float, forms: Sequence[str], evidence: Evidence, fit: SafeFit, notes: list[str]
+) -> Choice:
+    first = "No fit that this model can express clearly beats the bottle curve on data left out of that fit"
+    notes.insert(0, f"{first}, so these are the bottle's values.")
+    if fit.worse_in:
+        notes.insert(2, f"On {fit.worse_in} of the {len(fit.errors)}, the fit is worse than the bottle curve.")
+    half = bottle.half_saturation
+    prey = evidence.prey if math.isnan(half) else half * np.geomspace(0.1, 10, 41)
+    intake = bottle.intake(prey)
+    own = Sample(prey, intake, intake, np.ones(prey.size)).where(intake > 0)
+    curves = [fitted([own], max_rate, form) for form in forms]
+    if not math.isnan(half):
+        curves = [Hill(max_rate, half, round(curve.exponent, 3)) for curve in curves]
+    nearest = min(curves, key=lambda curve: own.error(curve.intake(own.prey)))
+    if (misfit := own.error(nearest.intake(own.prey))) > 0.01:
+        error = root_mean_square([sample.error(nearest.intake(sample.prey)) for sample in evidence.samples])
+        notes.append(
+            f"This model cannot express the bottle curve either. With these values its form differs from that by "
+            f"{percent(misfit)}, and from what the agents ate by {percent(error)}."
+        )
+    return Choice(nearest, [*notes, *_lost(bottle.type, nearest, "the bottle curve")])
+
+
+def as_measured(run: MeasuredRun, curve: Curve, forms: Sequence[str]) -> Choice:
+    """The run's own best fit among the forms, whatever its maximum rate."""
+    if not (fit := next((fit for fit in curve.fits if fit.model in forms), None)):
+        raise _too_few(curve)
+    points, best = curve.table.iloc[curve.judged], curve.fits[0]
+    prey = points["mean_prey"]
+    worst = np.abs(fit.curve.intake(prey) / points["grazing"] - 1).max()
+    notes = [
+        f"From zoograze, as measured: the {fit.model} fit to this one run's response, for cells of {curve.block.label}.",
+        f"It describes mean prey from {span((prey.min(), prey.max()))} {PREY}, and is not safe beyond. There its "
+        f"error is typically {percent(fit.error)}, and at worst {percent(worst)}.",
+    ]
+    if fit.max_rate.value > run.bottle.curve.max_rate:
+        notes.append(
+            f"Its maximum rate, {figure(fit.max_rate.value)} /d, is above the animal's own, "
+            f"{figure(run.bottle.curve.max_rate)} /d, which no water allows."
+        )
+    if best is not fit:
+        notes.append(
+            f"This model cannot express the best fit, with exponent {figure(best.exponent.value)} "
+            f"and an error of {percent(best.error)}."
+        )
+    if not fit.identified:
+        notes.append("The half-saturation lies outside the prey measured, so it and the rate are not known apart.")
+    return Choice(fit.curve, [*notes, *_lost(curve.verdict.type, fit.curve, "the measured response")])
+
+
+def _lost(true_type: str, given: Hill, what: str) -> Iterator[str]:
+    if true_type == "III" and given.exponent <= 1.001:
+        yield f"Lost: {what} is type III, and this curve's clearance cannot rise. It gives scarce prey no refuge."
+    if true_type in ("I", "II") and given.exponent > 1.05:
+        yield f"Lost: {what} is type {true_type}, and this curve gives scarce prey a refuge that it does not."

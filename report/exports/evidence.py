@@ -1,0 +1,54 @@
+"""What an exported curve is fitted to, in parts that can be left out in turn to test it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from zoograze.analysis.response.apparent import IN_TIME, Curve
+from zoograze.analysis.response.histories import other_stretches
+from zoograze.analysis.response.safe_fit import Sample, binned, binned_by_place
+from zoograze.runner.measured import MeasuredRun
+from zoograze.runner.recorded import is_run
+
+_PARTS = 4
+#: Other histories count up to this many times beyond the run's own prey. Far beyond, every curve is saturated alike.
+_REACH = 3.0
+
+
+class Evidence(NamedTuple):
+    #: What each sample is, such as "history".
+    unit: str
+    samples: list[Sample]
+
+    @property
+    def prey(self) -> np.ndarray:
+        return np.concatenate([np.empty(0), *(sample.prey for sample in self.samples)])
+
+
+def evidence_of(run: MeasuredRun, curve: Curve) -> Evidence:
+    """Histories are the hardest test, so they are used where there are any."""
+    unit, samples = _samples(run, curve.block.cells)
+    return Evidence(unit, [sample for sample in samples if sample.prey.size])
+
+
+def _samples(run: MeasuredRun, cells: tuple[int, ...]) -> tuple[str, list[Sample]]:
+    fields, bottle, apparent = run.fields, run.bottle, run.apparent
+    points = np.arange(int(fields["point"].max()) + 1)
+    stretches = other_stretches(apparent.whole) if apparent.source in IN_TIME else {}
+    if stretches or run.recorded.histories:
+        parts = {"": np.setdiff1d(points, np.concatenate([[], *stretches.values()]))} | stretches
+        samples = [Sample.of(bins, bottle) for bins in binned(fields, bottle, cells, parts).values()]
+        prey = Evidence("", samples).prey
+        for history in run.recorded.histories:
+            sample = Sample.of(binned(history, bottle, cells)[""], bottle)
+            near = (sample.prey > prey.min(initial=np.inf) / _REACH) & (sample.prey < prey.max(initial=0) * _REACH)
+            samples.append(sample.where(near))
+        return "history" if run.recorded.histories else "stretch of the run", samples
+    if is_run(fields) and not run.is_measured_water and apparent.replicates > 1:
+        bins = binned(fields, bottle, cells)[""]
+        return "replicate", [Sample.of(bins, bottle, slice(own, own + 1)) for own in range(apparent.replicates)]
+    if points.size >= _PARTS:
+        parts = {str(part): points[part::_PARTS] for part in range(_PARTS)}
+        unit = "quarter of the casts or times" if apparent.source == "fields" else "quarter of the points"
+        return unit, [Sample.of(bins, bottle) for bins in binned(fields, bottle, cells, parts).values()]
+    return "quarter of the domain", [Sample.of(bins, bottle) for bins in binned_by_place(fields, bottle, cells, _PARTS)]
