@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -67,6 +68,10 @@ class Request:
     layout: str = "auto"
     dark: float | None = None
     assumptions: list[str] = field(default_factory=list)
+    #: Doubts about the reading, which the report shows above its figure.
+    warnings: list[str] = field(default_factory=list)
+    #: A file that holds the grid, where that is kept apart.
+    grid: Path | None = None
     signal: Signal = field(default_factory=Signal)
 
     def choose(self, channels: Sequence[Channel]) -> Channel:

@@ -94,7 +94,9 @@ def read_survey(settings: Settings) -> Survey:
             survey = read_gridded(path, request)
         else:
             survey = survey_of(read_table(path, request.select, request.assumptions), request)
-    survey = replace(survey, path=path.resolve(), assumptions=request.assumptions, signal=request.signal)
+    survey = replace(
+        survey, path=path.resolve(), assumptions=request.assumptions, warnings=request.warnings, signal=request.signal
+    )
     if settings.grazers.file is not None:
         with blaming(grazers := Path(settings.grazers.file).expanduser()):
             survey = replace(survey, grazers=_grazers(grazers, settings.grazers.variable, survey, request))

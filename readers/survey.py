@@ -13,9 +13,10 @@ from zoograze.readers.channels import Signal
 
 @dataclass(frozen=True, eq=False)
 class MeasuredWater(Water):
-    """Prey from a file, with every assumption made in reading it."""
+    """Prey from a file, with every assumption made in reading it, and every doubt."""
 
     assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Survey:
     #: Measured grazers by row, in any unit.
     grazers: np.ndarray | None = None
     assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     path: Path = Path()
     signal: Signal = field(default_factory=Signal)
 
@@ -39,4 +41,4 @@ class Survey:
         if not (known := np.isfinite(prey)).all():
             domain = replace(domain, weights=np.where(known, domain.volume, 0.0))
         grazers = None if self.grazers is None else np.broadcast_to(self.grazers[:, None], domain.grid)
-        return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions)
+        return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions, self.warnings)

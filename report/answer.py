@@ -26,6 +26,8 @@ _CAUSES = {
 def furthest(run: MeasuredRun) -> pd.Series | None:
     """The whole domain's point that is furthest from the mean field."""
     table = run.apparent.whole.table
+    if run.histories.stretches:  # what is said is of the main stretch alone
+        table = table.iloc[run.apparent.whole.judged]
     table = table[table["mean_field_grazing"] > 0]
     return table.iloc[np.argmax(np.abs(table["grazing"] / table["mean_field_grazing"] - 1))] if len(table) else None
 

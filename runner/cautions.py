@@ -43,6 +43,8 @@ def unused(scenario: Scenario, keys: Iterable[str]) -> Iterator[str]:
 def before(plan: Plan) -> Iterator[str]:
     """What the settings alone show."""
     scenario, kinds = plan.scenario, plan.scenario.each_kind().values()
+    if plan.survey:
+        yield from plan.survey.warnings
     patchy = any(kind.prey.pattern != "uniform" for kind in kinds)
     yield from dict.fromkeys(said for group in scenario.each_group().values() for said in _start(plan, group, patchy))
     dimmed = any(kind.growth.attenuation or kind.growth.self_shading for kind in kinds)
