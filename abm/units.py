@@ -20,7 +20,7 @@ _SUBSTANCES = {
 }
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"\s*({_NUMBER})(?![\d.,])\s*(\S.*)")
-_AMOUNTS = r"(?:[munpk]?(?:g|mol)|(?:milli|micro|nano)?(?:gram|mole)s?|[mun]M)"
+_AMOUNTS = r"(?:[munpk]?(?:g|mol)|(?:milli|micro|nano|u)?(?:gram|mole)s?|[mun]M)"
 
 
 @cache
@@ -70,6 +70,12 @@ def _ratio(unit: Any, target: Any) -> float | None:
 
 def is_concentration(units: str) -> bool:
     return _amount_per_m3(split(units)[1], "") is not None
+
+
+def is_a_mass(units: str) -> bool:
+    """Whether a concentration is weighed, as opposed to being counted in moles."""
+    found = _amount_per_m3(split(units)[1], "")
+    return found is not None and found[1] == "mg"
 
 
 def _amount_per_m3(unit: Any, per: str) -> tuple[float, str, bool] | None:

@@ -21,8 +21,9 @@ def histories(run: MeasuredRun) -> str | None:
         said.append(f"The curve is compared with {len(found.stretches)} more of this run's rises and falls.")
     if not np.isfinite(found.largest_gap):
         return " ".join([*said, "None shares a range of prey with it."] if found.each else said) or None
+    gap = percent(max(found.largest_gap, 0.001))
     said.append(
-        f"At the same mean prey, their grazing differs from this curve's by up to {percent(max(found.largest_gap, 0.001))}, where "
+        f"At the same mean prey, their grazing differs from this curve's by as much as {gap}, where "
         f"{percent(found.tolerance)} is allowed."
     )
     if np.isfinite(found.apparent_error):
@@ -32,8 +33,8 @@ def histories(run: MeasuredRun) -> str | None:
         )
     if found.holds is False and is_run(run.fields) and run.apparent.source != "steady-states":
         said.append(
-            'To try steady states, set curve.source = "steady-states" and curve.levels, as morozov-column does. That '
-            "run makes the same check."
+            'To try steady states, set curve.source = "steady-states" and curve.levels, as morozov-column does, '
+            "with prey that grazing or growth.capacity holds in check. That run makes the same test."
         )
     return " ".join(said)
 

@@ -81,7 +81,7 @@ def _reading(plan: Plan) -> Iterator[Assumption]:
             yield Assumption("the depth taken", f"down to {depth:g} m", {"prey.max_depth": depth})
     if not survey.signal.is_chlorophyll:
         return
-    if prey.dark is None and survey.signal.deep_reading is not None:
+    if not survey.signal.has_a_dark_value and survey.signal.deep_reading is not None:
         dark = float(f"{survey.signal.deep_reading:.3g}")
         if abs(dark) * survey.signal.carbon_in_a_unit > _NEGLIGIBLE * np.nanmean(survey.prey):
             yield Assumption("the dark value", f"less {dark:g}, as deep samples read", {"prey.dark": dark})

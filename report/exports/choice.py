@@ -88,7 +88,7 @@ def as_measured(run: MeasuredRun, curve: Curve, forms: Sequence[str]) -> Choice:
     prey = points["mean_prey"]
     worst = np.abs(fit.curve.intake(prey) / points["grazing"] - 1).max()
     notes = [
-        f"From zoograze, as measured: the {fit.model} fit to this one run's response, for cells of {curve.block.label}.",
+        f"From zoograze, as measured: the {fit.model} fit to this one run, for cells of {curve.block.label}.",
         f"It describes mean prey from {span((prey.min(), prey.max()))} {PREY}, and is not safe beyond. There its "
         f"error is typically {percent(fit.error)}, and at worst {percent(worst)}.",
     ]
