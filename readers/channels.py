@@ -195,7 +195,7 @@ class Request:
             )
         self.warn(
             f"{channel.name} is in {units}, but nothing says of what, so carbon is assumed. Nitrogen would be "
-            f'{self.carbon.per_nitrogen:.2g} times as much prey; say which with --set prey.units="mmol N/m3" or the like.'
+            f'{self.carbon.per_nitrogen:.2g} times as much; say which with --set prey.units="mmol N/m3" or the like.'
         )
         return "C"
 

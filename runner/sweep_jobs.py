@@ -32,6 +32,12 @@ def parse_vary(words: Iterable[str]) -> dict[str, list[Any]]:
     return {key: _values(key, values) for key, values in given.items()}
 
 
+def _too_many(count: float) -> InputError:
+    return InputError(
+        f"A sweep has from 1 to {_MOST_RUNS:,} runs, and this has {min(count, 1e18):,.0f}. Check --replicates and --vary."
+    )
+
+
 def _values(key: str, words: str) -> list[Any]:
     if not words.startswith(("lin:", "log:")):
         return [parse_value(key, item.strip()) for item in re.findall(r"(?:\[(?:[^\[\]]|\[[^\]]*\])*\]|[^,])+", words)]
@@ -39,9 +45,9 @@ def _values(key: str, words: str) -> list[Any]:
         low, high, count = map(float, words[4:].split(":"))
     except ValueError:
         low = high = count = math.nan
-    if not (math.isfinite(low + high) and 2 <= count <= _MOST_RUNS and count % 1 == 0) or (
-        words[1] == "o" and min(low, high) <= 0
-    ):
+    if count > _MOST_RUNS:
+        raise _too_many(count)
+    if not (math.isfinite(low + high) and count >= 2 and count % 1 == 0) or (words[1] == "o" and min(low, high) <= 0):
         raise InputError(f"{key}={words} is not a range. Write lin:0:1:5, or log:0.1:10:3 with both ends above zero.")
     values = (np.geomspace if words.startswith("log") else np.linspace)(low, high, int(count))
     whole = (spec := Scenario.spec(key)) is not None and "whole" in spec.form
@@ -67,17 +73,14 @@ def jobs_of(
 ) -> list[Job]:
     """Every run, once every combination is known to be valid."""
     lists = {
-        key: np.asarray(values).tolist() if isinstance(values, np.ndarray | range) else values
-        for key, values in vary.items()
+        key: np.asarray(values).tolist() if isinstance(values, np.ndarray) else values for key, values in vary.items()
     }
-    if not lists or not all(isinstance(values, list | tuple) and values for values in lists.values()):
+    if not lists or not all(isinstance(values, list | tuple | range) and values for values in lists.values()):
         raise InputError("A sweep needs at least one key with a list of values, such as --vary prey.mean=1,2,4.")
     if "seed" in lists:
         raise InputError("Seeds follow from the sweep's own. Use --replicates for more of them.")
     if not 1 <= (count := replicates * math.prod(map(len, lists.values()))) <= _MOST_RUNS:
-        raise InputError(
-            f"A sweep has from 1 to {_MOST_RUNS:,} runs, and this has {count:,}. Check --replicates and --vary."
-        )
+        raise _too_many(count)
     jobs: dict[int, Job] = {}
     surveys: dict[str, Survey] = {}
     for combination in product(*lists.values()):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.abm.settings.schema import is_optional, shared_key, spec_of
+from zoograze.abm.settings.schema import TOO_DEEP, is_optional, shared_key, spec_of
 from zoograze.readers.text import read_text
 from zoograze.scenarios import builtin
 from zoograze.scenarios.scenario import Scenario
@@ -54,6 +54,8 @@ def list_scenarios() -> dict[str, str]:
 def parse(toml: str, name: str = "scenario") -> Scenario:
     try:
         values = tomllib.loads(toml)
+    except RecursionError:
+        raise InputError(TOO_DEEP) from None
     except tomllib.TOMLDecodeError as error:
         number = re.search(r"line (\d+)", str(error))
         line = toml.split("\n")[int(number[1]) - 1].strip()[:100] if number else ""
@@ -118,6 +120,8 @@ def parse_value(key: str, words: str) -> Any:
     for attempt in (words, f"[{listed}]") if takes_a_list and words else (words,):
         try:
             return tomllib.loads(f"_ = {attempt}")["_"]
+        except RecursionError:
+            raise InputError(f"{key}: {TOO_DEEP}") from None
         except tomllib.TOMLDecodeError:
             continue
     return [part.strip() for part in words.split(",")] if takes_a_list and re.search(r"[a-z]\S*,", words) else words

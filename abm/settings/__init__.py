@@ -15,7 +15,7 @@ from zoograze.abm.settings.animals import GrazerSettings, LifeSettings, Movement
 from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
 from zoograze.abm.settings.quantities import converted, written_with_units
-from zoograze.abm.settings.schema import Section, number, spec_of, text, whole
+from zoograze.abm.settings.schema import Section, check_nesting, number, spec_of, text, whole
 from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
 
 
@@ -68,6 +68,7 @@ class Settings(Section):
 
     @classmethod
     def from_mapping(cls, values: Mapping[str, Any]) -> Self:
+        check_nesting(values)
         units = {key: (value, unit) for key, value in written_with_units(values) if (unit := cls._unit_of(key, values))}
         if not units:
             return super().from_mapping(values)

@@ -23,6 +23,8 @@ _ALTERNATIVES = {
     "feeding.half_saturation": "feeding.capture_efficiency",
 }
 
+_DEEPEST = 20
+TOO_DEEP = f"Tables or lists are nested over {_DEEPEST} deep, and no setting needs that. Check the brackets and dots."
 _SYMBOLS = {"k": "half_saturation", "m": "max_rate", "e": "capture_efficiency", "dt": "step"}
 
 
@@ -208,6 +210,7 @@ class Section(BaseModel):
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with other values, given by dotted key or as nested tables."""
+        check_nesting(changes)
         flat = dict(self._flatten(changes))
         return self._with(self._implied(flat) | flat)
 
@@ -234,6 +237,20 @@ class Section(BaseModel):
         for part in key.split("."):
             found = getattr(found, part)
         return found
+
+
+def check_nesting(values: Mapping[str, Any]) -> None:
+    """Refuse tables, lists or dotted keys so deep that reading them would overflow Python's stack."""
+    level: list[Any] = [values]
+    for _ in range(_DEEPEST):
+        tables = [item for item in level if isinstance(item, Mapping)]
+        if any(str(key).count(".") > _DEEPEST for table in tables for key in table):
+            break
+        lists = [item for item in level if isinstance(item, list | tuple)]
+        level = [inner for items in (*lists, *(table.values() for table in tables)) for inner in items]
+        if not level:
+            return
+    raise InputError(TOO_DEEP)
 
 
 def check_increasing(key: str, pairs: Any, example: str) -> None:

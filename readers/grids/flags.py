@@ -20,15 +20,15 @@ _MEANINGS = {
     r"|inversion|anomaly|outlier|bullseye|^land$|^cloud|^snow_ice$"
     # NASA leaves these out of its own maps.
     r"|^(higlint|hilt|hisatzen|straylight|cldice|coccolith|hisolzen|lowlw|navwarn|maxaeriter|chlwarn|atmwarn)$",
-    "good": r"good|pass|accept|^ok$|valid|no_?q(c|uality)|not_(evaluated|applied|used|checked)|unknown|changed|interpolated"
-    r"|estimated|nominal|detection|quantification|water|ocean|^sea$|none",
+    "good": r"good|pass|accept|^ok$|valid|no_?q(c|uality)|not_(evaluated|applied|used|checked)|unknown|changed"
+    r"|interpolated|estimated|nominal|detection|quantification|water|ocean|^sea$|none",
 }
 #: Argo, QARTOD, SeaDataNet and WOCE agree on these, so they serve for a flag that does not give its meanings.
 _USUAL_SCHEME = {0: "good", 1: "good", 2: "good", 3: "doubtful", 4: "bad", 5: "good", 8: "good", 9: "bad"}
 
 
 def unflagged(file: xr.Dataset, name: str, values: np.ndarray, request: Request) -> np.ndarray:
-    """`values`, which are those of `file[name]`, with NaN where a flag is bad. So are doubtful ones, unless most are."""
+    """`values`, which are those of `file[name]`, with NaN where a flag is bad. Doubtful ones go too, if few."""
     array = file[name]
     for flags in _flags_of(file, name):
         marks = flags.variable.set_dims(dict(array.sizes)).transpose(*array.dims).to_numpy().reshape(values.shape)

@@ -50,3 +50,19 @@ def test_half_saturation_and_efficiency_replace_each_other():
 def test_a_slice_changed_to_a_column_keeps_its_vertical_values():
     scenario = load_scenario("bloom", {"domain.shape": "column"})
     assert (scenario.domain.cells, scenario.domain.size, scenario.movement.motility) == ((50,), (100,), (400,))
+
+
+@pytest.mark.parametrize(
+    "toml",
+    [
+        "name = " + "[" * 5000 + "]" * 5000,
+        "kinds = " + "{a=" * 5000 + "1" + "}" * 5000,
+        "[kinds" + ".a" * 5000 + "]\nb = 1",
+    ],
+    ids=["lists", "tables", "dots"],
+)
+def test_settings_nested_thousands_deep_get_a_message(cli, tmp_path, toml):
+    (tmp_path / "deep.toml").write_text(toml)
+    for words in (["deep.toml"], ["--set", toml.replace("name", "curve.levels").strip("[").replace("]\nb", "")]):
+        done = cli("run", *words)
+        assert done.returncode == 2 and "nested over 20 deep" in done.stderr

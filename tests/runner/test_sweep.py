@@ -157,3 +157,11 @@ def test_the_ratio_of_times_has_its_closed_form():
     times = timescales(fields, np.array([400.0]), np.array([False]), 0.0)
     assert (times.finding, times.changing) == pytest.approx((100**2 / np.pi**2 / 400, 2))
     assert run("well-mixed", {"time.days": 0.02}).summary["timescales"] is None
+
+
+@pytest.mark.parametrize("vary", [["prey.mean=lin:1:2:1e12"], ["prey.mean=lin:1:2:2000", "growth.rate=lin:1:2:2000"]])
+def test_a_sweep_too_long_to_run_is_refused_by_its_limit(cli, vary):
+    done = cli("sweep", "bloom", *(word for own in vary for word in ("--vary", own)))
+    assert done.returncode == 2 and "from 1 to 1,000,000 runs" in done.stderr
+    with pytest.raises(InputError, match="from 1 to 1,000,000 runs"):
+        sweep("bloom", {"grazers.count": range(1, 10**12)})
