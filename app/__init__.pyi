@@ -16,9 +16,11 @@ from .explorer.server import explore as explore
 from .exporting import export as export
 from .fitting import TrialFit as TrialFit
 from .fitting import fit as fit
+from .inspecting import inspect as inspect
 from .papers.reproducing import reproduce as reproduce
 from .readers.prey import read_prey as read_prey
 from .report.diagnosis import Diagnosis as Diagnosis
+from .report.inspection import Inspection as Inspection
 from .result import Result as Result
 from .running import apparent_response as apparent_response
 from .running import run as run

@@ -60,6 +60,8 @@ class Channel(NamedTuple):
 class Signal:
     """What reading the file showed of the prey's channel, from which a run knows which assumptions to vary."""
 
+    #: Why this channel was taken for the prey.
+    reason: str = ""
     is_chlorophyll: bool = False
     #: mmol C m-3 in one of the file's units.
     carbon_in_a_unit: float = 1.0
@@ -96,6 +98,7 @@ class Request:
             same = [c for c in channels if c.name == self.variable]
             if not (same := same or [c for c in channels if c.name.casefold() == self.variable.casefold()]):
                 raise InputError(f"There is no variable {self.variable}. {suggest(self.variable, names, 'variables')}")
+            self.signal.reason = self.signal.reason or "It was asked for by name."
             return same[0]
         own = [c for c in channels if not _OTHER_CHANNELS.search(f"{c.name} {c.description.partition('(')[0]}")]
         found = [c for c in own if c.name.casefold() == "prey"] or [c for c in own if c.substance == "chl"]
@@ -107,6 +110,13 @@ class Request:
         if len(found) > 1:
             listed = ", ".join(channel.name for channel in found)
             raise InputError(f"Several variables could be the prey: {listed}. Choose one with --variable.")
+        what = "chlorophyll or fluorescence" if found[0].substance == "chl" else "prey or phytoplankton"
+        passed_over = [c.name for c in channels if c.substance == "chl" and c != found[0]]
+        self.signal.reason = f"Its labels call it {what}."
+        if passed_over:
+            self.signal.reason += (
+                f" Passed over, as flags, other pigments or raw signals: {', '.join(passed_over[:8])}."
+            )
         return found[0]
 
     def assume(self, words: str) -> None:

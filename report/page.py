@@ -11,7 +11,7 @@ from zoograze.analysis.response.closure import late_statistics
 from zoograze.report import numbers, reach, words
 from zoograze.report.answer import answer
 from zoograze.report.digest import key_figures
-from zoograze.report.figures import animation, curves, sheets
+from zoograze.report.figures import animation, curves, sheets, water
 from zoograze.runner.measured import MeasuredRun
 from zoograze.runner.recorded import is_run
 
@@ -30,6 +30,10 @@ def write_report(run: MeasuredRun, folder: Path) -> None:
     }
     if reach.moment_errors(run) and len(run.apparent.whole.table) > 1:
         pictures["moments"] = sheets.moments_sheet(run)
+    if run.is_measured_water:
+        pictures["water"] = sheets.measured_water_sheet(run)
+    elif not is_run(run.fields):
+        pictures["water"] = water.output_sheet(run.fields)
     if run.sensitivity:
         pictures["sensitivity"] = sheets.sensitivity_sheet(run.sensitivity)
     if len(run.kinds) > 1:

@@ -1,4 +1,4 @@
-"""The layout of run.nc: a CF dataset of fields through time, and tracks."""
+"""The layout of run.nc: fields through time, and tracks."""
 
 from importlib.metadata import version
 from typing import Any
@@ -34,7 +34,6 @@ VARIABLES = {
     "budget_error": ("1", "relative error of the carbon budget"),
     "replicate": ("1", "independent replicate"),
     "time": ("d", "time at the end of the frame"),
-    "time_bounds": ("d", "start and end of the frame"),
     "point": ("1", "point of the curve that the frame belongs to, or -1"),
     "level": ("1", "level of the series that the frame belongs to"),
     "x": ("m", "distance along x"),
@@ -79,10 +78,10 @@ def skeleton(plan: Plan) -> xr.Dataset:
     volume = plan.domain.volume.reshape([axis.cells for axis in axes])
     data = {
         "volume": variable("volume", tuple(axis.name for axis in axes), volume),
-        "time_bounds": variable("time_bounds", ("time", "bound"), bounds),
+        "time_bounds": xr.Variable(("time", "bound"), bounds, {"units": "d"}),
     }
     about = {
-        "Conventions": "CF-1.10",
+        "comment": "Attributes follow CF, but `time` is days since the start, without a date, so this is not CF.",
         "title": scenario.name,
         "source": f"zoograze {version('zoograze')}",
         "format_version": FORMAT_VERSION,

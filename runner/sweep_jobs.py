@@ -33,8 +33,9 @@ def parse_vary(words: Iterable[str]) -> dict[str, list[Any]]:
 
 
 def _too_many(count: float) -> InputError:
+    asked = f"{min(count, 1e18):,.0f}"
     return InputError(
-        f"A sweep has from 1 to {_MOST_RUNS:,} runs, and this has {min(count, 1e18):,.0f}. Check --replicates and --vary."
+        f"A sweep has from 1 to {_MOST_RUNS:,} runs, and this has {asked}. Check --replicates and --vary."
     )
 
 

@@ -111,7 +111,7 @@ class Scenario(Settings):
     def _readable(cls, given: Any) -> Any:
         if isinstance(given, dict):
             check_version(given.get("format_version"), "The scenario")
-            if given.get("format_version") == 1:  # format 2 only added keys
+            if type(version := given.get("format_version")) is int and version == 1:  # format 2 only added keys
                 return given | {"format_version": FORMAT_VERSION}
         return given
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from zoograze.abm.errors import InputError
-from zoograze.cli import curves, pictures, runs
+from zoograze.cli import curves, files, pictures, runs
 
 app = typer.Typer(
     help="Measure how zooplankton graze patchy water, against how they graze in a bottle.",
@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 for command in (
     *(runs.run, runs.scenarios, runs.response, runs.sweep, runs.export),
+    files.inspect,
     *(pictures.animate, pictures.plot, pictures.explore),
     *(curves.fit, curves.diagnose, curves.reproduce),
 ):

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from zoograze.analysis.response.sensitivity import Sensitivity
-from zoograze.report.figures import curves, members, reach, style
+from zoograze.report.figures import curves, members, reach, style, water
 from zoograze.runner.measured import MeasuredRun
 
 
@@ -75,3 +76,12 @@ def sensitivity_sheet(sensitivity: Sensitivity) -> bytes:
         if sensitivity.changing_the_type:
             axes[0].set_title("Orange: the type is not the run's", fontsize=9)
         return style.png(figure)
+
+
+def measured_water_sheet(run: MeasuredRun) -> bytes:
+    """The first frame of each time or cast."""
+    fields = run.fields
+    firsts = np.unique(fields["level"], return_index=True)[1] if "label" in fields else np.zeros(1, int)
+    frames = firsts[water.shown_of(firsts.size, fields["volume"].ndim == 1)].tolist()
+    labels = [str(fields["label"][frame].item()) if "label" in fields else "" for frame in frames]
+    return water.water_sheet(fields, [fields["prey"][0, frame].to_numpy() for frame in frames], labels, firsts.size)

@@ -9,6 +9,8 @@ NUMERIC = [key for key, field in Scenario.declared() if spec_of(field).low is no
 @pytest.mark.parametrize("value", [-1, float("nan"), float("inf"), "many", True])
 @pytest.mark.parametrize("key", NUMERIC)
 def test_every_number_is_checked_and_its_range_named(key, value):
+    if value == -1:  # below the range, also for a setting that may be negative
+        value = 2 * Scenario.spec(key).low - 1 if Scenario.spec(key).low < 0 else value
     with pytest.raises(InputError) as error:
         Scenario().changed({key: value})
     assert str(error.value).startswith(f"{key} must be")

@@ -73,7 +73,7 @@ def test_animate_writes_gif_and_mp4_and_keeps_files(result, cli, monkeypatch):
     assert "[video]" in cli("animate", "run", "--out", "b.mp4").stderr and not Path("b.mp4").exists()
 
 
-@pytest.mark.parametrize("name", [name for name in plot.__all__ if name != "save_all"])
+@pytest.mark.parametrize("name", [name for name in plot.__all__ if name != "save_all", "sensitivity"])
 def test_each_still_figure_draws_on_the_axes_given(result, name):
     ax = Figure().subplots()
     assert getattr(plot, name)(result, ax) is ax
@@ -84,7 +84,7 @@ def test_each_still_figure_draws_on_the_axes_given(result, name):
 def test_stills_are_saved_in_each_format(result, cli, format, mark):
     result.save("run", figures=False)
     assert cli("plot", "run", "--format", format, "--out", "stills").returncode == 0
-    assert [mark in path.read_bytes()[:400] for path in Path("stills").iterdir()] == [True] * 8
+    assert [mark in path.read_bytes()[:400] for path in Path("stills").iterdir()] == [True] * 9
 
 
 def test_a_figure_that_does_not_apply_says_why():

@@ -1,0 +1,67 @@
+"""Looking at a file before running on it."""
+
+import os
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from zoograze.abm.errors import InputError
+from zoograze.readers.contents import contents
+from zoograze.readers.prey import blaming
+from zoograze.report.inspection import Inspection, variable_lines
+from zoograze.runner.plan import Plan
+from zoograze.runner.recorded import open_recorded
+from zoograze.scenarios.loading import load_scenario
+
+
+def inspect(
+    path: str | os.PathLike[str],
+    changes: Mapping[str, Any] | None = None,
+    *,
+    variable: str | None = None,
+    grazers: str | None = None,
+    select: Mapping[str, Any] | None = None,
+    grid: str | os.PathLike[str] | None = None,
+) -> Inspection:
+    """Find what `run` and `apparent_response` would read from a file, without running anything.
+
+    If neither can read it, the error lists the file's variables.
+
+    Parameters
+    ----------
+    path
+        A map, casts, a track, or another model's output.
+    changes
+        Settings that bear on the reading, such as `{"prey.units": "ug chl/L"}`.
+    variable, grazers
+        The names of the prey and, in another model's output, of the grazers.
+    select, grid
+        Which time, cast or level to take; and a file that holds the grid, where that is kept apart.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> from pathlib import Path
+    >>> _ = Path("cast.csv").write_text("depth (m),chlorophyll (mg/m3)\\n0,1\\n60,1")
+    >>> print(zoograze.inspect("cast.csv").fields["mean_prey"].round(2)[0], "mmol C/m3")
+    4.16 mmol C/m3
+    """
+    path, changes = Path(path), dict(changes or {})
+    if grid is not None:
+        changes["prey.grid"] = os.fspath(grid)
+    reading = {"prey.file": str(path), "prey.variable": variable, "prey.select": select or None}
+    scenario = load_scenario("observed", changes | {key: value for key, value in reading.items() if value is not None})
+    with blaming(path):
+        variables = contents(path, scenario.prey.select.get("sheet"))
+
+    output = None
+    with suppress(InputError):  # most files hold no grazers
+        names = {"prey": variable, "grazers": grazers, "grazing": None}
+        output = open_recorded(path, changes, names, scenario.prey.select).fields
+    try:
+        return Inspection(path.name, variables, Plan.of(scenario), output)
+    except InputError as refusal:
+        if output is None:
+            raise InputError("\n".join([f"{refusal}\n\n{path.name} holds:", *variable_lines(variables)])) from None
+        return Inspection(path.name, variables, refusal, output)
