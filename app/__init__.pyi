@@ -9,9 +9,9 @@ from .abm.responses import Response as Response
 from .analysis.mean_field.npz import MeanFieldModel as MeanFieldModel
 from .animating import Animation as Animation
 from .animating import animate as animate
-from .curves import diagnose as diagnose
 from .curves import functional_response as functional_response
 from .curves import multi_prey_response as multi_prey_response
+from .diagnosing import diagnose as diagnose
 from .explorer.server import explore as explore
 from .exporting import export as export
 from .fitting import TrialFit as TrialFit

@@ -1,6 +1,6 @@
-"""Bottle curves without a model: by name, and examined."""
+"""Bottle curves by name, for use without a model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,8 +8,6 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.abm.responses import MultiPreyResponse, Response
 from zoograze.abm.settings import Settings
-from zoograze.report.diagnosis import Diagnosis
-from zoograze.scenarios.loading import ScenarioLike, load_scenario
 
 
 def multi_prey_response(
@@ -76,37 +74,3 @@ def functional_response(
     [0.0, 0.75, 1.125]
     """
     return multi_prey_response(name, 1, turbulence=turbulence, **feeding).along([1])
-
-
-def diagnose(
-    scenario: ScenarioLike = "two-prey",
-    changes: Mapping[str, Any] | None = None,
-    *,
-    group: str | None = None,
-    max_prey: float | None = None,
-) -> Diagnosis:
-    """Find what a scenario's response assumes about feeding on mixed prey, without running it.
-
-    Parameters
-    ----------
-    scenario : str, path or Scenario
-        A built-in name, a TOML file or a `Scenario`. If it has only one kind of prey, that is offered twice.
-    changes : mapping, optional
-        Other values for its keys, such as ``{"feeding.response": "disk"}``.
-    group : str, optional
-        The group of grazers to examine, where the scenario has several.
-    max_prey : float, optional
-        Each prey is examined from nearly none up to this, mmol C m-3. The default is the most that a cell of the
-        scenario is likely to hold.
-
-    Returns
-    -------
-    Diagnosis
-
-    Examples
-    --------
-    >>> import zoograze
-    >>> zoograze.diagnose("two-prey", {"feeding.response": "disk"}, max_prey=20).switching_class
-    1
-    """
-    return Diagnosis(load_scenario(scenario, changes), group, max_prey)

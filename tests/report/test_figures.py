@@ -73,7 +73,7 @@ def test_animate_writes_gif_and_mp4_and_keeps_files(result, cli, monkeypatch):
     assert "[video]" in cli("animate", "run", "--out", "b.mp4").stderr and not Path("b.mp4").exists()
 
 
-@pytest.mark.parametrize("name", [name for name in plot.__all__ if name != "save_all", "sensitivity"])
+@pytest.mark.parametrize("name", [name for name in plot.__all__ if name not in ("save_all", "sensitivity")])
 def test_each_still_figure_draws_on_the_axes_given(result, name):
     ax = Figure().subplots()
     assert getattr(plot, name)(result, ax) is ax
