@@ -19,7 +19,7 @@ from zoograze.readers.grids.gridded import read_gridded
 from zoograze.readers.grids.netcdf import is_netcdf
 from zoograze.readers.survey import MeasuredWater, Survey
 from zoograze.readers.tables.any_table import read_table
-from zoograze.readers.tables.coordinates import depths
+from zoograze.readers.tables.vertical import depths
 
 _GRAZERS = re.compile(r"zoo|graz|copepod|abundance|biomass", re.IGNORECASE)
 

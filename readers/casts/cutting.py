@@ -6,35 +6,43 @@ import numpy as np
 from scipy import signal
 
 from zoograze.readers import geography
+from zoograze.readers.casts import doubts, grouping
 from zoograze.readers.casts.profiles import Cast
 from zoograze.readers.channels import Request
-from zoograze.readers.tables.coordinates import CAST, NAMES, coordinate, groups_of
+from zoograze.readers.tables.coordinates import coordinate
 from zoograze.readers.tables.table import Table, key
 
 _DENSE = 30
 _FEWEST_LEGS_OF_A_TRACK = 6
 
 
-def casts_in(table: Table, depth: np.ndarray, prey: np.ndarray, request: Request) -> tuple[list[Cast], bool]:
-    """The casts, and whether they are the dives and climbs of a glider or a towed instrument."""
+def casts_in(
+    table: Table, groups: list[grouping.Group], depth: np.ndarray, prey: np.ndarray, request: Request
+) -> tuple[list[Cast], bool]:
+    """The casts, and whether they are the dives and climbs of a glider or a towed instrument.
+
+    `groups` are the rows of each name that the table gives to a cast.
+    """
     longitude, latitude, along = (coordinate(table, name) for name in ("longitude", "latitude", "x"))
-    varied = [c for c in table.columns if CAST.fullmatch(key(c.name)) and np.unique(table.labels(c)).size > 1]
+    varied, hours = groups[0][0], grouping.hours(table)
+    groups = doubts.without_moorings(groups, depth, prey, hours, request)
     legs = _legs(np.arange(depth.size), depth)
     places = max(np.unique(values[np.isfinite(values)]).size for values in (longitude + latitude, along))
     is_track = len(legs) >= _FEWEST_LEGS_OF_A_TRACK and places > 2 * len(legs)
-    if is_track := is_track and all(key(column.name).endswith("index") for column in varied):
-        named = {f"leg {number}": rows for number, rows in enumerate(legs, start=1)}
+    if is_track := is_track and all(key(name).endswith("index") or key(name).startswith("dive") for name in varied):
+        named = {_lines_of(table, rows): rows for rows in legs}
     else:
-        groups = groups_of(table, varied) if varied else _by_time_or_place(table, depth, request.max_depth)
-        cut = {label: _legs(rows, depth) for label, rows in groups.items()}
+        groups = grouping.by_time_and_place(table, groups, depth, request.max_depth)
+        cut = {grouping.label_of(choices): _legs(rows, depth) for choices, rows in groups}
         if any(len(own) > 1 for own in cut.values()):
             request.assumptions.append("The instrument went down and up. Only its way down is used.")
         kept = {label: _downcasts(own, depth, prey) for label, own in cut.items()}
         named = {
-            f"{label} leg {number}".strip() if len(own) > 1 else label: rows
+            f"{label} {_lines_of(table, rows)}".strip() if len(own) > 1 else label: rows
             for label, own in kept.items()
-            for number, rows in enumerate(own, start=1)
+            for rows in own
         }
+        doubts.warn_of_mixtures(table, named, depth, prey, hours, request)
 
     def under_water(values: np.ndarray) -> np.ndarray:
         """Each cast's median, without the time that the instrument spent at the surface or on deck."""
@@ -49,15 +57,9 @@ def casts_in(table: Table, depth: np.ndarray, prey: np.ndarray, request: Request
     return casts, is_track
 
 
-def _by_time_or_place(table: Table, depth: np.ndarray, max_depth: float) -> dict[str, np.ndarray]:
-    """A time or a place marks a cast if its samples span much of the depth. Otherwise there is one cast."""
-    deepest = np.nan_to_num(depth).clip(max=max_depth).max()
-    for names in (("time",), ("latitude", "longitude"), ("x",)):
-        found = groups_of(table, [column for name in names if (column := table.named(NAMES[name]))])
-        spans = [np.ptp(np.nan_to_num(depth[rows])) for rows in list(found.values())[:1000]]
-        if len(found) > 1 and np.median(spans) > 0.25 * deepest:
-            return found
-    return groups_of(table, [])
+def _lines_of(table: Table, rows: np.ndarray) -> str:
+    """The choice that picks one leg of a record."""
+    return f"lines={table.lines[rows[0]]}:{table.lines[rows[-1]]}"
 
 
 def _legs(rows: np.ndarray, depth: np.ndarray) -> list[np.ndarray]:

@@ -1,60 +1,115 @@
 """Prey from a table of samples: one cast or many, a track, or a map in long form."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.readers import maps
-from zoograze.readers.casts import profiles
+from zoograze.readers.casts import argo, doubts, flags, grouping, profiles
 from zoograze.readers.casts.cutting import casts_in
-from zoograze.readers.channels import Request
+from zoograze.readers.channels import Channel, Request
 from zoograze.readers.survey import Survey
-from zoograze.readers.tables.coordinates import FLAG_SUFFIXES, NAMES, coordinate, depths, groups_of
+from zoograze.readers.tables.coordinates import coordinate, time_columns
 from zoograze.readers.tables.table import Column, Table
+from zoograze.readers.tables.vertical import depths, vertical_column
 
 
-def survey_of(table: Table, request: Request) -> Survey:
-    if request.variable is not None:
-        request.variable = table.column(request.variable).name
-    channels = [column.channel for column in table.columns]
-    column = table.columns[channels.index(request.choose(channels))]
-    readings = _unflagged(table, column, request)
-    prey = request.in_carbon(column.channel, readings)
-    for across, down in (("longitude", "latitude"), ("x", "y")):
-        x, y = (coordinate(table, name) for name in (across, down))
-        vertical = table.named(NAMES["depth"] + NAMES["pressure"])
-        if np.unique(x).size > 1 < np.unique(y).size and (not vertical or np.unique(table.labels(vertical)).size == 1):
-            return _long_form(table, x, y, prey, across == "longitude", request)
-    depth = depths(table, request)
-    request.signal.deep_reading = profiles.deep_reading(depth, readings)
-    request.signal.goes_deeper = bool((np.isfinite(readings) & (depth > request.max_depth)).any())
-    casts, is_track = casts_in(table, depth, prey, request)
+def survey_of(table: Table, request: Request, chosen: list[str] | None = None) -> Survey:
+    """`chosen` names the columns that add up to the prey, if they have been chosen already."""
+    if vertical := vertical_column(table):
+        table = argo.best_pressure(table, vertical)
+    columns = [table.column(name) for name in chosen] if chosen else _prey_columns(table, request)
+    groups = grouping.by_name(table, request)
+    if plane := _plane_of(table):
+        prey, _ = _prey(table, columns, groups, np.full(table.lines.size, True), request)
+        return _long_form(table, plane, prey, request)
+    is_deep = np.full(table.lines.size, False)
+    if vertical:
+        is_deep = depths(table, Request(), needed=False) > request.max_depth
+    prey, readings = _prey(table, columns, groups, ~is_deep, request)
+    depth = _sound_depths(table, np.isfinite(prey), request)
+    if len(columns) == 1:
+        request.signal.deep_reading = profiles.deep_reading(depth, readings)
+    request.signal.goes_deeper = bool((np.isfinite(prey) & (depth > request.max_depth)).any())
+    casts, is_track = casts_in(table, groups, depth, prey, request)
     if request.layout == "slice" or (request.layout == "auto" and is_track):
         return profiles.section(casts, request)
     return profiles.columns(casts, request)
 
 
-def _unflagged(table: Table, column: Column, request: Request) -> np.ndarray:
-    """Argo, QARTOD, SeaDataNet and WOCE mark bad values 4, missing ones 9 and doubtful ones 3. ODV has 8 and 4."""
-    values, following = table.numbers(column), table.columns[table.columns.index(column) + 1 :][:1]
-    beside = next((own for own in following if own.name.upper().startswith("QV:")), None)
-    if flags := table.named(f"{column.name} {suffix}" for suffix in FLAG_SUFFIXES) or beside:
-        marks, known = table.labels(flags), np.isfinite(values)
-        worst, doubt = ("8", "4") if flags.name.upper().startswith("QV:ODV") else ("4", "3")
-        bad, doubtful = known & np.isin(marks, (worst, "9")), known & (marks == doubt)
-        if (known & ~bad & ~doubtful).sum() >= doubtful.sum():
-            bad |= doubtful
+def _prey_columns(table: Table, request: Request) -> list[Column]:
+    """The column that is asked for, those joined by +, or the only one that looks like prey."""
+    if (asked := request.variable) is not None:
+        request.signal.reason = "It was asked for by name."
+        is_one_name = any(asked.casefold() in (c.name.casefold(), c.heading.casefold()) for c in table.columns)
+        columns = [table.column(name.strip()) for name in ([asked] if is_one_name else asked.split("+"))]
+        if len(set(columns)) < len(columns):
+            raise InputError(f"{asked} names one column twice. Name each once in --variable.")
+        return columns
+    adjusted = [argo.adjusted_of(table, column) for column in table.columns]
+    candidates = [column for column in table.columns if column not in adjusted and not flags.is_flag(column)]
+    channels = [_channel(table, column) for column in candidates]
+    return [candidates[channels.index(request.choose(channels))]]
+
+
+def _channel(table: Table, column: Column) -> Channel:
+    return column.channel._replace(name=table.own_name(column))
+
+
+def _prey(
+    table: Table, columns: list[Column], groups: list[grouping.Group], needed: np.ndarray, request: Request
+) -> tuple[np.ndarray, np.ndarray]:
+    """The sum of the columns in mmol C m-3, and the last of them in the file's own units."""
+    prey = np.zeros(table.lines.size)
+    for column in columns:
+        if request.variable is None and argo.adjusted_of(table, column):
+            column, readings = argo.best_values(table, column, [rows for _, rows in groups], request)
         else:
-            request.assumptions.append(f"Most of {column.name} is flagged as doubtful ({doubt}), but it is used.")
-        if bad.any():
-            request.assumptions.append(f"Values left out because of their flag in {flags.name}: {bad.sum():,}.")
-        return np.where(bad, np.nan, values)
-    return values
+            argo.warn_of_raw(table, column, request)
+            is_argo = argo.adjusted_of(table, column) or column.name.lower().endswith("_adjusted")
+            readings = flags.checked_values(table, column, request, needed, flags.ARGO if is_argo else flags.COMMON)
+        if not np.isfinite(readings).any() and np.isfinite(table.numbers(column, needed=False)).any():
+            raise InputError(f"Every value of {column.name} is flagged as bad. Choose another with --variable.")
+        if len(columns) > 1 and np.isfinite(readings).any() and not np.nanmax(np.abs(readings)) > 0:
+            prey = prey + readings  # a group that is absent throughout
+        else:
+            prey = prey + request.in_carbon(_channel(table, column), readings)
+    if len(columns) > 1:
+        added = " + ".join(table.own_name(column) for column in columns)
+        request.assumptions.append(f"The prey is the sum {added}, in the rows that have them all.")
+    doubts.require_one_fraction(table, prey)
+    return prey, readings
 
 
-def _long_form(table: Table, x: np.ndarray, y: np.ndarray, prey: np.ndarray, degrees: bool, request: Request) -> Survey:
+def _sound_depths(table: Table, needed: np.ndarray, request: Request) -> np.ndarray:
+    """Depths in metres, with NaN where the depth or the pressure is itself flagged."""
+    if (vertical := vertical_column(table)) is None:
+        return depths(table, request)
+    bare, marks = flags.without_marks(vertical)
+    unmarked = replace(table, columns=[bare if column is vertical else column for column in table.columns])
+    depth = depths(unmarked, request, needed)
+    depth[np.isin(marks, ["?", "/", ">"])] = np.nan
+    scheme = flags.ARGO if vertical.name.lower() in ("pres", "pressure") else flags.COMMON
+    return flags.unflagged(table, vertical, depth, request, scheme, needed)
+
+
+def _plane_of(table: Table) -> tuple[str, str] | None:
+    """The two coordinates of a map, if the rows differ in both and not in depth."""
+    vertical = vertical_column(table)
+    if vertical and np.unique(vertical.cells).size > 1 and np.unique(table.labels(vertical)).size > 1:
+        return None
+    for plane in (("longitude", "latitude"), ("x", "y")):
+        if all(np.unique(coordinate(table, name)).size > 1 for name in plane):
+            return plane
+    return None
+
+
+def _long_form(table: Table, plane: tuple[str, str], prey: np.ndarray, request: Request) -> Survey:
+    x, y = (coordinate(table, name, needed=np.isfinite(prey)) for name in plane)
     placed = np.isfinite(x + y)
     (xs, column), (ys, row) = (np.unique(np.where(placed, v, v[placed][0]), return_inverse=True) for v in (x, y))
-    times = groups_of(table, list(filter(None, [table.named(NAMES["time"])])))
+    times = {grouping.label_of(choices): rows for choices, rows in grouping.by_columns(table, time_columns(table))}
     if len(times) * xs.size * ys.size > 20 * placed.sum():
         raise InputError("Its places do not lie on a grid, and it has no depths. Grid it first, or add a depth column.")
     stack = np.full((len(times), ys.size, xs.size), np.nan)
@@ -63,4 +118,4 @@ def _long_form(table: Table, x: np.ndarray, y: np.ndarray, prey: np.ndarray, deg
         if np.unique(row[rows] * xs.size + column[rows]).size < rows.size:
             raise InputError("Some places have several rows at one time. Narrow the table with --select NAME=VALUE.")
         field[row[rows], column[rows]] = prey[rows]
-    return maps.planes(xs, ys, stack, list(times), degrees, request)
+    return maps.planes(xs, ys, stack, list(times), "longitude" in plane, request)

@@ -7,7 +7,6 @@ import xarray as xr
 from zoograze.abm.errors import InputError
 from zoograze.abm.units import factor
 from zoograze.readers import maps
-from zoograze.readers.casts.tabular import survey_of
 from zoograze.readers.channels import Channel, Request
 from zoograze.readers.grids import netcdf, samples
 from zoograze.readers.survey import Survey
@@ -37,11 +36,9 @@ def read_gridded(path: Path, request: Request) -> Survey:
                 f"{channel.name} has the axes {listed}. Cut a map, a column or a slice from it with "
                 "--select NAME=VALUE, such as --select depth=0, or --select latitude=30 --select time=0."
             )
-        request.variable = channel.name
         if sideways and array.ndim == 2 and request.layout == "auto":
             request.layout = "slice"
-        table = samples.as_table(file, array, channel, [*rest])
-        return survey_of(table.selected(rest, request.assumptions), request)
+        return samples.survey_of_samples(file, {channel: array}, rest, request)
 
 
 def _horizontal(file: xr.Dataset, array: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray] | None:

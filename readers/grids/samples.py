@@ -1,27 +1,85 @@
 """A netCDF file of profiles or of a track, as a table of samples."""
 
-from dataclasses import replace
+import re
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
+from zoograze.readers.casts.tabular import survey_of
 from zoograze.readers.channels import Channel, Request
 from zoograze.readers.grids import netcdf
-from zoograze.readers.tables.coordinates import CAST, FLAG_SUFFIXES, NAMES
+from zoograze.readers.grids.flags import unflagged
+from zoograze.readers.grids.labels import channel_of
+from zoograze.readers.survey import Survey
+from zoograze.readers.tables import selection
+from zoograze.readers.tables.coordinates import CAST, NAMES
 from zoograze.readers.tables.table import Column, Table, key
+from zoograze.readers.tables.vertical import SEA_FLOOR
 
 _MOST_SAMPLES = 20_000_000
+#: What follows a variable's name in the names of its companions, in Argo's files and the World Ocean Database's.
+_COMPANIONS = ("_QC", "_ADJUSTED", "_ADJUSTED_QC", "_WODflag", "_WODprofileflag")
+
+
+def survey_of_samples(
+    file: xr.Dataset, arrays: Mapping[Channel, xr.DataArray], select: Mapping[str, str], request: Request
+) -> Survey:
+    """The casts or the track in a file. The `arrays` add up to the prey, and `select` picks among the samples."""
+    (channel, array), *others = arrays.items()
+    _require_true_depths(file, array, request)
+    table = as_table(file, array, channel, [*select], request)
+    for other, own in others:
+        if own.sizes != array.sizes:
+            raise InputError(f"{channel.name} and {other.name} are not on the same samples. Give one to --variable.")
+        added = as_table(file, own.transpose(*array.dims), other, [], request).columns
+        table.columns.extend(column for column in added if column.name.startswith(other.name))
+    table = selection.selected(table, select, request.assumptions)
+    return survey_of(table, request, [own.name for own in arrays])
 
 
 def prey_channel(file: xr.Dataset, request: Request) -> Channel:
-    """Argo files hold a raw and an adjusted value, of which the adjusted may be empty."""
-    channel = request.choose([c for c in netcdf.channels(file) if request.variable or not _is_adjusted(c, file)])
-    if request.variable is None and (adjusted := f"{channel.name}_ADJUSTED") in file:
-        if file[adjusted].notnull().any():
-            return netcdf.channel_of(file[adjusted])
-        request.assumptions.append(f"{adjusted} is empty, so the unadjusted {channel.name} is used.")
-    return channel
+    """Of Argo's pair it is the raw one, beside which the adjusted one is then read."""
+    refuse_binned(file)
+    channels = [
+        channel_of(array, file) for array in file.data_vars.values() if array.ndim and array.dtype.kind in "fiu"
+    ]
+    if request.variable is None:
+        channels = [c for c in channels if not _is_adjusted(c, file) and not _is_bookkeeping(file[c.name])]
+    return request.choose(channels)
+
+
+def refuse_binned(file: xr.Dataset) -> None:
+    is_on_bins = any(name in file.dims for name in ("binListDim", "bin_index"))
+    if is_on_bins or "BinList" in file or ("bin" in file.dims and "row" in file and "col" in file):
+        raise InputError(
+            "It is a binned level 3 file, whose cells are not on a regular grid, and is not read. "
+            "Download the mapped product (L3m), or make one with SeaDAS's l3mapgen."
+        )
+
+
+def _is_bookkeeping(array: xr.DataArray) -> bool:
+    is_a_flag = "flag_meanings" in array.attrs or "sample_dimension" in array.attrs
+    return is_a_flag or bool(re.search(r"(flag|_sigfigs|_row_size)$", str(array.name)))
+
+
+def _require_true_depths(file: xr.Dataset, array: xr.DataArray, request: Request) -> None:
+    """Sigma and s levels are shares of the water's depth, and a level's number is no depth either."""
+    depth, pressure = (coordinate_of(file, array, kind) for kind in ("depth", "pressure"))
+    if pressure is not None or (depth is not None and str(depth.attrs.get("units", "1")) not in ("1", "", "level")):
+        return
+    for level in [depth] if depth is not None else [file[dim] for dim in array.dims]:
+        labels = f"{level.name} {level.attrs.get('standard_name', '')} {level.attrs.get('long_name', '')}".lower()
+        is_called_depth = "depth" in labels or level.name == "z"
+        is_a_share = depth is not None and not is_called_depth and float(np.abs(level).max()) <= 1
+        if is_a_share or "formula_terms" in level.attrs or re.search(r"sigma|siglay|s_rho|s.coordinate", labels):
+            raise InputError(
+                f"{level.name} gives each level as a share of the water's depth, and the sea floor's depth is not in "
+                "the file. Add a variable called depth, with each level's depth and the units m."
+            )
+        if depth is not None and not is_called_depth:
+            request.warn(f"{level.name} has no units, and is taken as depth in metres. It may only number the levels.")
 
 
 def _is_adjusted(channel: Channel, file: xr.Dataset) -> bool:
@@ -37,11 +95,9 @@ def coordinate_of(file: xr.Dataset, array: xr.DataArray, kind: str) -> xr.DataAr
         if netcdf.kind_of(file[name]) == kind and not str(name).upper().endswith(("ERROR", "DPRES", "QC"))
     ]
     found = [own for own in found if set(own.dims) <= set(array.dims) | instances(file) and own.dtype.kind in "fiu"]
-    return max(
-        found,
-        key=lambda own: (own.ndim, str(own.name).endswith("_ADJUSTED") and bool(own.notnull().any())),
-        default=None,
-    )
+    if kind == "depth":
+        found = [own for own in found if not SEA_FLOOR.search(f"{own.name} {channel_of(own).description}")]
+    return max(found, key=lambda own: (own.ndim, "_ADJUSTED" not in str(own.name), "units" in own.attrs), default=None)
 
 
 def _row_sizes(file: xr.Dataset) -> dict[str, xr.DataArray]:
@@ -50,9 +106,35 @@ def _row_sizes(file: xr.Dataset) -> dict[str, xr.DataArray]:
     return {own.attrs["sample_dimension"]: own.fillna(0).astype(int) for own in found}
 
 
+def _indices(file: xr.Dataset) -> list[xr.DataArray]:
+    """In an indexed ragged file, the variables that say which profile each sample belongs to."""
+    found = (file[name] for name, own in file.variables.items() if own.ndim == 1)
+    return [own for own in found if own.attrs.get("instance_dimension") in file.dims]
+
+
 def instances(file: xr.Dataset) -> set[object]:
-    """In a ragged file, the axis of the profiles."""
-    return {own.dims[0] for own in _row_sizes(file).values() if own.ndim}
+    """In a ragged file, the axes of the profiles and of their stations."""
+    counted = {own.dims[0] for own in _row_sizes(file).values() if own.ndim}
+    return counted | {own.attrs["instance_dimension"] for own in _indices(file)}
+
+
+def _owners(file: xr.Dataset, axis: Hashable) -> dict[Hashable, np.ndarray]:
+    """For each sample along a ragged axis, the number of its profile, and of its station. It is -1 if unused."""
+    owners: dict[Hashable, np.ndarray] = {axis: np.arange(file.sizes[axis])}
+    if (counts := _row_sizes(file).get(str(axis))) is not None and counts.ndim:
+        profiles = np.repeat(np.arange(counts.size), counts.to_numpy().clip(min=0))
+        if profiles.size > file.sizes[axis]:
+            raise InputError(f"{counts.name} counts more samples than there are. Copy or download the file again.")
+        owners[counts.dims[0]] = np.pad(profiles, (0, file.sizes[axis] - profiles.size), constant_values=-1)
+    for index in sorted(_indices(file), key=lambda own: own.dims != (axis,)):
+        if (below := owners.get(index.dims[0])) is not None:
+            above, numbers = index.attrs["instance_dimension"], index.fillna(-1).to_numpy().astype(int)
+            if numbers.max() == file.sizes[above] and 0 not in numbers:  # counted from one
+                numbers = numbers - 1
+            numbers[(numbers < 0) | (numbers >= file.sizes[above])] = -1
+            owners[above] = np.where(below < 0, -1, numbers[below])
+    del owners[axis]
+    return owners
 
 
 def on_one_sample_axis(file: xr.Dataset, name: str) -> xr.Dataset:
@@ -80,30 +162,53 @@ def cells(array: xr.DataArray) -> np.ndarray:
     return np.asarray(as_text(array.to_numpy()))
 
 
-def as_table(file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: list[str]) -> Table:
-    """Every value of the array as a row, beside its coordinates, flags and cast."""
+def as_table(
+    file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: list[str], request: Request | None = None
+) -> Table:
+    """Every value of the array as a row, beside its coordinates and cast.
+
+    Argo's and WOD's flags become columns. With a `request`, values that any other flags call bad are left out.
+    """
     if array.size > _MOST_SAMPLES:
         raise InputError(f"{array.name} has {array.size:,} samples, and the limit is {_MOST_SAMPLES:,}. Use --select.")
     wanted = {kind: own for kind in NAMES if (own := coordinate_of(file, array, kind)) is not None}
-    for name, variable in file.variables.items():
-        named = key(str(name)) in map(key, (*(f"{array.name} {suffix}" for suffix in FLAG_SUFFIXES), *selected))
-        if (named or CAST.fullmatch(key(str(name)))) and set(variable.dims) <= set(array.dims) | instances(file):
-            wanted.setdefault(str(name), file[name])
-    vertical = next(
-        (wanted[kind].dims[-1] for kind in ("depth", "pressure") if kind in wanted and wanted[kind].ndim), None
-    )
-    array = array.transpose(..., vertical) if vertical in array.dims else array
-    for dim in (*array.dims[:-1], *instances(file)):
+    verticals = {kind: wanted[kind] for kind in ("depth", "pressure") if kind in wanted and wanted[kind].ndim}
+    vertical = max(verticals.values(), key=lambda own: own.ndim).dims[-1] if verticals else None
+    values = netcdf.values_of(array)
+    for name, own in {channel.name: array, **verticals}.items():
+        if _has_rules_of_its_own(file, str(own.name)):
+            wanted |= {name + end: file[f"{own.name}{end}"] for end in _COMPANIONS if f"{own.name}{end}" in file}
+        elif request is not None and own is array and own.name in file:
+            laid_out = file.transpose(..., *array.dims)
+            values = unflagged(laid_out, str(own.name), values, request)
+        elif request is not None and own.name in file and own.dtype.kind in "fiu":
+            sound = unflagged(file, str(own.name), netcdf.values_of(own, signed=True), request)
+            wanted[name] = xr.DataArray(sound, dims=own.dims, attrs=own.attrs)
+    prey = xr.Variable(array.dims, values)
+    prey = prey.transpose(..., vertical) if vertical in array.dims else prey
+    owners = _owners(file, prey.dims[0]) if prey.ndim == 1 else {}
+    for label, variable in file.variables.items():
+        if key(str(label)) in map(key, selected) or CAST.fullmatch(key(str(label))):
+            is_an_index = "instance_dimension" in variable.attrs
+            if not is_an_index and label != array.name:
+                wanted.setdefault(str(label), file[label])
+    for dim in [*prey.dims[:-1], *owners][:1]:
         wanted.setdefault("profile", xr.DataArray(np.arange(file.sizes[dim]), dims=[dim]))
-    counts = next((own.to_numpy() for own in _row_sizes(file).values() if own.ndim), None)
 
     def rows(own: xr.DataArray) -> np.ndarray:
-        if counts is not None and set(own.dims) & instances(file):
-            return np.repeat(cells(own), counts)
-        return np.asarray(xr.Variable(own.dims, cells(own)).set_dims(dict(array.sizes)).transpose(*array.dims)).ravel()
+        if own.ndim and own.dims[0] in owners:
+            return cells(own)[owners[own.dims[0]]]
+        return np.asarray(xr.Variable(own.dims, cells(own)).set_dims(dict(prey.sizes)).transpose(*prey.dims)).ravel()
 
-    columns = [Column.of(name, str(own.attrs.get("units", "")), rows(own)) for name, own in wanted.items()]
-    prey = replace(
-        Column.of(channel.name, channel.units, netcdf.values_of(array).ravel()), description=channel.description
-    )
-    return Table([prey, *columns], np.arange(array.size), ".")
+    columns = [Column(channel.name, channel.name, channel.units, prey.to_numpy().ravel(), source=channel)]
+    for name, own in wanted.items():
+        if set(own.dims) <= set(prey.dims) or (own.ndim == 1 and own.dims[0] in owners):
+            units = str(own.attrs.get("units", ""))
+            columns.append(Column(name, name, units, rows(own), source=channel_of(own)._replace(name=name)))
+    table = Table(columns, np.arange(array.size), ".")
+    return table.rows(np.all([own >= 0 for own in owners.values()], axis=0)) if owners else table
+
+
+def _has_rules_of_its_own(file: xr.Dataset, name: str) -> bool:
+    is_argo = f"{name}_ADJUSTED" in file or name.endswith("_ADJUSTED") or "N_LEVELS" in file.dims
+    return is_argo or f"{name}_WODflag" in file

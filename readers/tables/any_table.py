@@ -3,28 +3,30 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from zoograze.abm.errors import InputError
 from zoograze.readers.tables.coordinates import carried_down
 from zoograze.readers.tables.delimited import read_delimited
 from zoograze.readers.tables.seabass import is_seabass, read_seabass
-from zoograze.readers.tables.seabird import is_seabird, read_seabird
+from zoograze.readers.tables.seabird import is_bottle_file, is_seabird, read_bottle_file, read_seabird
+from zoograze.readers.tables.selection import selected
 from zoograze.readers.tables.spreadsheet import read_workbook
 from zoograze.readers.tables.table import Table
+from zoograze.readers.tables.unread import refuse_known_bytes, refuse_known_text
 from zoograze.readers.text import read_bytes, read_text
 
 LARGEST_TABLE = 200_000_000
 #: For each format: a test of whether a text is in it, and its reader.
-_TEXT_FORMATS = ((is_seabird, read_seabird), (is_seabass, read_seabass))
+_TEXT_FORMATS = ((is_seabird, read_seabird), (is_bottle_file, read_bottle_file), (is_seabass, read_seabass))
 
 
 def read_table(path: Path, select: Mapping[str, str], assumptions: list[str]) -> Table:
     """The rows that `select` picks. The kind of file is told from its content."""
-    start, select = read_bytes(path, 4), dict(select)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise InputError("It is an old .xls workbook. Save it as .xlsx or CSV.")
-    if start == b"PK\x03\x04":
+    start, select = read_bytes(path, 16), dict(select)
+    refuse_known_bytes(start)
+    if start.startswith(b"PK\x03\x04"):
         table = read_workbook(path, select.pop("sheet", None))
     else:
         text = read_text(path, LARGEST_TABLE)
+        refuse_known_text(text)
         table = next((read for fits, read in _TEXT_FORMATS if fits(text)), read_delimited)(text)
-    return carried_down(table, assumptions).selected(select, assumptions)
+    assumptions.extend(table.notes)
+    return selected(carried_down(table, assumptions), select, assumptions)

@@ -9,22 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from zoograze.abm.errors import InputError
+from zoograze.readers.tables.headings import UNITS_IN_HEADING, column_of, described
 from zoograze.readers.tables.numerals import decimal_mark, is_blank, is_number
-from zoograze.readers.tables.table import Column, Table, key
+from zoograze.readers.tables.table import Table, key
+from zoograze.readers.tables.totals import without_totals
 
 _SAMPLE = 1000
 _SPACES, _WIDE_SPACES = " ", "  "
 _SEPARATORS = ("\t", ";", "|", ",", _WIDE_SPACES, _SPACES)
 _COMMENT = re.compile(r'\s*"?(#(?!N/?A\b)|%|//|\*)')
 _BLOCK_COMMENT = re.compile(r"\A\s*/\*.*?\*/", re.DOTALL)
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
-_UNITS_IN_HEADING = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
-_UNITS_AS_SUFFIX = re.compile(
-    r".+[ _.]([munµ]?(?:g|mol)(?:[ _.]?[cn])?)[ _./](?:per[ _.])?(m?l|m\.?3|kg)(?:\.?1)?\.?", re.IGNORECASE
-)
 _UNITS = re.compile(
     r"[(\[].*[)\]]|k?m|met(er|re)s?|db|dbar|decibars?|unitless|utc|degrees?_\w+"
-    r"|h|d|s|min|hours?|days?|.*(/|-[123]| per ).*",
+    r"|rfu|volts?|counts|h|d|s|min|hours?|days?|.*(/|-[123]| per ).*",
     re.IGNORECASE,
 )
 
@@ -52,12 +49,20 @@ def read_delimited(text: str) -> Table:
     lines = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text).split("\n")
     comments = [(number, line) for number, line in enumerate(lines, 1) if is_comment(line)]
     data = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not is_comment(line)]
+    data = [(number, line) for number, line in data if not _is_rule(line)]
     separator = _separator(data[:_SAMPLE])
     rows = list(_split(data, separator))
     if rows and rows[0].numbers:  # the header may have been written as a comment
         above = [(number, line.lstrip("#%/* \t")) for number, line in comments if number < rows[0].line]
+        above = [(number, line) for number, line in above if line.strip() and not _is_rule(line)]
         rows[:0] = _split(above[-1:], separator)
-    return from_rows(rows, separator)
+    table = from_rows(rows, separator)
+    return described(table, text.split("\n", table.lines[0])[: table.lines[0] - 1])
+
+
+def _is_rule(line: str) -> bool:
+    """Whether a line is only drawn, as under headings."""
+    return not line.strip("-=_~+|:;, \t") and re.search("[-=_~]{2}", line) is not None
 
 
 def _split(lines: list[tuple[int, str]], separator: str) -> Iterator[Row]:
@@ -98,6 +103,7 @@ def _merit(rows: list[Row]) -> tuple[int, bool]:
 def from_rows(rows: list[Row], separator: str = "") -> Table:
     """The table among rows of cells, without any title, notes, totals, empty rows or repeats of the header."""
     rows = [row for row in rows if not all(map(is_blank, row.cells))]
+    rows = [row for row in rows if not _is_rule("".join(row.cells))]
     at = _last_header_row(rows[:_SAMPLE])
     header, units = rows[at], Row(0, [])
     if at and _are_units(header) and _is_full(rows[at - 1], header.width):
@@ -106,23 +112,46 @@ def from_rows(rows: list[Row], separator: str = "") -> Table:
         units = rows[at + 1]
     body = [row for row in rows[at + 1 :] if row.cells[0] not in header.cells[:1] or row.numbers]
     body = [row for row in body if row.cells != units.cells]
-    while len(body) > 1 and (not body[-1].numbers or any(map(_SUMMARY.fullmatch, body[-1].cells))):
+    while len(body) > 1 and not body[-1].numbers:
         body.pop()
     names = header.cells[: header.width]
     if separator != "," and all(
         row.width == len(names) + 1 and row.cells[0] == str(n) for n, row in enumerate(body, 1)
     ):
         names = ["", *names]  # R writes row numbers without a heading
-    for row in body:
-        if len(row.cells) != len(names) and (row.width > len(names) or separator.startswith(" ")):
+    misfits = [row for row in body if len(row.cells) != len(names)]
+    misfits = [row for row in misfits if row.width > len(names) or separator.startswith(" ")]
+    fitting = [row for row in body[:_SAMPLE] if row.width <= len(names) and row.numbers]
+    notes = []
+    for row in misfits:
+        if row.numbers and not _has_a_note_beside(row, fitting, len(names), separator):
             cause = "Are decimal commas mixed with commas between values?" if separator == "," else "Mark gaps with NA."
             raise InputError(f"Line {row.line} has {row.width} values under {len(names)} headings. {cause}")
+    if misfits:
+        notes.append(f"Lines with a note that is under no heading, and is not read: {len(misfits):,}.")
+        remarks = {row.line for row in misfits if not row.numbers}
+        body = [row for row in body if row.line not in remarks]
     cells = np.array([(row.cells + [""] * len(names))[: len(names)] for row in body], dtype=object)
     unit_cells = units.cells + [""] * len(names)
-    columns = [_column(name, unit_cells[i], cells[:, i]) for i, name in enumerate(names)]
+    columns = [column_of(name, unit_cells[i], cells[:, i]) for i, name in enumerate(names)]
     marks = Counter(mark for cell in cells[:_SAMPLE].ravel() if (mark := decimal_mark(cell)))
     decimal = marks.most_common(1)[0][0] if marks else None
-    return Table(columns, np.array([row.line for row in body]), decimal)
+    return without_totals(Table(columns, np.array([row.line for row in body]), decimal, tuple(notes)))
+
+
+def _has_a_note_beside(row: Row, fitting: list[Row], width: int, separator: str) -> bool:
+    """Whether a long row is a sound one with something typed to its right, and not one whose cells have shifted."""
+    if row.width <= width or not fitting:
+        return False
+    if not separator:  # a workbook's cells cannot shift
+        return True
+    if is_number(row.cells[width]):
+        return False
+    for at, cell in enumerate(row.cells[:width]):
+        others = (other.cells[at] for other in fitting if at < len(other.cells))
+        if not is_blank(cell) and not any(is_number(own) == is_number(cell) and not is_blank(own) for own in others):
+            return False
+    return True
 
 
 def _last_header_row(rows: list[Row]) -> int:
@@ -151,13 +180,4 @@ def _is_full(row: Row, width: int) -> bool:
 
 
 def _are_units(row: Row) -> bool:
-    return any(_UNITS.fullmatch(cell) and not _UNITS_IN_HEADING.fullmatch(cell) for cell in row.cells)
-
-
-def _column(heading: str, units: str, cells: np.ndarray) -> Column:
-    units = "" if is_blank(units) else units
-    if inline := _UNITS_IN_HEADING.fullmatch(heading):
-        return Column(heading, inline[1], units or inline[2] or inline[3] or "", cells)
-    if not units and (suffix := _UNITS_AS_SUFFIX.fullmatch(heading)):
-        return Column(heading, heading, re.sub("[_.]", " ", suffix[1]) + "/" + suffix[2].replace(".", ""), cells)
-    return Column(heading, heading, "" if units == "unitless" else units.strip("()[]"), cells)
+    return any(_UNITS.fullmatch(cell) and not UNITS_IN_HEADING.fullmatch(cell) for cell in row.cells)

@@ -9,6 +9,7 @@ from typing import Any
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.readers.tables.delimited import Row, from_rows, is_comment
+from zoograze.readers.tables.headings import described
 from zoograze.readers.tables.table import Table
 
 _LARGEST_UNPACKED = 500_000_000
@@ -32,17 +33,23 @@ def read_workbook(path: Path, sheet: str | None) -> Table:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in the parser
         raise InputError(f"It is not an .xlsx workbook, or is damaged ({error}). Save it again, or as CSV.") from None
-    filled = {name: rows for name, rows in sheets.items() if sum(row.numbers > 0 for row in rows[:1000]) > 1}
+    filled = {name: rows for name, rows in sheets.items() if _holds_numbers(rows)}
     if len(filled) > 1:
         raise InputError(f"Several sheets hold numbers: {', '.join(filled)}. Choose one with --select sheet=NAME.")
-    table = from_rows(next(iter(filled.values()), []))
+    rows = next(iter(filled.values()), [])
+    table = from_rows([row for row in rows if not is_comment(row.cells[0])])
+    table = described(table, ["\t".join(row.cells) for row in rows if row.line < table.lines[0]])
     return replace(table, decimal=table.decimal or ".")
+
+
+def _holds_numbers(rows: list[Row]) -> bool:
+    return sum(row.numbers > 0 and not is_comment(row.cells[0]) for row in rows[:1000]) > 1
 
 
 def _rows(page: Any) -> list[Row]:
     page.reset_dimensions()  # some programs write a wrong size
     rows = (Row(line, list(map(_text, cells))) for line, cells in enumerate(page.iter_rows(values_only=True), start=1))
-    return [row for row in rows if row.width and not is_comment(row.cells[0])]
+    return [row for row in rows if row.width]
 
 
 def _text(value: Any) -> str:

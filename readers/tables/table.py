@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.readers.channels import Channel
-from zoograze.readers.tables.numerals import decimal_mark, is_blank, is_number, span, to_number
+from zoograze.readers.tables.numerals import decimal_mark, is_blank, is_number, to_number
 
 
 def key(name: str) -> str:
@@ -27,6 +27,8 @@ class Column:
     units: str
     cells: np.ndarray
     description: str = ""
+    #: The netCDF variable that it came from, which may carry a calibration.
+    source: Channel | None = None
 
     @classmethod
     def of(cls, name: str, units: str, cells: np.ndarray) -> Column:
@@ -34,7 +36,7 @@ class Column:
 
     @property
     def channel(self) -> Channel:
-        return Channel(self.name, self.units, self.description)
+        return self.source or Channel(self.name, self.units, self.description)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,74 +46,77 @@ class Table:
     columns: list[Column]
     lines: np.ndarray  #: each row's line in the file
     decimal: str | None  #: the decimal mark that the file shows, if it shows one
+    notes: tuple[str, ...] = ()  #: what was assumed in finding the rows
 
     def named(self, names: Iterable[str]) -> Column | None:
         """The column that has the earliest of these names."""
         return next((c for name in names for c in self.columns if key(c.name) == key(name)), None)
 
+    def find(self, name: str) -> Column | None:
+        """The column that a user asked for, if there is one. `chl#2` is the second column called `chl`."""
+        exact = [c for c in self.columns if name in (c.heading, c.name)]
+        stem, _, number = name.rpartition("#")
+        if not exact and number.isdecimal():
+            namesakes = [c for c in self.columns if key(c.name) == key(stem)]
+            if 1 <= int(number) <= len(namesakes):
+                return namesakes[int(number) - 1]
+        found = exact or [c for c in self.columns if key(name) in (key(c.heading), key(c.name))]
+        if any(not np.array_equal(column.cells, found[0].cells) for column in found[1:]):
+            listed = " or ".join(dict.fromkeys(self.own_name(column) for column in found))
+            raise InputError(f"Several columns are called {name}. Write {listed} to say which.")
+        return found[0] if found else None
+
     def column(self, name: str) -> Column:
         """The column that a user asked for."""
-        for same in (lambda c: name in (c.heading, c.name), lambda c: key(name) in (key(c.heading), key(c.name))):
-            found = [column for column in self.columns if same(column)]
-            if any(not np.array_equal(self.labels(column), self.labels(found[0])) for column in found):
-                raise InputError(f"Several columns are called {name}. Give the whole heading, or rename one.")
-            if found:
-                return found[0]
-        raise InputError(f"There is no column {name}. {suggest(name, (c.name for c in self.columns), 'columns')}")
+        if (found := self.find(name)) is None:
+            raise InputError(f"There is no column {name}. {suggest(name, (c.name for c in self.columns), 'columns')}")
+        return found
 
-    def numbers(self, column: Column, signed: bool = False) -> np.ndarray:
-        """A column's values, with NaN where one is missing."""
+    def own_name(self, column: Column) -> str:
+        """A name that picks this column and no different one."""
+        namesakes = [c for c in self.columns if key(c.name) == key(column.name)]
+        if all(c is column or np.array_equal(c.cells, column.cells) for c in namesakes):
+            return column.name
+        return f"{column.name}#{namesakes.index(column) + 1}"
+
+    def numbers(self, column: Column, signed: bool = False, needed: np.ndarray | bool = True) -> np.ndarray:
+        """A column's values, with NaN where one is missing. A cell that is no number is refused only if `needed`."""
         if column.cells.dtype.kind == "f":
             return column.cells
-        distinct, first, inverse = np.unique(column.cells, return_index=True, return_inverse=True)
+        distinct, inverse = np.unique(column.cells, return_inverse=True)
         shown = {mark for cell in distinct if (mark := decimal_mark(cell))}
         decimal = shown.pop() if len(shown) == 1 else self.decimal
         values = [to_number(cell, decimal or ".", signed) for cell in distinct]
-        for row, cell, value in sorted(zip(first, distinct, values, strict=True)):
+        # With no decimal mark to go by, `1,500` is always in doubt, and `1.500` is beside whole numbers such as 200.
+        has_whole_numbers = decimal is None and any(re.fullmatch(r"[1-9]\d\d?\d", cell) for cell in distinct)
+        faults = []
+        for cell, value in zip(distinct, values, strict=True):
             if value is None:
                 fix = "Use one decimal mark throughout." if is_number(cell) else "Correct it, or leave it empty."
-                raise InputError(f"Line {self.lines[row]}: {cell!r} in {column.name} is not a number. {fix}")
-            if decimal is None and "," in cell:
-                raise InputError(
-                    f"Line {self.lines[row]}: the comma in {cell!r} could mark decimals or thousands. "
-                    "Save the file with decimal points and no digit grouping."
+                faults.append(f"{cell!r} in {column.name} is not a number. {fix}")
+            elif decimal is None and np.isfinite(value) and ("," in cell or ("." in cell and has_whole_numbers)):
+                faults.append(
+                    f"the {'comma' if ',' in cell else 'point'} in {cell!r} could mark decimals or thousands. "
+                    "Save the file with no digit grouping, and write any decimals as 1.5 or 1.5000."
                 )
-        return np.array(values, dtype=float)[inverse]
+            else:
+                faults.append("")
+        faulty = np.array([bool(fault) for fault in faults], dtype=bool)[inverse]
+        if (rows := np.flatnonzero(faulty & needed)).size:
+            raise InputError(f"Line {self.lines[rows[0]]}: {faults[inverse[rows[0]]]}")
+        return np.where(faulty, np.nan, np.array(values, dtype=float)[inverse])
 
     def labels(self, column: Column) -> np.ndarray:
         """A column as names of groups. `2`, `02` and `2.0` are the same name."""
         distinct, inverse = np.unique(column.cells, return_inverse=True)
-        return np.array([self._label(str(cell)) for cell in distinct], dtype=object)[inverse]
+        return np.array([self.label(str(cell)) for cell in distinct], dtype=object)[inverse]
 
-    def _label(self, cell: str) -> str:
+    def label(self, cell: str) -> str:
+        """One cell as the name of a group."""
         if is_blank(cell):
             return ""
         value = to_number(cell, decimal_mark(cell) or self.decimal or ".", signed=True)
         return " ".join(cell.split()) if value is None or np.isnan(value) else f"{value:.15g}"
-
-    def selected(self, choices: Mapping[str, str], assumptions: list[str]) -> Table:
-        """Apply `--select`."""
-        table = self
-        for name, value in choices.items():
-            table = table.rows(table.matching(table.column(name), value))
-            assumptions.append(f"Selected the {table.lines.size:,} rows with {name} = {value}.")
-        return table
-
-    def matching(self, column: Column, value: str) -> np.ndarray:
-        """Rows are picked by a value or a range `low:high`. Dates are picked by their start, or by index."""
-        labels = self.labels(column)
-        distinct = list(dict.fromkeys(labels))
-        wanted = [label for label in distinct if label.casefold() == self._label(value).casefold()]
-        if not wanted and re.match(r"\d{4}-\d\d", distinct[0]):
-            by_index = value.isdecimal() and int(value) < len(distinct)
-            wanted = [distinct[int(value)]] if by_index else [label for label in distinct if label.startswith(value)]
-        if not wanted and (ends := span(value)):
-            numbers = self.numbers(column, signed=True)
-            wanted = list(labels[(numbers >= ends[0]) & (numbers <= ends[1])])
-        if not wanted:
-            raise InputError(f"No row has {column.name} = {value}. {suggest(value, distinct, 'values')}")
-        chosen = set(wanted)
-        return np.array([label in chosen for label in labels])
 
     def rows(self, chosen: np.ndarray) -> Table:
         return replace(

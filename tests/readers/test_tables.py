@@ -77,7 +77,7 @@ def test_every_form_of_a_profile_reads_the_same(read, form):
         ("depth;chl\n0;0.5\n10;2,5\n20;0.4\n", "one decimal mark"),
         ("depth,chl\n0,NA\n10,NA\n", "Every value of chl is missing"),
         ("depth,chl\n5,1\n", "two or more depths"),
-        ("depth,log10_chl\n0,1\n10,2\n", "logarithm"),
+        ("depth,log_chl\n0,1\n10,2\n", "logarithm"),
         ("depth,temp\n0,9\n10,8\n", "--variable"),
         ("depth,chl1,chl2\n0,1,2\n10,1,2\n", "chl1, chl2"),
         ("depth,fluorescence (V)\n0,1\n10,1\n", "uncalibrated"),
@@ -101,7 +101,7 @@ def test_a_cast_is_selected_by_value(read):
 
 
 def test_assumptions_are_stated_and_can_be_settled(read):
-    assert "mg/m3 is assumed" in " ".join(read(CLEAN).assumptions)
+    assert "mg/m3 is assumed" in " ".join(read(CLEAN).warnings)
     assert "C:Chl = 50" in " ".join(read(CLEAN).assumptions)
     assert read(CLEAN, carbon_to_chlorophyll=100).prey.mean() == pytest.approx(2 * MEAN)
     assert read(CLEAN, units="mmol C/m3").prey.mean() == pytest.approx(MEAN * 12.011 / 50)

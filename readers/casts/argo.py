@@ -1,0 +1,78 @@
+"""Argo's rules. A float reports each value raw, and later adjusted, as in CHLA and CHLA_ADJUSTED."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.readers.casts.flags import ARGO, checked_values
+from zoograze.readers.channels import Request
+from zoograze.readers.tables.table import Column, Table
+
+
+def adjusted_of(table: Table, raw: Column) -> Column | None:
+    return table.named([f"{raw.name} adjusted"])
+
+
+def _condemned(table: Table, adjusted: Column) -> np.ndarray:
+    flags = table.named([f"{adjusted.name} qc"])
+    return table.labels(flags) == "4" if flags else np.full(table.lines.size, False)
+
+
+def warn_of_raw(table: Table, raw: Column, request: Request) -> None:
+    """For a user who asks for the raw values by name."""
+    adjusted = adjusted_of(table, raw)
+    if adjusted and (count := np.sum(_condemned(table, adjusted) & np.isfinite(table.numbers(raw, needed=False)))):
+        request.warn(f"{raw.name} is used as asked, though {adjusted.name} is flagged as bad (4) for {count:,} values.")
+
+
+def best_values(table: Table, raw: Column, casts: list[np.ndarray], request: Request) -> tuple[Column, np.ndarray]:
+    """Each cast's adjusted values, or its raw ones if it has not been adjusted; and the column to name for them.
+
+    Adjusted values that are empty and flagged 4 were judged beyond repair, so the raw ones never stand in for them.
+    """
+    adjusted = adjusted_of(table, raw)
+    assert adjusted is not None
+    has_raw, has_adjusted = (np.isfinite(table.numbers(column, needed=False)) for column in (raw, adjusted))
+    condemned = _condemned(table, adjusted)
+    unadjusted = [
+        rows
+        for rows in casts
+        if has_raw[rows].any() and not has_adjusted[rows].any() and condemned[rows][has_raw[rows]].mean() < 0.5
+    ]
+    is_raw = np.zeros(has_raw.size, dtype=bool)
+    for rows in unadjusted:
+        is_raw[rows] = ~condemned[rows]
+    if count := np.count_nonzero(condemned & has_raw & ~has_adjusted):
+        if not has_adjusted.any() and not unadjusted:
+            raise InputError(
+                f"{adjusted.name} is empty and flagged 4: the values were judged bad beyond repair, so {raw.name} "
+                f"does not stand in. Use another profile or, to look at them all the same, --variable {raw.name}."
+            )
+        request.assumptions.append(f"Values left out because {adjusted.name} is flagged 4: {count:,}.")
+    values = np.full(is_raw.size, np.nan)
+    for column, rows in ((adjusted, ~is_raw), (raw, is_raw)):
+        if rows.any():
+            part = table.rows(rows)
+            values[rows] = checked_values(part, part.columns[table.columns.index(column)], request, usual=ARGO)
+    if unadjusted and not has_adjusted.any():
+        request.assumptions.append(f"{adjusted.name} is empty, so the unadjusted {raw.name} is used.")
+        return raw, values
+    if unadjusted:
+        request.warnings.append(
+            f"The casts differ in kind: {len(unadjusted):,} of {len(casts):,} have no {adjusted.name}, so their "
+            f"unadjusted {raw.name} is used, which is often twice as high. "
+            f"For one kind, add --variable {adjusted.name}."
+        )
+    return adjusted, values
+
+
+def best_pressure(table: Table, raw: Column) -> Table:
+    """The table with the adjusted pressure in place of the raw one where there is any, and gaps where it is bad."""
+    adjusted = adjusted_of(table, raw)
+    if adjusted is None:
+        return table
+    better = table.numbers(adjusted, signed=True, needed=False)
+    pressure = np.where(np.isfinite(better), better, table.numbers(raw, signed=True, needed=False))
+    pressure[_condemned(table, adjusted)] = np.nan
+    return replace(table, columns=[replace(c, cells=pressure) if c is raw else c for c in table.columns])

@@ -1,0 +1,140 @@
+"""Which rows belong to one cast: those of one name, and among them those of one time and place."""
+
+import warnings
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from zoograze.abm.units import factor
+from zoograze.readers import geography
+from zoograze.readers.channels import Request
+from zoograze.readers.tables.coordinates import CAST, NAMES, coordinate, is_time_of_day, time_columns
+from zoograze.readers.tables.selection import DATE
+from zoograze.readers.tables.table import Column, Table, key
+
+#: A cast's label, as the choices that pick it, and its rows.
+Group = tuple[dict[str, str], np.ndarray]
+#: Degrees within which a ship counts as keeping its station.
+_SAME_PLACE = 0.005
+
+
+def label_of(choices: dict[str, str]) -> str:
+    return " ".join(f"{name}={value}" for name, value in choices.items())
+
+
+def _varied(table: Table, columns: list[Column]) -> dict[str, np.ndarray]:
+    """The labels of those columns that have several, each spelled as it first is."""
+    found = {}
+    for column in columns:
+        codes, spellings = pd.factorize(table.labels(column))
+        first: dict[str, str] = {}
+        merged = [first.setdefault(label.casefold(), label) for label in spellings]
+        if len(first) > 1:
+            found[table.own_name(column).replace(" ", "_")] = np.array(merged, dtype=object)[codes]
+    return found
+
+
+def _split(group: Group, labels: dict[str, np.ndarray]) -> list[Group]:
+    choices, rows = group
+    parts: dict[tuple[str, ...], list[int]] = {}
+    for row, *values in zip(rows.tolist(), *(own[rows] for own in labels.values()), strict=True):
+        parts.setdefault(tuple(values), []).append(row)
+    return [(choices | dict(zip(labels, values, strict=True)), np.array(own)) for values, own in parts.items()]
+
+
+def by_columns(table: Table, columns: list[Column]) -> list[Group]:
+    """The rows of each combination of values."""
+    return _split(({}, np.arange(table.lines.size)), _varied(table, columns))
+
+
+def by_name(table: Table, request: Request) -> list[Group]:
+    """By the columns that name a cast. An event that is only ever one sample names none."""
+    columns = []
+    for column in table.columns:
+        if not CAST.fullmatch(key(column.name)):
+            continue
+        names = set(table.labels(column))
+        if key(column.name).startswith("event") and len(names) == table.lines.size:
+            continue
+        if len({name.casefold() for name in names}) < len(names):
+            request.assume(f"Names in {column.name} that differ only in capitals are taken as the same.")
+        columns.append(column)
+    return by_columns(table, columns)
+
+
+def by_time_and_place(table: Table, groups: list[Group], depth: np.ndarray, max_depth: float) -> list[Group]:
+    """Split the groups further, wherever a time, a day or a place marks a pass through the same depths."""
+    when = time_columns(table)
+    days = _varied(table, [column for column in when if not is_time_of_day(table, column)])
+    for name, labels in days.items():
+        day_of = {label: found[0] if (found := DATE.match(label)) else label for label in set(labels)}
+        days[name] = np.array([day_of[label] for label in labels], dtype=object)
+    places, along = (
+        _varied(table, [column for name in names if (column := table.named(NAMES[name]))])
+        for names in (("latitude", "longitude"), ("x",))
+    )
+    east, north = coordinate(table, "longitude"), coordinate(table, "latitude")
+    for labels in (_varied(table, when), days, places, along):
+        finer = []
+        for group in groups:
+            rows = group[1]
+            parts = _split(group, labels) if labels else [group]
+            kept_station = labels is places and 0 < max(_extent(east[rows]), _extent(north[rows])) < _SAME_PLACE
+            if len(parts) > 1 and not kept_station and _are_passes([depth[own] for _, own in parts], max_depth):
+                finer += parts
+            else:
+                finer.append(group)
+        groups = finer
+    return groups
+
+
+def _extent(values: np.ndarray) -> float:
+    known = values[np.isfinite(values)]
+    return float(np.ptp(known)) if known.size else 0.0
+
+
+def _are_passes(parts: list[np.ndarray], max_depth: float) -> bool:
+    """Whether these runs of depths are casts, and not the pieces of one that a clock or a drifting ship has cut up."""
+    parts = [known for part in parts if (known := part[np.isfinite(part)]).size]
+    if len(parts) < 2 or 2 * sum(part.size == 1 for part in parts) > len(parts):
+        return False
+    spans, whole = np.array([np.ptp(part) for part in parts]), np.ptp(np.concatenate(parts))
+    if spans.sum() <= whole:  # they do not overlap
+        return False
+    jumps = [abs(after[0] - before[-1]) for before, after in pairwise(parts)]
+    if np.median(jumps) < 0.25 * np.median(spans):  # each goes on from where the last one ended
+        return bool(np.median(spans) > 0.6 * whole)
+    tops = [part.min() for part in parts]
+    return bool(np.median(spans) > 0.25 * min(whole, max_depth) or np.median(spans) > np.median(tops - np.min(tops)))
+
+
+def hours(table: Table) -> np.ndarray:
+    """Each row's time in hours from any start; NaN where it cannot be told."""
+    when = time_columns(table)
+    dates = [column for column in when if not is_time_of_day(table, column)]
+    if not dates:
+        return np.full(table.lines.size, np.nan)
+    if dates[0].units and (scale := factor(dates[0].units.partition(" since ")[0], "h")):
+        values = table.numbers(dates[0], signed=True, needed=False) * scale
+        if np.isfinite(values).any():
+            return values
+    text = table.labels(dates[0])
+    for column in when:
+        if column not in dates and ":" in str(column.cells[0]) and ":" not in text[0]:
+            text = text + " " + table.labels(column)
+    if not (DATE.match(text[0]) or (text[0][:8].isdecimal() and text[0][:2] in ("19", "20") and text[0][8:9] in " T")):
+        return np.full(table.lines.size, np.nan)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # about the order of day and month
+        times = pd.to_datetime(pd.Series(text), errors="coerce", utc=True)
+    return np.asarray((times - times.min()).dt.total_seconds() / 3600, dtype=float)
+
+
+def metres_apart(east: np.ndarray, north: np.ndarray) -> float:
+    """About how far places are spread, without the odd wrong fix."""
+    known = np.isfinite(east + north)
+    if not known.any():
+        return 0.0
+    spreads = [np.ptp(np.quantile(v[known], [0.02, 0.98])) for v in (geography.unbroken(east), north)]
+    return float(geography.DEGREE * np.hypot(spreads[0] * np.cos(np.radians(north[known][0])), spreads[1]))
