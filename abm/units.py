@@ -36,6 +36,7 @@ def split(units: str) -> tuple[str | None, Any]:
     words = re.sub(r"[{}]", "", re.sub(r"[·⋅_]|(?<=[a-zA-Z0-9])\.(?=[a-zA-Z])", " ", words))
     if words.isupper() and len(words) > 2:  # or MG would be megagauss
         words = re.sub(r"\b(?![CN]\b)[A-Z]+", lambda word: word[0].lower(), words)
+    words = re.sub(r"(?<![a-zA-Z])([mun]?)Mol", r"\1mol", words)  # as CROCO writes it
     substance = None
     for name, pattern in _SUBSTANCES.items():
         flags = re.IGNORECASE if name == "chl" else 0

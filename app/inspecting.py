@@ -58,7 +58,7 @@ def inspect(
     output = None
     with suppress(InputError):  # most files hold no grazers
         names = {"prey": variable, "grazers": grazers, "grazing": None}
-        output = open_recorded(path, changes, names, scenario.prey.select).fields
+        output = open_recorded(path, changes | {"prey.select": scenario.prey.select}, names).fields
     try:
         return Inspection(path.name, variables, Plan.of(scenario), output)
     except InputError as refusal:

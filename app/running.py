@@ -20,7 +20,6 @@ from zoograze.runner.recorded import open_recorded
 from zoograze.runner.resources import check_room
 from zoograze.runner.study import days_in, run_study
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
-from zoograze.scenarios.scenario import Scenario
 
 PathLike = str | os.PathLike[str]
 
@@ -36,6 +35,7 @@ def run(
     agent_class: type[Grazer] | None = None,
     prey: PathLike | None = None,
     variable: str | None = None,
+    grid: PathLike | None = None,
     grazers: PathLike | None = None,
     select: Mapping[str, Any] | None = None,
     figures: bool = True,
@@ -61,7 +61,10 @@ def run(
     agent_class
         Your own animal: a subclass of `Grazer`, or of the faster `ArrayGrazer`.
     prey, variable, select
-        A file of measured prey; its variable or column; and which time, cast or level, as in `{"time": 0}`.
+        A file of measured prey, or a pattern that names several; its variable or column, or a sum such as "A+B"; and
+        which time, cast or level, as in `{"time": 0}`.
+    grid
+        A netCDF file with the cells' sizes and the land mask, where a model keeps them apart from `prey`.
     grazers
         A table of measured grazers by depth, to go with `prey`.
     figures, overwrite, resume, progress
@@ -79,6 +82,7 @@ def run(
         "seed": seed,
         "replicates": replicates,
         "prey.file": None if prey is None else os.fspath(prey),
+        "prey.grid": None if grid is None else os.fspath(grid),
         "grazers.file": None if grazers is None else os.fspath(grazers),
         "prey.variable": variable,
         "prey.select": select or None,
@@ -140,6 +144,7 @@ def apparent_response(
     variable: str | None = None,
     grazers: str | None = None,
     grazing: str | None = None,
+    grid: PathLike | None = None,
     select: Mapping[str, Any] | None = None,
 ) -> Result:
     """Measure the response in a result, a run's folder or any netCDF file, without simulating.
@@ -147,7 +152,7 @@ def apparent_response(
     Parameters
     ----------
     source
-        A `Result`, a run's folder, or another model's netCDF file.
+        A `Result`, a run's folder, or another model's netCDF file or a pattern that names several.
     changes
         For another model's file, its bottle curve, such as `{"feeding.half_saturation": 5}` in mmol C m-3.
     blocks
@@ -155,6 +160,9 @@ def apparent_response(
         the domain is halved again and again.
     variable, grazers, grazing
         The names of another model's prey, grazer biomass and grazing flux, where the usual names do not find them.
+        "A+B" adds groups up.
+    grid
+        A netCDF file with the cells' sizes and the land mask, where the model keeps them apart.
     select
         Which time or level of that file, as in `{"time": 0}`.
 
@@ -166,12 +174,16 @@ def apparent_response(
     ['320x320', '80x80']
     """
     names = {"prey": variable, "grazers": grazers, "grazing": grazing}
-    choices = Scenario().changed({"prey.select": select or {}}).prey.select
+    changes = dict(changes or {})
+    if select:
+        changes["prey.select"] = select
+    if grid is not None:
+        changes["prey.grid"] = os.fspath(grid)
     blocks = [blocks] if isinstance(blocks, int | str) else blocks
     if not isinstance(source, str | os.PathLike | Result):
         raise InputError("The source is a Result or a path. Save a dataset with `to_netcdf` first.")
     if not isinstance(source, Result):
-        return Result(open_recorded(Path(source), changes or {}, names, choices), blocks)
-    if changes or choices or any(names.values()):
+        return Result(open_recorded(Path(source), changes, names), blocks)
+    if changes or any(names.values()):
         raise InputError("A result knows its own animal and fields. Give only `blocks`.")
     return Result(measured(source).recorded, blocks)

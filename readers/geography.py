@@ -17,6 +17,31 @@ def unbroken(longitude: np.ndarray) -> np.ndarray:
     return np.where(longitude <= ordered[gaps.argmax()], longitude + 360, longitude)
 
 
+def cell_sides(x: np.ndarray, y: np.ndarray, degrees: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each cell's area, width and height in metres, from the centres of a grid indexed [row, column].
+
+    They are NaN where a centre is missing, or repeats its neighbour's, as where a model skips its land.
+    """
+    repeats = np.zeros(x.shape, bool)
+    for axis, (before, after) in enumerate([(np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])]):
+        same = (np.diff(x, axis=axis) == 0) & (np.diff(y, axis=axis) == 0)
+        repeats[before] |= same
+        repeats[after] |= same
+    x, y = np.where(repeats, np.nan, x), np.where(repeats, np.nan, y)
+    east, north = (DEGREE * np.cos(np.radians(y)), DEGREE) if degrees else (1.0, 1.0)
+    x_down, x_across = (_steps(x, axis, wraps=degrees) * east for axis in (0, 1))
+    y_down, y_across = (_steps(y, axis, wraps=False) * north for axis in (0, 1))
+    return np.abs(x_across * y_down - x_down * y_across), np.hypot(x_across, y_across), np.hypot(x_down, y_down)
+
+
+def _steps(values: np.ndarray, axis: int, wraps: bool) -> np.ndarray:
+    """The mean of the steps to the two neighbours, or the one step that is known."""
+    before, after = np.diff(values, axis=axis, prepend=np.nan), np.diff(values, axis=axis, append=np.nan)
+    if wraps:
+        before, after = (before + 180) % 360 - 180, (after + 180) % 360 - 180
+    return np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2))
+
+
 def along_track(longitude: np.ndarray, latitude: np.ndarray) -> np.ndarray:
     """Metres from the first place, through each in turn. A place that is not known gets NaN."""
     import gsw

@@ -7,16 +7,25 @@ import numpy as np
 from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.errors import InputError
 from zoograze.readers.channels import Request
-from zoograze.readers.geography import DEGREE, unbroken
+from zoograze.readers.geography import cell_sides, unbroken
 from zoograze.readers.survey import Survey
 
 _NEARLY_EMPTY = (100, 0.01)
 
 
 def planes(
-    x: np.ndarray, y: np.ndarray, prey: np.ndarray, labels: list[str], degrees: bool, request: Request
+    x: np.ndarray,
+    y: np.ndarray,
+    prey: np.ndarray,
+    labels: list[str],
+    degrees: bool,
+    request: Request,
+    area: np.ndarray | None = None,
 ) -> Survey:
-    """Maps indexed [field, y, x]. `x` and `y` are metres or degrees: one for each column and row, or for each cell."""
+    """Maps indexed [field, y, x]. `x` and `y` are metres or degrees: one for each column and row, or for each cell.
+
+    Without an `area` for each cell, it is worked out from them.
+    """
     cells, valid = prey[0].size, np.isfinite(prey).sum(axis=(1, 2))
     usable = (valid >= max(2, min(_NEARLY_EMPTY[0], _NEARLY_EMPTY[1] * cells))) & (prey > 0).any(axis=(1, 2))
     if not usable.any():
@@ -32,18 +41,21 @@ def planes(
     x, geography = unbroken(x) if degrees else x, {}
     round_the_globe = False
     if x.ndim == 1:
-        prey, x, y = prey[:, np.argsort(y)][:, :, np.argsort(x)], np.sort(x), np.sort(y)
+        order = np.ix_(np.argsort(y), np.argsort(x))
+        prey, x, y = prey[:, *order], np.sort(x), np.sort(y)
+        area = None if area is None else area[order]
         round_the_globe = degrees and bool(np.gradient(x).sum() > 359.99)
         geography = {"longitude": ("x", x), "latitude": ("y", y)} if degrees else {}
         x, y = np.meshgrid(x, y)
-    scale = (DEGREE * np.cos(np.radians(y)), DEGREE) if degrees else (1.0, 1.0)
-    (x_down, x_across), (y_down, y_across) = (np.array(np.gradient(v)) * s for v, s in zip((x, y), scale, strict=True))
-    weights = np.where(np.isfinite(prey).any(axis=0), np.abs(x_across * y_down - x_down * y_across), 0.0)
-    if not np.isfinite(weights).all() or not weights.any():
-        raise InputError("Its coordinates have repeated or missing values, so the cells cannot be placed.")
-    width, height = (
-        np.average(np.nan_to_num(np.hypot(*side)), weights=weights) for side in ((x_across, y_across), (x_down, y_down))
-    )
+    from_centres, *sides = cell_sides(x, y, degrees)
+    weights = np.where(np.isfinite(prey).any(axis=0), from_centres if area is None else area, 0.0)
+    placed = (weights > 0) & np.isfinite(from_centres)
+    if not np.isfinite(weights).all() or not placed.any():
+        raise InputError(
+            "Its coordinates have repeated or missing values, so the cells cannot be placed. Leave those out with "
+            "--select, or give a file with the cells' areas with --grid FILE."
+        )
+    width, height = (float(np.average(side[placed], weights=weights[placed])) for side in sides)
     rows, columns = weights.shape
     request.assumptions.append(
         f"The map has {columns:,} × {rows:,} cells of about {width:,.0f} × {height:,.0f} m, weighted by area. "

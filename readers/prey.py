@@ -15,6 +15,7 @@ from zoograze.abm.settings import Settings
 from zoograze.readers.casts.profiles import Cast
 from zoograze.readers.casts.tabular import survey_of
 from zoograze.readers.channels import Request
+from zoograze.readers.grids.files import named_by
 from zoograze.readers.grids.gridded import read_gridded
 from zoograze.readers.grids.netcdf import is_netcdf
 from zoograze.readers.survey import MeasuredWater, Survey
@@ -36,13 +37,13 @@ def read_prey(
     Parameters
     ----------
     path : str or path
-        A netCDF file or a table. docs/data.md lists the formats.
+        A netCDF file, a pattern that names several, or a table. docs/data.md lists the formats.
     variable : str, optional
-        The variable or column that holds the prey, if it is not found by its name.
+        The variable or column that holds the prey, if it is not found by its name. ``"A+B"`` adds groups up.
     select : mapping, optional
         Which time or cast to read, where the file has several, such as ``{"cast": 3}``.
     **prey_settings
-        Keys of a scenario's [prey] table, such as `units` and `max_depth` (m).
+        Keys of a scenario's [prey] table, such as `units`, `grid` and `max_depth` (m).
 
     Returns
     -------
@@ -88,12 +89,18 @@ def read_survey(settings: Settings) -> Survey:
     """Read the files that the settings name."""
     prey, path = settings.prey, Path(str(settings.prey.file)).expanduser()
     request = Request(prey.variable, prey.select, prey.units, prey.carbon, prey.max_depth, prey.layout, prey.dark)
+    request.grid = None if prey.grid is None else Path(prey.grid).expanduser()
     request.assumptions.append(f"The prey is read from {path.name}.")
     with blaming(path):
-        if is_netcdf(path) or path.suffix.lower() in (".nc", ".nc4"):
+        first, *others = named_by(path)
+        if is_netcdf(first) or first.suffix.lower() in (".nc", ".nc4"):
             survey = read_gridded(path, request)
+        elif others:
+            raise InputError("A pattern can name only netCDF files. Give one table, or join the tables first.")
+        elif request.grid is not None:
+            raise InputError("--grid goes with a netCDF file, and this is a table. Leave it out.")
         else:
-            survey = survey_of(read_table(path, request.select, request.assumptions), request)
+            survey = survey_of(read_table(first, request.select, request.assumptions), request)
     survey = replace(
         survey, path=path.resolve(), assumptions=request.assumptions, warnings=request.warnings, signal=request.signal
     )

@@ -29,7 +29,9 @@ def differences(stored: Scenario, wanted: Scenario) -> str:
     """The settings that differ, in words; empty if none do. Where a file now lies does not count."""
     before, after = (Scenario.from_mapping(tomllib.loads(scenario.to_toml())) for scenario in (stored, wanted))
     keys = [
-        key for key, _ in Scenario.declared() if before.value(key) != after.value(key) and not key.endswith(".file")
+        key
+        for key, _ in Scenario.declared()
+        if before.value(key) != after.value(key) and not key.endswith((".file", ".grid"))
     ]
     return "; ".join(f"{key} was {before.value(key)!r:.60} and is now {after.value(key)!r:.60}" for key in keys)
 

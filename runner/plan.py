@@ -42,8 +42,10 @@ class Plan:
         """`read` keeps the files read so far, for plans that share them."""
         scenario, prey = marked(scenario, animal).changed({"seed": scenario.seed or 0}), scenario.prey
         if prey.pattern != "file":
-            if prey.variable or prey.select or scenario.grazers.file:
-                raise InputError("--variable, --select and --grazers go with a prey file. Give one with --prey FILE.")
+            if prey.variable or prey.select or prey.grid or scenario.grazers.file:
+                raise InputError(
+                    "--variable, --select, --grid and --grazers go with a prey file. Give one with --prey FILE."
+                )
             return cls(scenario, animal=animal)
         if prey.file is None:
             raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
@@ -54,6 +56,7 @@ class Plan:
         axes = survey.domain.axes
         as_read = {
             "prey.file": str(survey.path),
+            "prey.grid": prey.grid and str(Path(prey.grid).expanduser().resolve()),
             "grazers.file": scenario.grazers.file and str(Path(scenario.grazers.file).expanduser().resolve()),
             "domain.shape": survey.domain.shape,
             "domain.cells": [axis.cells for axis in axes],

@@ -13,6 +13,7 @@ from zoograze.abm.errors import InputError
 from zoograze.analysis.remarks import remarks, write_remarks
 from zoograze.analysis.response.sensitivity import Case
 from zoograze.readers.grids import netcdf
+from zoograze.readers.grids.files import named_by
 from zoograze.readers.grids.model_output import read_fields
 from zoograze.runner.folders import HISTORY_FILES, UNFINISHED
 from zoograze.runner.function_tables import stored_functions
@@ -73,26 +74,27 @@ def is_run(fields: xr.Dataset) -> bool:
     return "zoograze_scenario" in fields.attrs
 
 
-def open_recorded(
-    path: Path, changes: Mapping[str, Any], names: Mapping[str, str | None], select: Mapping[str, str]
-) -> RecordedRun:
-    """A run's folder, its run.nc, or any netCDF file. The other arguments describe the last of these."""
+def open_recorded(path: Path, changes: Mapping[str, Any], names: Mapping[str, str | None]) -> RecordedRun:
+    """A run's folder, its run.nc, or another model's netCDF files. The other arguments describe the last of these."""
     if path.is_dir() and not (path / "run.nc").exists():
         if (path / UNFINISHED).is_dir():
             raise InputError(f"The run in {path} is unfinished. Repeat its `zoograze run` with --resume first.")
         raise InputError(f"{path} has no run.nc. Give a folder that `zoograze run` wrote, or a netCDF file.")
     source = path / "run.nc" if path.is_dir() else path
-    netcdf.is_netcdf(source)  # a missing file is reported without the prefix below
+    first, *others = named_by(source)
+    netcdf.is_netcdf(first)  # a missing file is reported without the prefix below
     try:
-        with netcdf.opened(source) as file:
-            if not is_run(file) or not {"replicate", "time"} <= set(file.dims):
-                scenario = Scenario(name=path.stem).changed(changes)
-                return RecordedRun(scenario, read_fields(file, scenario, names, select))
-            if not all(map(callable, changes.values())) or select or any(names.values()):
-                raise InputError("A stored run knows its own animal and fields. Leave out --set, --select and names.")
-            check_version(file.attrs["format_version"], "The run")
-            scenario = parse(file.attrs["zoograze_scenario"])
-        fields = open_fields(source)
+        with netcdf.opened(first) as file:
+            attrs, is_stored = file.attrs, is_run(file) and {"replicate", "time"} <= set(file.dims)
+        if others or not is_stored:
+            scenario = Scenario(name=path.stem).changed(changes)
+            return RecordedRun(scenario, read_fields(source, scenario, names))
+        if not all(map(callable, changes.values())) or any(names.values()):
+            raise InputError(
+                "A stored run knows its own animal and fields. Leave out --set, --select, --grid and names."
+            )
+        check_version(attrs["format_version"], "The run")
+        scenario, fields = parse(attrs["zoograze_scenario"]), open_fields(first)
         scenario = scenario.changed(_functions(fields, changes))
         run, source = RecordedRun(scenario, fields), path
         return run.with_the_rest_from(path) if path.is_dir() else run

@@ -15,6 +15,8 @@ from zoograze.scenarios.scenario import Scenario
 
 ScenarioLike = str | os.PathLike[str] | Scenario
 _LARGEST_SCENARIO = 10_000_000
+#: In a file, these are relative to its folder.
+_PATHS = ("prey.file", "prey.grid", "grazers.file")
 
 
 def load_scenario(scenario: ScenarioLike = "bloom", changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -83,18 +85,19 @@ def _from_file(path: Path) -> Scenario:
         scenario = parse(toml, path.stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    files = {key: name for key in ("prey.file", "grazers.file") if (name := scenario.value(key)) is not None}
+    files = {key: name for key in _PATHS if (name := scenario.value(key)) is not None}
     return scenario.changed({key: str(path.parent / Path(name).expanduser()) for key, name in files.items()})
 
 
-def pairs(words: Iterable[str], option: str, example: str) -> dict[str, str]:
-    """Split command-line words of the form NAME=VALUE."""
-    found = {}
+def pairs(words: Iterable[str], option: str, example: str, adding: bool = False) -> dict[str, str]:
+    """Split command-line words of the form NAME=VALUE. When `adding`, a repeated name's values are joined by commas."""
+    found: dict[str, str] = {}
     for word in words:
         name, equals, value = word.partition("=")
         if not equals or not name.strip():
             raise InputError(f"{option} takes NAME=VALUE, such as {option} {example}; got {word!r}.")
-        found[name.strip()] = value.strip()
+        name, value = name.strip(), value.strip()
+        found[name] = f"{found[name]},{value}" if adding and name in found else value
     return found
 
 

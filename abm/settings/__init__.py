@@ -151,7 +151,7 @@ class Settings(Section):
                     )
 
     def _check_shared(self, kind: KindSettings) -> None:
-        for key in ("prey.depletion", "prey.file", "prey.variable", "prey.select", "prey.units", "prey.dark"):
+        for key in (f"prey.{name}" for name in ("depletion", "file", "grid", "variable", "select", "units", "dark")):
             if kind.value(key) != self.value(key):
                 raise InputError(f"{key} is the same for every kind. Set it at the top of the scenario.")
         if kind.prey.pattern == "file" != self.prey.pattern:

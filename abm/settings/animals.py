@@ -21,6 +21,8 @@ class GrazerSettings(Section):
         None, "With a prey file: a table of measured grazers by depth, which sets the start.", "a path"
     )
     variable: str | None = text(None, "That table's column of grazers. Unset: the one that looks like them.")
+    units: str | None = text(None, "In another model's output: the grazers' units. Unset: the file's own.")
+    grazing_units: str | None = text(None, "In another model's output: the grazing's units. Unset: the file's own.")
     varied: str = text("feeding.max_rate", "The key of [feeding] or [movement] that `spread` acts on.", "a key")
     spread: float = number(0.0, "", "Standard deviation of that trait's logarithm among individuals.", most=3)
     classes: int = whole(7, "Equal classes of individuals that stand for the spread.", least=2, most=100)

@@ -77,7 +77,8 @@ class PreySettings(PatternSettings):
     )
     depletion: bool = flag(True, "Whether grazing removes prey. Without it the prey is prescribed.")
     file: str | None = text(None, "file: measured prey. It also sets the domain.", "a path")
-    variable: str | None = text(None, "file: the variable or column to read. Unset: the chlorophyll.")
+    grid: str | None = text(None, "file: a netCDF file with the cells' sizes and mask, if kept apart.", "a path")
+    variable: str | None = text(None, "file: the variable or column to read, or `A+B`. Unset: found by its name.")
     select: dict[str, str] = text({}, "file: which time, cast or level to read.", "a table of NAME = VALUE")
     units: str | None = text(None, "file: the variable's units, such as `mg chl/m3`. Unset: the file's own.")
     dark: float | None = number(

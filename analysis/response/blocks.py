@@ -126,12 +126,19 @@ def halvings(grid: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
 
 def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Iterator[Sums]:
     """For each point in turn, its frames pooled cell by cell. A cell with a missing value is left out of that frame."""
-    points, volume = fields["point"].to_numpy(), fields["volume"].to_numpy()
+    points = fields["point"].to_numpy()
     durations = np.diff(fields["time_bounds"].to_numpy()).ravel() if "time_bounds" in fields else np.ones(points.size)
     for point in range(points.max() + 1):
         frames = np.flatnonzero(points == point).tolist()
-        each = (_frame_sums(fields, frame, volume * durations[frame], bottle) for frame in frames)
+        each = (_frame_sums(fields, frame, volume_in(fields, frame) * durations[frame], bottle) for frame in frames)
         yield reduce(lambda total, more: Sums(*map(np.add, total, more)), each)
+
+
+def volume_in(fields: xr.Dataset, frame: int) -> np.ndarray:
+    """The cells' volumes, which in another model's output may change from one time to the next."""
+    if "volume_in_time" in fields:
+        return fields["volume_in_time"].variable[:, frame].to_numpy()
+    return fields["volume"].to_numpy()
 
 
 def _frame_sums(fields: xr.Dataset, frame: int, volume: np.ndarray, bottle: Bottle) -> Sums:

@@ -10,7 +10,8 @@ import typer
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one in runs/.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
-Variable = Annotated[str | None, typer.Option(metavar="NAME", help="The file's variable or column of prey.")]
+Variable = Annotated[str | None, typer.Option(metavar="NAME", help="The file's variable or column of prey, or A+B.")]
+Grid = Annotated[Path | None, typer.Option(metavar="FILE", help="A model's grid, if it is in a file of its own.")]
 Select = Annotated[
     list[str] | None, typer.Option(metavar="NAME=VALUE", help="Pick a time, cast or level. May be repeated.")
 ]
@@ -49,4 +50,4 @@ def report(summary: str, out: Path, page: bool = False) -> None:
 def parsed_select(words: list[str] | None) -> dict[str, str]:
     from zoograze.scenarios.loading import pairs
 
-    return pairs(words or (), "--select", "time=0")
+    return pairs(words or (), "--select", "time=0", adding=True)

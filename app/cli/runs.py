@@ -1,5 +1,6 @@
 """The commands that run a scenario or work on a run."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,7 @@ import zoograze
 from zoograze.cli.options import (
     Agent,
     Function,
+    Grid,
     NoFigures,
     Out,
     Overwrite,
@@ -33,6 +35,7 @@ def run(
     threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: one for each core.")] = None,
     prey: Annotated[Path | None, typer.Option(metavar="FILE", help="Measured maps, casts or a track.")] = None,
     variable: Variable = None,
+    grid: Grid = None,
     grazers: Annotated[Path | None, typer.Option(metavar="FILE", help="A measured profile of grazers.")] = None,
     select: Select = None,
     function: Function = None,
@@ -53,6 +56,7 @@ def run(
         agent_class=parsed_agent(agent),
         threads=threads,
         prey=prey,
+        grid=grid,
         grazers=grazers,
         variable=variable,
         select=parsed_select(select),
@@ -82,14 +86,17 @@ def scenarios(
 
 
 def response(
-    source: Annotated[Path, typer.Argument(metavar="RUN|FILE.nc", help="A run's folder, or a netCDF file.")],
+    source: Annotated[
+        Path, typer.Argument(metavar="RUN|FILE.nc", help="A run's folder, a netCDF file, or a pattern in quotes.")
+    ],
     block: Annotated[
         list[str] | None, typer.Option(metavar="SIZE", help="A block, as 8, 16x4 or 100km,10m. May be repeated.")
     ] = None,
     out: Out = None,
     variable: Variable = None,
-    grazers: Annotated[str | None, typer.Option(metavar="NAME", help="The file's grazer biomass.")] = None,
-    grazing: Annotated[str | None, typer.Option(metavar="NAME", help="The file's grazing flux.")] = None,
+    grazers: Annotated[str | None, typer.Option(metavar="NAME", help="The file's grazer biomass, or A+B.")] = None,
+    grazing: Annotated[str | None, typer.Option(metavar="NAME", help="The file's grazing flux, or A+B.")] = None,
+    grid: Grid = None,
     select: Select = None,
     changes: Set = None,
     function: Function = None,
@@ -98,7 +105,8 @@ def response(
 ) -> None:
     """Extract the response again from a stored run, or from another model's prey and grazer fields."""
 
-    out = out or unused_folder(f"{source.resolve().stem}-response")
+    name = re.sub(r"[*?\[\]]", "", source.resolve().stem).strip("_-.") or "output"  # it may be a pattern
+    out = out or unused_folder(f"{name}-response")
     result = zoograze.apparent_response(
         source,
         parsed_changes(changes, function),
@@ -106,6 +114,7 @@ def response(
         variable=variable,
         grazers=grazers,
         grazing=grazing,
+        grid=grid,
         select=parsed_select(select),
     )
     result.save(out, figures=not no_figures, fields=False, overwrite=overwrite)

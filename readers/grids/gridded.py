@@ -1,65 +1,137 @@
-"""Prey from a netCDF file: maps on a grid, or anything else as a table of samples."""
+"""Prey from netCDF: a map, a column or a slice of a grid, or anything else as a table of samples."""
 
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.units import factor
 from zoograze.readers import maps
 from zoograze.readers.channels import Channel, Request
-from zoograze.readers.grids import netcdf, samples
+from zoograze.readers.grids import axes, files, groups, netcdf, samples, selecting
+from zoograze.readers.grids.areas import areas_of
+from zoograze.readers.grids.companions import Companions
+from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid, directions_of, grid_file
+from zoograze.readers.grids.layers import layers_of
+from zoograze.readers.grids.prey_field import PreyField
+from zoograze.readers.grids.sections import columns_or_slice
 from zoograze.readers.survey import Survey
 
-_SIDEWAYS = ("longitude", "latitude", "x", "y")
+#: Chlorophyll is what is measured, so only carbon itself comes before it.
+_SUBSTANCES = ("C", "chl", "N", None)
 
 
 def read_gridded(path: Path, request: Request) -> Survey:
-    with netcdf.opened(path) as file:
-        on_axes = {
-            name: value
-            for name, value in request.select.items()
-            if netcdf.axis_called(file, name) not in (None, *samples.instances(file))
-        }
-        file = netcdf.select(file, on_axes, request.assumptions).squeeze()
-        channel = samples.prey_channel(file, request)
-        file = samples.on_one_sample_axis(file, channel.name)
-        array = file[channel.name]
-        kinds = {str(dim): netcdf.kind_of(file[dim]) for dim in array.dims}
-        rest = {name: value for name, value in request.select.items() if name not in on_axes}
-        if not rest and (corner := _horizontal(file, array)) and not {"depth", "pressure"} & set(kinds.values()):
-            return _maps(array, *corner, channel, request)
-        sideways = sum(kind in _SIDEWAYS for kind in kinds.values())
-        if array.ndim > 2 or not array.ndim:
-            listed = ", ".join(f"{dim} ({size})" for dim, size in array.sizes.items()) or "none"
-            raise InputError(
-                f"{channel.name} has the axes {listed}. Cut a map, a column or a slice from it with "
-                "--select NAME=VALUE, such as --select depth=0, or --select latitude=30 --select time=0."
-            )
-        if sideways and array.ndim == 2 and request.layout == "auto":
-            request.layout = "slice"
-        return samples.survey_of_samples(file, {channel: array}, rest, request)
+    with files.opened(path, request) as file, grid_file(request) as apart:
+        samples.refuse_binned(file)
+        channels = _prey_channels(file, request)
+        if apart is None and not _is_a_grid(file, channels[0].name):
+            return _from_samples(file, channels, request)
+        grid = Grid(file, channels[0].name, request, apart)
+        _require_two_axes(grid)
+        field = PreyField(grid, channels, request)
+        prey = np.empty((grid.frames, *grid.shape[1:]))
+        for frame in range(grid.frames):
+            prey[frame] = field(frame)[0]
+        field.check()
+        field.warn_of_zeros()
+        if grid.vertical:
+            return columns_or_slice(grid, prey.reshape(*prey.shape[:2], -1), request)
+        return _maps(grid, prey, request)
 
 
-def _horizontal(file: xr.Dataset, array: xr.DataArray) -> tuple[xr.DataArray, xr.DataArray] | None:
-    for kinds in (_SIDEWAYS[:2], _SIDEWAYS[2:]):
-        x, y = (samples.coordinate_of(file, array, kind) for kind in kinds)
-        if x is not None and y is not None and x.ndim == y.ndim and len({*x.dims, *y.dims}) == 2:
-            return x, y
-    return None
+def _prey_channels(file: xr.Dataset, request: Request) -> list[Channel]:
+    every = netcdf.channels(file)
+    if request.variable is not None:
+        request.signal.reason = "It was asked for by name."
+        return groups.named(request.variable, every, "--variable")
+    known = groups.groups_of("prey", every)
+    if any(own.channel.substance != "chl" or not own.is_total for own in known):
+        is_in_carbon = any(own.channel.substance == "C" for own in known)
+        has_chlorophyll = any(channel.substance == "chl" for channel in every)
+        order = _SUBSTANCES[:2] if has_chlorophyll and not is_in_carbon else _SUBSTANCES
+        if found := groups.recognised("prey", every, order, request):
+            request.signal.reason = "Its labels call it phytoplankton. Carbon comes first, and then chlorophyll."
+            return found
+    return [samples.prey_channel(file, request)]
 
 
-def _maps(array: xr.DataArray, x: xr.DataArray, y: xr.DataArray, channel: Channel, request: Request) -> Survey:
-    plane = x.dims if x.ndim == 2 else (*y.dims, *x.dims)
-    others = [dim for dim in array.dims if dim not in plane]
-    if len(others) > 1 or (others and netcdf.kind_of(array[others[0]]) != "time"):
-        raise InputError(f"{array.name} is a stack of maps. Pick one with --select {others[-1]}=VALUE.")
-    prey = request.in_carbon(channel, netcdf.values_of(array.transpose(..., *plane)))
-    labels = [f"{dim}={label}" for dim in others for label in samples.cells(array[dim])] or [""]
-    degrees = netcdf.kind_of(x) == "longitude"
-    if not degrees and None in (scales := [factor(str(axis.attrs.get("units", "m")), "m") for axis in (x, y)]):
-        raise InputError(f"The axes {x.name} and {y.name} need units of length, such as m.")
-    east, north = (axis.transpose(*plane, missing_dims="ignore").to_numpy().astype(float) for axis in (x, y))
-    if not degrees:
-        east, north = east * scales[0], north * scales[1]
-    return maps.planes(east, north, prey.reshape(-1, *prey.shape[-2:]), labels, degrees, request)
+def _is_a_grid(file: xr.Dataset, name: str) -> bool:
+    """Whether its cells cover an area or are a model's layers, as opposed to being samples at points."""
+    if samples.instances(file):
+        return False
+    unheard = Request()
+    directions = directions_of(file, name, unheard)
+    companions = Companions(file, name, directions)
+    sideways = [dim for dim, way in directions.items() if way in ("x", "y", None) and file.sizes[dim] > 1]
+    if {"x", "y"} <= {directions[dim] for dim in sideways} or areas_of(companions, sideways).places:
+        return True
+    vertical = next((dim for dim, way in directions.items() if way == "depth" and file.sizes[dim] > 1), None)
+    if vertical is None or "profile" in str(file.attrs.get("featureType")).lower():
+        return False
+    layers = layers_of(companions, vertical, unheard)
+    is_a_model = layers.levels is not None and bool(groups.groups_of("grazers", netcdf.channels(file)))
+    return layers.follows_terrain or (layers.centre is not None and (layers.declared or is_a_model))
+
+
+def _from_samples(file: xr.Dataset, channels: list[Channel], request: Request) -> Survey:
+    name = channels[0].name
+    own_axes = set(file[name].dims) - samples.instances(file)
+    on_axes = {key: value for key, value in request.select.items() if netcdf.axis_called(file, key) in own_axes}
+    rest = {key: value for key, value in request.select.items() if key not in on_axes}
+    file = samples.on_one_sample_axis(selecting.select(file, on_axes, request.assumptions).squeeze(), name)
+    array = file[name]
+    if array.ndim > 2 or not array.ndim:
+        listed = ", ".join(f"{dim} ({size})" for dim, size in array.sizes.items()) or "none"
+        example = f", as in --select {axes.labels_along(file, str(array.dims[0]))[0]}" if array.ndim else ""
+        raise InputError(
+            f"{name} has the axes {listed}. Cut a map, a column or a slice from it with --select{example}."
+        )
+    sideways = any(netcdf.kind_of(file[dim]) in ("longitude", "latitude", "x", "y") for dim in array.dims)
+    if sideways and array.ndim == 2 and request.layout == "auto":
+        request.layout = "slice"
+    groups.say_sum("prey", channels, request)
+    return samples.survey_of_samples(file, {channel: file[channel.name] for channel in channels}, rest, request)
+
+
+def _require_two_axes(grid: Grid) -> None:
+    """A run's water is a map, a column or a slice."""
+    listed = ", ".join(f"{dim} ({size})" for dim, size in zip(grid.space, grid.shape[1:], strict=True)) or "none"
+    has = f"{grid.name} has these axes in space: {listed}."
+    if grid.shape[0] > 1:
+        raise InputError(f"{grid.name} has several members. Pick one, as in --select {grid.labels(grid.replicate)[0]}.")
+    if len(grid.horizontal) > 2:
+        extra = next((dim for dim in grid.horizontal if grid.directions[dim] is None), grid.horizontal[0])
+        raise InputError(f"{grid.name} is a stack of maps. Pick one, as in --select {grid.labels(extra)[0]}.")
+    if len(grid.space) > 2 and grid.layers is not None:
+        rows = grid.labels(grid.horizontal[0])
+        top = grid.labels(grid.vertical)[-1 if grid.layers.follows_terrain else 0]
+        if grid.layers.centre is not None:
+            top = "depth=0" if grid.layers.levels is None else f"depth={grid.layers.levels.min():g}"
+        raise InputError(
+            f"{has} A run needs a map, as with --select {top}, or a slice, as with --select {rows[len(rows) // 2]}. "
+            "`zoograze response` takes the whole grid."
+        )
+    if not grid.vertical and len(grid.horizontal) < 2:
+        raise InputError(f"{has} That is no map, column or slice. Give --select a range, or leave one out.")
+    if (values := grid.frames * int(np.prod(grid.shape))) > netcdf.MOST_CELLS:
+        raise InputError(
+            f"{grid.name} has {values:,} values, and a run holds at most {netcdf.MOST_CELLS:,}. Take fewer times, as "
+            f"with --select {grid.time}=0."
+        )
+
+
+def _maps(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
+    cut, (rows, columns) = grid.cut(0), grid.horizontal
+    if (places := grid.areas.places) is not None:
+        x, y = (cut(own).squeeze() for own in places[:2])
+        if x.ndim == 1 and x.dims != (columns,):
+            prey, rows, columns = prey.transpose(0, 2, 1), columns, rows
+        east, north = (own.transpose(rows, columns, missing_dims="ignore").data for own in (x, y))
+    elif np.isfinite([grid.spacing[rows], grid.spacing[columns]]).all():
+        east, north = np.arange(prey.shape[2]) * grid.spacing[columns], np.arange(prey.shape[1]) * grid.spacing[rows]
+    else:
+        raise InputError(f"The file gives neither the places nor the sizes of {grid.name}'s cells. {GIVE_THE_GRID}")
+    grid.explain()
+    area = grid.volume(0)[0] if rows == grid.horizontal[0] else grid.volume(0)[0].T
+    return maps.planes(east, north, prey, grid.labels(grid.time), places is not None and places.degrees, request, area)

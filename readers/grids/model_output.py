@@ -1,150 +1,260 @@
-"""Prey and grazer fields from another model, put in the layout of a run."""
+"""Prey and grazer fields from another model, put in the layout of a run and read a time at a time."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings import Settings
-from zoograze.abm.units import factor, split
+from zoograze.abm.units import factor, is_a_mass, split
 from zoograze.analysis.remarks import write_remarks
 from zoograze.readers.channels import Channel, Request
-from zoograze.readers.geography import DEGREE, unbroken
-from zoograze.readers.grids import netcdf
+from zoograze.readers.grids import files, groups, netcdf
+from zoograze.readers.grids.grid import Grid, grid_file
+from zoograze.readers.grids.prey_field import PreyField, require_one_grid
 
-#: For each field: the option that names it, and the names it is known by.
-_FIELDS = {
-    "prey": ("--variable", r"prey|p|phy(c|to\w*)?|\S* mole_concentration_of_phytoplankton.*"),
-    "grazers": ("--grazers", r"grazers?|z|zoo(c|plankton\w*)?|\S* mole_concentration_of_zooplankton.*"),
-    "grazing": ("--grazing", r"graz(ing)?(_rate)?"),
-}
 _FEWEST_TIMES = 3
+#: Longer output stays on the disk, and each time is read when it is used.
+_MOST_BYTES_LOADED = 64_000_000
+_FIELDS = ("prey", "grazers", "grazing", "volume_in_time")
+#: A model's own biomass comes before the chlorophyll that it derives from it.
+_SUBSTANCES = ("C", "N", None, "chl")
 
 
-def read_fields(
-    file: xr.Dataset, scenario: Settings, names: Mapping[str, str | None], select: Mapping[str, str]
-) -> xr.Dataset:
-    """`names` gives the variables for prey, grazers and grazing, or None for any that is to be recognised."""
-    assumptions: list[str] = []
-    file = netcdf.select(file, select, assumptions)
-    found = {role: _find(file, role, name) for role, name in names.items()}
-    for role in ("prey", "grazers"):
-        if found[role] is None:
-            listed = suggest(role, (channel.name for channel in netcdf.channels(file)), "variables")
-            raise InputError(f"No variable looks like the {role}. Name it with {_FIELDS[role][0]}. {listed}")
-    channels = {role: channel for role, channel in found.items() if channel}
-    template = file[channels["prey"].name].squeeze()
-    kinds = {str(dim): netcdf.kind_of(template[dim]) for dim in template.dims}
-    leading = [next((dim for dim in kinds if kinds[dim] == kind), None) for kind in ("replicate", "time")]
-    space = [dim for dim in kinds if dim not in leading]
-    if not space:
-        raise InputError(f"{template.name} has no axis in space, so it has no patchiness to measure.")
-    shape = [template.sizes[dim] if dim else 1 for dim in (*leading, *space)]
+def read_fields(path: Path, scenario: Settings, names: Mapping[str, str | None] | None = None) -> xr.Dataset:
+    """Read a file, or all that a pattern names, as `scenario.prey` says (`select`, `grid`, `units`).
 
-    values: dict[str, np.ndarray] = {}
-    for role, channel in channels.items():
-        array = file[channel.name].squeeze()
-        if not set(array.dims) <= set(template.dims):
-            raise InputError(
-                f"{array.name} has the axes {array.dims} and {template.name} {template.dims}. Use one grid."
-            )
-        array = array.variable.set_dims(dict(template.sizes)).transpose(*filter(None, leading), *space)
-        numbers = netcdf.values_of(xr.DataArray(array, name=channel.name)).reshape(shape)
-        if role == "grazing" and not (numbers > 0).any():
-            assumptions.append(f"{channel.name} is never positive, so it is taken as a loss of prey.")
-            numbers = -numbers
-        if negative := np.count_nonzero(numbers < 0):
-            assumptions.append(f"{negative:,} negative values of {channel.name} are taken as zero.")
-        values[role] = np.maximum(numbers, 0) * _to_carbon(role, channel, values, scenario, assumptions)
+    `names` may give the variables of the "prey", "grazers" and "grazing", each as `A` or `A+B`. The result has those
+    three, indexed [replicate, time, ...space], with the cells' shares of the water in `volume_in_time`, and their
+    first shares in `volume`.
+    """
     if len(scenario.kinds) > 1:
         raise InputError("Another model's file is read as one prey. Leave out `kinds`.")
-    bottle = scenario.bottle().along([1])
-    assumptions.append(f"The bottle curve has m = {bottle.max_rate:g} /d and K = {bottle.half_saturation:g} mmol C/m3.")
-    warnings = list(_doubts(values, scenario, bottle.max_rate))
-    if "grazing" not in values:
-        values["grazing"] = bottle.intake(values["prey"]) * values["grazers"]
-        warnings.append(
-            "The file has no grazing field, so grazing is not measured: each cell's is the bottle curve times its "
-            "grazers, and the individual term is zero. Name a field with --grazing."
-        )
-
-    volume, spacing = _geometry(template, space, assumptions)
+    prey, names = scenario.prey, names or {}
+    request = Request(names.get("prey") or prey.variable, prey.select, prey.units, prey.carbon, dark=prey.dark)
+    request.grid = None if prey.grid is None else Path(prey.grid).expanduser()
+    with files.opened(path, request) as file, grid_file(request) as apart:
+        channels = _channels(file, names, request)
+        grid = Grid(file, channels["prey"][0].name, request, apart)
+        if not grid.space:
+            raise InputError(
+                f"{grid.name} has no axis in space with more than one cell, so it has no patchiness to measure."
+                + (" Widen --select." if request.select else "")
+            )
+        output = _Output(grid, channels, scenario, request, path)
+        loaded = output.first_reading()
+    shape = (grid.shape[0], grid.frames, *grid.shape[1:])
+    arrays = loaded or {name: indexing.LazilyIndexedArray(_OnDisk(output, name, shape)) for name in _FIELDS}
     fields = xr.Dataset(
-        {role: (("replicate", "time", *space), array) for role, array in values.items()} | {"volume": (space, volume)},
-        {dim: (dim, np.arange(template.sizes[dim]), {"spacing": spacing[dim]}) for dim in space},
-        {"curve_source": "time-series" if shape[1] >= _FEWEST_TIMES else "blocks"},
-    ).assign_coords(point=("time", np.arange(shape[1])))
-    write_remarks(fields, assumptions, warnings)
+        {name: (("replicate", "time", *grid.space), array) for name, array in arrays.items()},
+        {
+            dim: (dim, np.arange(size), {"spacing": grid.spacing[dim]})
+            for dim, size in zip(grid.space, shape[2:], strict=True)
+        },
+        {"curve_source": "time-series" if grid.frames >= _FEWEST_TIMES else "blocks"},
+    ).assign_coords(point=("time", np.arange(grid.frames)))
+    fields["volume"] = grid.space, output.first_shares
+    write_remarks(fields, request.assumptions, request.warnings)
     return fields
 
 
-def _doubts(values: Mapping[str, np.ndarray], scenario: Settings, max_rate: float) -> Iterator[str]:
-    prey, grazers = values["prey"], values["grazers"]
-    if scenario.feeding == Settings().feeding:
-        yield (
-            "The bottle curve is zoograze's default, not the model's own. "
-            "Give that with --set feeding.max_rate=M --set feeding.half_saturation=K."
-        )
-    if (lifeless := ((prey == 0) & (grazers == 0)).all(axis=(0, 1)).mean()) > 0:
-        yield f"{lifeless:.0%} of the cells never hold prey or grazers, and count as water. Mark any land as missing."
-    known = np.isfinite(sum(values.values()))
-    if gaps := np.count_nonzero(~known & np.isfinite(prey).any(axis=(0, 1))):
-        yield f"{gaps / known.size:.0%} of the values lack prey, grazers or grazing, and are left out."
-    if "grazing" in values and values["grazing"][known].sum() > 2 * max_rate * grazers[known].sum():
-        yield f"The grazing is over twice the maximum rate of {max_rate:g} /d. Check its units and feeding.max_rate."
+def _channels(file: xr.Dataset, names: Mapping[str, str | None], request: Request) -> dict[str, list[Channel]]:
+    every, found = netcdf.channels(file), {}
+    for role, wanted in (("prey", request.variable), ("grazers", names.get("grazers"))):
+        if wanted is not None:
+            found[role] = groups.named(wanted, every, groups.OPTIONS[role])
+            continue
+        found[role] = groups.recognised(role, every, _SUBSTANCES[:-1], request) or groups.last_resort(role, every)
+        if not found[role] and role == "prey" and any(channel.substance == "chl" for channel in every):
+            found[role] = groups.recognised(role, every, _SUBSTANCES[-1:], request) or [request.choose(every)]
+        if not found[role]:
+            listed = suggest(role, (channel.name for channel in every), "variables")
+            raise InputError(
+                f"No variable looks like the {role}. Name it with {groups.OPTIONS[role]} NAME, or A+B for a sum. If "
+                f'it is in another file, name both by a pattern in quotes, such as "output_*.nc". {listed}'
+            )
+    if (wanted := names.get("grazing")) is not None:
+        return found | {"grazing": groups.named(wanted, every, "--grazing")}
+    return found | {"grazing": _grazing_on(found["prey"], file, every, request)}
 
 
-def _find(file: xr.Dataset, role: str, name: str | None) -> Channel | None:
-    channels, (option, pattern) = netcdf.channels(file), _FIELDS[role]
-    if name is not None:
-        return Request(name).choose(channels)
-    found = [c for c in channels if c.name.lower() == role] or [
-        c
-        for c in channels
-        if re.fullmatch(pattern, c.name.lower()) or re.fullmatch(pattern, f"{c.name} {c.description}")
-    ]
+def _grazing_on(prey: list[Channel], file: xr.Dataset, every: list[Channel], request: Request) -> list[Channel]:
+    """MARBL has a field for the grazing on each group. Other models have one for all."""
+    on_the_grid = {c.name: c for c in every if set(file[c.name].dims) <= set(file[prey[0].name].dims)}
+    each = [f"graze_{channel.name.removesuffix('C')}" for channel in prey]
+    if all(name in on_the_grid for name in each):
+        return [on_the_grid[name] for name in each]
+    found = [c for c in on_the_grid.values() if re.fullmatch(r"graz(ing)?(_rate)?", c.name.lower())]
+    found = [c for c in found if c.name.lower() == "grazing"] or found
     if len(found) > 1:
-        raise InputError(f"Several variables could be the {role}: {', '.join(c.name for c in found)}. Use {option}.")
-    if not found and role == "prey":
-        return next((channel for channel in channels if channel.substance == "chl"), None)
-    return found[0] if found else None
+        listed = ", ".join(channel.name for channel in found)
+        raise InputError(f"Several variables could be the grazing: {listed}. Choose with --grazing {found[0].name}.")
+    parts = [own.channel for own in groups.groups_of("prey", every) if not own.is_total]
+    parts = [channel for channel in parts if channel.substance == prey[0].substance]
+    if found and set(prey) < set(parts):
+        request.warn(f"{found[0].name} may be the grazing on all groups, but the prey is only some. See --grazing.")
+    return found
 
 
-def _to_carbon(
-    role: str, channel: Channel, earlier: Mapping[str, np.ndarray], scenario: Settings, assumptions: list[str]
-) -> float | np.ndarray:
-    per = "/d" if role == "grazing" else ""
-    units = (scenario.prey.units if role == "prey" else None) or channel.units
-    if per and (rate := factor(units, "1/d")) is not None and not split(units)[0]:
-        assumptions.append(f"Grazing: {channel.name}, in {units}, so per unit of grazer biomass.")
-        return rate * earlier["grazers"]
-    assumed = "mg/m3" if channel.substance == "chl" else f"mmol/m3{per}"
-    try:
-        ratio, how = scenario.prey.carbon.convert(units or assumed, channel.substance or "C", per)
-    except InputError as error:
-        raise InputError(f"{channel.name}: {error} Correct its units attribute.") from None
-    assumptions.append(f"{role.capitalize()}: {channel.name}{'' if units else ', with no units given'}. {how}")
-    return ratio
+class _Output:
+    """The model's fields in mmol C/m3 and days."""
+
+    def __init__(
+        self, grid: Grid, channels: Mapping[str, list[Channel]], scenario: Settings, request: Request, path: Path
+    ) -> None:
+        self._grid, self._scenario, self._request = grid, scenario, request
+        self._prey = PreyField(grid, channels["prey"], request)
+        self._prey_substance = split(request.units or "")[0] or channels["prey"][0].substance
+        self._is_measured = bool(channels["grazing"])
+        for role in ("grazers", "grazing"):
+            require_one_grid(grid, role, channels[role])
+            groups.say_sum(role, channels[role], request)
+        self._grazers = {channel.name: self._in_carbon("grazers", channel) for channel in channels["grazers"]}
+        self._grazing = {channel.name: self._grazing_units(channel) for channel in channels["grazing"]}
+        self._losses = [name for name in self._grazing if self._is_a_loss(name)]
+        self._bottle = scenario.bottle().along([1])
+        request.assume(
+            f"The bottle curve has m = {self._bottle.max_rate:g} /d and K = {self._bottle.half_saturation:g} mmol C/m3."
+        )
+        request.assume(f"The axes in space are {', '.join(grid.space)}.")
+        grid.explain()
+        self._paths = files.named_by(path)
+        self._signature = self._signed()
+        self._latest: tuple[int, dict[str, np.ndarray]] | None = None
+        self._unit_of_volume = 1.0
+        self.first_shares = np.zeros(grid.shape[1:])
+
+    def _signed(self) -> list[int | None]:
+        return [path.stat().st_mtime_ns if path.exists() else None for path in self._paths]
+
+    def _in_carbon(self, role: str, channel: Channel) -> float:
+        """The factor to mmol C/m3, or for grazing to mmol C/m3/d. Moles of nothing named are those of the prey."""
+        key, per = ("grazers.grazing_units", "/d") if role == "grazing" else ("grazers.units", "")
+        units = self._scenario.value(key) or channel.units
+        settle = f'Say what they are with --set {key}="mmol C/m3{per}" or the like.'
+        substance = split(units)[0] or channel.substance
+        if substance is None and is_a_mass(re.sub(r"\s*(/|per )\s*(d|day|s|h)\b|\s(d|day|s|h)\^?-1", "", units)):
+            raise InputError(f"{channel.name} is in {units}, but nothing says of what. {settle}")
+        if substance is None and self._prey_substance == "N":
+            self._request.assume(f"{channel.name} is taken to be nitrogen, as the prey is.")
+            substance = "N"
+        try:
+            ratio, how = self._request.carbon.convert(units or f"mmol/m3{per}", substance or "C", per)
+        except InputError as error:
+            raise InputError(f"{channel.name}: {error} {settle}") from None
+        self._request.assume(f"{role.capitalize()}: {channel.name}{'' if units else ', with no units given'}. {how}")
+        if not units and self._is_measured:  # otherwise only the grazers' pattern matters
+            self._request.warn(f"{channel.name} has no units, so mmol/m3{per} is assumed. {settle}")
+        return ratio
+
+    def _grazing_units(self, channel: Channel) -> tuple[float, bool]:
+        """The factor to days and carbon, and whether the field is per unit of grazer."""
+        units = self._scenario.grazers.grazing_units or channel.units
+        if (rate := factor(units, "1/d")) is not None and not split(units)[0]:
+            self._request.assume(f"Grazing: {channel.name}, in {units}, so per unit of grazer biomass.")
+            return rate, True
+        return self._in_carbon("grazing", channel), False
+
+    def _is_a_loss(self, name: str) -> bool:
+        if any((self._grid.values(name, frame, signed=True) > 0).any() for frame in range(self._grid.frames)):
+            return False
+        self._request.assume(f"{name} is never positive, so it is taken as a loss of prey.")
+        return True
+
+    def _not_negative(self, name: str, frame: int) -> np.ndarray:
+        is_a_loss = name in self._losses
+        values = self._grid.values(name, frame, signed=is_a_loss) * (-1 if is_a_loss else 1)
+        if (values < 0).any():
+            self._request.assume(f"Negative values of {name} are taken as zero.")
+        return np.maximum(values, 0)
+
+    def _read(self, frame: int) -> dict[str, np.ndarray]:
+        prey = self._prey(frame)
+        grazers = np.sum([self._not_negative(name, frame) * ratio for name, ratio in self._grazers.items()], axis=0)
+        grazing = np.zeros(prey.shape) if self._grazing else self._bottle.intake(prey) * grazers
+        for name, (ratio, per_grazer) in self._grazing.items():
+            grazing += self._not_negative(name, frame) * ratio * (grazers if per_grazer else 1)
+        volume = self._grid.volume(frame)
+        if (unsized := np.isfinite(prey) & ~(volume >= 0)).any():
+            topic = "Some cells have prey but no known volume"
+            self._request.warn(f"{topic} ({unsized.sum():,} at one time), and are left out.", topic)
+        volume = np.where(np.isfinite(prey) & (volume > 0), volume, 0.0)
+        if not self.first_shares.any() and volume.any():
+            self._unit_of_volume = volume.mean(axis=0).sum()
+            self.first_shares = volume.mean(axis=0) / self._unit_of_volume
+        return dict(zip(_FIELDS, (prey, grazers, grazing, volume / self._unit_of_volume), strict=True))
+
+    def at(self, frame: int) -> dict[str, np.ndarray]:
+        """One time, read again from files that are closed afterwards."""
+        if self._latest is None or self._latest[0] != frame:
+            if frame == 0 and self._signed() != self._signature:
+                raise InputError("The model's output has been replaced or moved since it was read. Read it again.")
+            with netcdf.reading():
+                self._latest = frame, self._read(frame)
+            for file in self._grid.companions.files:
+                file.close()
+        return self._latest[1]
+
+    def first_reading(self) -> dict[str, np.ndarray] | None:
+        """Go through every time to check the values. Short output is kept, and given back."""
+        grid, kept = self._grid, []
+        is_short = 8 * len(_FIELDS) * grid.frames * np.prod(grid.shape) <= _MOST_BYTES_LOADED
+        ever_prey, ever_grazers = np.zeros(grid.shape[1:], bool), np.zeros(grid.shape[1:], bool)
+        complete, eaten, biomass = 0, 0.0, 0.0
+        for frame in range(grid.frames):
+            fields = self._read(frame)
+            known = np.isfinite(fields["prey"] + fields["grazers"] + fields["grazing"])
+            ever_prey |= np.isfinite(fields["prey"]).any(axis=0)
+            ever_grazers |= (fields["grazers"] > 0).any(axis=0)
+            complete += int(known.sum())
+            eaten, biomass = eaten + fields["grazing"][known].sum(), biomass + fields["grazers"][known].sum()
+            if is_short:
+                kept.append(fields)
+        self._prey.check()
+        if not self.first_shares.any():
+            raise InputError(f"No cell that holds {grid.name} has a volume. Give the model's grid with --grid FILE.")
+        self._prey.warn_of_zeros(also_empty=~ever_grazers)
+        self._warn(1 - complete / (ever_prey.sum() * grid.frames * grid.shape[0]), eaten, biomass)
+        return {name: np.stack([fields[name] for fields in kept], axis=1) for name in _FIELDS} if kept else None
+
+    def _warn(self, gaps: float, eaten: float, biomass: float) -> None:
+        warn, max_rate = self._request.warn, self._bottle.max_rate
+        if self._scenario.feeding == Settings().feeding:
+            warn(
+                "The bottle curve is zoograze's default, not the model's own. "
+                "Give that with --set feeding.max_rate=M --set feeding.half_saturation=K."
+            )
+        if gaps > 0:
+            warn(f"{gaps:.0%} of the values lack prey, grazers or grazing, and are left out.")
+        if not self._grazing:
+            warn(
+                "The file has no grazing field, so grazing is not measured: each cell's is the bottle curve times its "
+                "grazers, and the individual term is zero. Name a field with --grazing."
+            )
+        elif eaten > 2 * max_rate * biomass:
+            warn(
+                f"The grazing is over twice the maximum rate of {max_rate:g} /d. Check its units and feeding.max_rate."
+            )
 
 
-def _geometry(array: xr.DataArray, space: list[str], assumptions: list[str]) -> tuple[np.ndarray, dict[str, float]]:
-    """Each cell's relative volume, and each axis's mean spacing in metres where it is known."""
-    volume, spacing = xr.DataArray(1.0), {}
-    latitudes = [np.cos(np.radians(c.variable)) for c in array.coords.values() if netcdf.kind_of(c) == "latitude"]
-    narrowing = latitudes[0] if latitudes and set(latitudes[0].dims) <= set(space) else xr.Variable((), 1.0)
-    for dim in space:
-        axis, kind = array[dim], netcdf.kind_of(array[dim])
-        centres = axis.to_numpy().astype(float) if axis.dtype.kind in "fiu" else np.arange(axis.size, dtype=float)
-        widths = np.abs(np.gradient(unbroken(centres) if kind == "longitude" else centres))
-        scale = {"latitude": DEGREE, "longitude": DEGREE * float(narrowing.mean())}.get(str(kind))
-        spacing[dim] = float(widths.mean()) * (scale or factor(str(axis.attrs.get("units", "")), "m") or np.nan)
-        volume = volume * xr.DataArray(widths, dims=dim)
-    sized = [dim for dim in space if dim in array.coords]
-    assumptions.append(
-        f"The axes in space are {', '.join(space)}. "
-        + (f"Cells are weighted by their size along {', '.join(sized)}." if sized else "Cells count equally.")
-    )
-    weights = np.nan_to_num((volume.variable * narrowing).transpose(*space).to_numpy())
-    return weights / weights.sum(), spacing
+class _OnDisk(BackendArray):
+    """One of the fields, indexed [replicate, time, ...space]."""
+
+    def __init__(self, output: _Output, name: str, shape: Sequence[int]) -> None:
+        self._output, self._name, self.shape, self.dtype = output, name, tuple(shape), np.dtype(float)
+
+    def __getitem__(self, key: Any) -> Any:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
+
+    def _read(self, key: tuple) -> np.ndarray:
+        frames, within = np.arange(self.shape[1])[key[1]], (key[0], *key[2:])
+        if not frames.ndim:
+            return np.asarray(self._output.at(int(frames))[self._name][within])
+        each = [self._output.at(frame)[self._name][within] for frame in frames.tolist()]
+        return np.stack(each, axis=int(isinstance(key[0], slice)))

@@ -1,20 +1,21 @@
-"""Opening a netCDF file, telling its axes apart, and cutting out the part that a user selected."""
+"""Opening a netCDF file, telling its coordinates apart, and unpacking its values."""
 
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
-from zoograze.abm.errors import InputError, suggest
+from zoograze.abm.errors import InputError
 from zoograze.abm.units import factor
 from zoograze.readers.channels import Channel
-from zoograze.readers.tables.numerals import span
+from zoograze.readers.grids.labels import channel_of
 from zoograze.readers.text import read_bytes
 
 MOST_CELLS = 100_000_000
@@ -41,12 +42,18 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
     """The file, read only as far as it is used. Times are left as numbers."""
     if not is_netcdf(path):
         raise InputError("It is not a netCDF file. If it was downloaded, the download may have failed.")
+    with reading(), xr.open_dataset(path.resolve(), **OPTIONS) as file, ExitStack() as stack:
+        groups = () if file.data_vars else xr.open_groups(path.resolve(), **OPTIONS).values()
+        yield _joined([stack.enter_context(group) for group in groups]) if groups else file
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """Turn the netCDF library's faults into a message."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)
-            with xr.open_dataset(path.resolve(), **OPTIONS) as file, ExitStack() as stack:
-                groups = () if file.data_vars else xr.open_groups(path.resolve(), **OPTIONS).values()
-                yield _joined([stack.enter_context(group) for group in groups]) if groups else file
+            yield
     except (OSError, RuntimeError) as error:
         raise InputError(f"It is damaged or cut short ({error}). Copy or download it again.") from None
 
@@ -65,13 +72,8 @@ def _joined(groups: list[xr.Dataset]) -> xr.Dataset:
     return joined
 
 
-def channel_of(array: xr.DataArray) -> Channel:
-    labels = (str(array.attrs.get(name, "")) for name in ("standard_name", "long_name"))
-    return Channel(str(array.name), str(array.attrs.get("units", "")).strip(), " ".join(labels))
-
-
 def channels(file: xr.Dataset) -> list[Channel]:
-    return [channel_of(array) for array in file.data_vars.values() if array.ndim and array.dtype.kind in "fiu"]
+    return [channel_of(array, file) for array in file.data_vars.values() if array.ndim and array.dtype.kind in "fiu"]
 
 
 def kind_of(axis: xr.DataArray) -> str | None:
@@ -112,98 +114,47 @@ def axis_called(file: xr.Dataset, name: str) -> str | None:
     return next((axis for axis in axes if axis.lower() == name.lower() or (kind and kind == kind_of(file[axis]))), None)
 
 
-def select(file: xr.Dataset, choices: Mapping[str, str], assumptions: list[str]) -> xr.Dataset:
-    """Apply `--select`. Dates are picked by index or by date, and other axes by the nearest value or a range."""
-    for name, value in choices.items():
-        if (found := axis_called(file, name)) is None:
-            raise InputError(f"There is no axis {name} to select from. {suggest(name, map(str, file.dims), 'axes')}")
-        index, label = _within(file[found], value) or _pick(file[found], value)
-        assumptions.append(f"Selected {found} = {label}.")
-        file = file.isel({found: index})
-    return file
-
-
-def _within(axis: xr.DataArray, wanted: str) -> tuple[np.ndarray, str] | None:
-    """The places in a range `low:high` of values or of indices of dates, or the times that a year or a month holds."""
-    ends, labels = span(wanted), dates(axis)
-    if ends and axis.dtype.kind in "fiu":
-        values = axis.to_numpy() if labels is None else np.arange(axis.size)
-        if kind_of(axis) == "longitude" and ends[1] - ends[0] < 360:
-            inside = (values - ends[0]) % 360 <= (ends[1] - ends[0]) % 360
-        else:
-            inside = (values >= min(ends)) & (values <= max(ends))
-        if not inside.any():
-            raise InputError(f"No {axis.name} lies in {wanted}. It runs from {values.min():g} to {values.max():g}.")
-    elif (
-        labels is not None
-        and re.fullmatch(r"\d{4}(-\d\d){0,2}", wanted)
-        and not (wanted.isdecimal() and int(wanted) < axis.size)
-    ):
-        inside = np.char.startswith(labels, wanted)
-    else:
-        return None
-    return (
-        (np.flatnonzero(inside), f"{wanted} ({inside.sum():,} of {axis.size:,})") if ends or inside.sum() > 1 else None
-    )
-
-
-def _pick(axis: xr.DataArray, wanted: str) -> tuple[int, str]:
-    if (labels := dates(axis)) is not None:
-        valid = f"an index from 0 to {axis.size - 1}, or a date from {min(labels)[:10]} to {max(labels)[:10]}"
-        if re.fullmatch(r"-?\d+", wanted) and -axis.size <= int(wanted) < axis.size:
-            return int(wanted), labels[int(wanted)]
-        matches = np.flatnonzero(np.char.startswith(labels, wanted.replace(" ", "T").rstrip("Z")))
-        if len(wanted) < 4 or matches.size != 1:
-            raise InputError(f"{axis.name}={wanted} is not one time in the file. Give {valid}.")
-        return int(matches[0]), labels[matches[0]]
-    values = axis.to_numpy()
-    if values.dtype.kind not in "fiu":
-        names = list(values.astype(str))
-        if wanted not in names:
-            raise InputError(f"There is no {axis.name}={wanted}. {suggest(wanted, names, 'values')}")
-        return names.index(wanted), wanted
-    try:
-        offset = values - float(wanted)
-    except ValueError:
-        offset = np.full(values.shape, np.inf)
-    distance = np.abs(
-        (offset + 180) % 360 - 180 if kind_of(axis) == "longitude" and np.isfinite(offset).all() else offset
-    )
-    index = int(np.argmin(distance))
-    reach = np.abs(np.diff(values[max(index - 1, 0) : index + 2])).max(initial=0) if kind_of(axis) else 0
-    if not distance[index] <= reach + 1e-6 * abs(values[index]):
-        raise InputError(
-            f"{axis.name}={wanted} is not in the file, which runs from {values.min():g} to {values.max():g}."
-        )
-    return index, f"{values[index]:g}"
-
-
-def values_of(array: xr.DataArray, signed: bool = False) -> np.ndarray:
-    """An array's numbers, with NaN for fill values and for those outside its stated valid range.
+def values_of(array: xr.DataArray | xr.Variable, signed: bool = False) -> np.ndarray:
+    """An array's numbers, with NaN for fill values, unwritten cells, and values outside its stated valid range.
 
     Unless the quantity is `signed`, -99 and below are fill values too.
     """
     if array.size > MOST_CELLS:
         raise InputError(
-            f"{array.name} has {array.size:,} values, and at most {MOST_CELLS:,} can be read. Narrow it with --select."
+            f"{getattr(array, 'name', 'A variable')} has {array.size:,} values, and at most {MOST_CELLS:,} can be "
+            "read. Narrow it with --select."
         )
-    values = array.to_numpy().astype(float)
-    try:
-        stated = array.attrs.get(
-            "valid_range", [array.attrs.get("valid_min", -np.inf), array.attrs.get("valid_max", np.inf)]
-        )
-        low, high = np.array(stated, dtype=float).ravel()
-    except ValueError:
-        low, high = -np.inf, np.inf
-    if any(
-        np.asarray(array.attrs.get(name, 0.0)).dtype.kind in "iu" for name in ("valid_range", "valid_min", "valid_max")
-    ):
-        # Whole-number limits of packed data refer to the packed values.
-        low, high = np.array([low, high]) * array.encoding.get("scale_factor", 1) + array.encoding.get("add_offset", 0)
+    values, (low, high) = array.to_numpy().astype(float), _valid_range(array)
     slack = 1e-6 * np.abs(values)
     with np.errstate(invalid="ignore"):
-        return np.where(
-            (values + slack >= max(low, -1e30 if signed else -98.0)) & (values - slack <= min(high, 1e30)),
-            values,
-            np.nan,
-        )
+        valid = (values + slack >= max(low, -1e30 if signed else -98.0)) & (values - slack <= min(high, 1e30))
+    stored = np.dtype(array.encoding.get("dtype", float))
+    if stored.kind in "iu" and stored.itemsize > 1 and "_FillValue" not in array.encoding:
+        # Cells that were never written hold netCDF's default fill. That of a float is caught by its size.
+        unwritten = _unpacked(np.array(netCDF4.default_fillvals[stored.str[1:]], stored), array)
+        valid &= ~(np.abs(values - unwritten) < abs(array.encoding.get("scale_factor", 1)) / 2 + slack)
+    return np.where(valid, values, np.nan)
+
+
+def _unpacked(stored: np.ndarray, array: xr.DataArray | xr.Variable) -> np.ndarray:
+    """What whole numbers, as the file stores them for this array, stand for."""
+    own = np.dtype(array.encoding.get("dtype", float))
+    numbers = stored.astype(float)
+    if own.kind == "i" and str(array.encoding.get("_Unsigned")).lower() == "true":
+        numbers = np.where(numbers < 0, numbers + 256.0**own.itemsize, numbers)
+    return numbers * float(array.encoding.get("scale_factor", 1)) + float(array.encoding.get("add_offset", 0))
+
+
+def _valid_range(array: xr.DataArray | xr.Variable) -> tuple[float, float]:
+    """Whole-number limits of packed data refer to the packed values."""
+    limits, scale = [-np.inf, np.inf], float(array.encoding.get("scale_factor", 1))
+    stated = np.ravel(array.attrs.get("valid_range", []))
+    ends = stated if stated.size == 2 else [array.attrs.get(name) for name in ("valid_min", "valid_max")]
+    for side, end in enumerate(map(np.ravel, ends)):  # type: ignore[arg-type]
+        if end.size == 1 and end.dtype.kind in "iu":
+            half_a_step = (side - 0.5) * scale if "scale_factor" in array.encoding else 0.0
+            limits[side if scale > 0 else 1 - side] = float(_unpacked(end, array)[0]) + half_a_step
+        elif end.size == 1 and end[0] is not None:
+            with suppress(ValueError):  # it may be any text
+                limits[side] = float(end[0])
+    return limits[0], limits[1]

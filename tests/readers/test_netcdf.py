@@ -100,7 +100,7 @@ def test_another_models_fields_give_their_response(saved):
 
 @pytest.mark.parametrize(("units", "per_grazer", "sign"), [("mmol m-3 s-1", False, -1), ("1/s", True, 1)])
 def test_another_models_own_grazing_is_used(saved, units, per_grazer, sign):
-    fields = other_model()
+    fields = other_model(units="mmol C/m3")
     fields["loss"] = (sign * 0.3 / 86400 * (xr.ones_like(fields["zoo"]) if per_grazer else fields["zoo"])).assign_attrs(
         units=units
     )

@@ -1,0 +1,66 @@
+"""Which way each axis of a gridded variable runs."""
+
+import re
+from collections.abc import Hashable
+
+import numpy as np
+import xarray as xr
+
+from zoograze.readers.grids import netcdf
+
+#: The names that ocean models give to axes, for those that the file does not describe.
+_NAMES = {
+    "time": r"\w*_time|n_?(rec\w*|t|times?|steps?|days?)|rec|num_(times|records)|iter\w*",
+    "depth": r"s_(rho|w)|sc_r|sig(ma|lay|lev)\w*|n_?(z|k|depths?|lev\w*|lay\w*|vert\w*)|num_levels|layers?|levels"
+    r"|nav_lev|olevel|[kz][_a-z]?|z_\w+|z[mlu]d\d+|zp1|nr|s[tw]_\w*ocean",
+    "x": r"xi(_\w+)?|i|n_?[ix]|x[hcg]|x_\w+|xt_ocean|nlon|rlon|columns|pixels_per_line",
+    "y": r"eta(_\w+)?|j|n_?[jy]|y[hcg]|y_\w+|yt_ocean|nlat|rlat|rows|number_of_lines",
+}
+_OF_A_KIND = {"longitude": "x", "latitude": "y", "pressure": "depth"}
+_DECLARED = {"X": "x", "Y": "y", "Z": "depth", "T": "time"}
+
+
+def coordinate(file: xr.Dataset, dim: Hashable) -> xr.DataArray | None:
+    """The one value for each place along an axis, if the file has them. ROMS keeps its times under another name."""
+    if dim in file.variables and file.variables[dim].dims == (dim,):
+        return xr.DataArray(file.variables[dim].to_base_variable(), name=dim)
+    for name, variable in file.variables.items():
+        is_a_date = " since " in str(variable.attrs.get("units")) or name in ("ocean_time", "scrum_time")
+        if variable.dims == (dim,) and is_a_date and _named(str(dim)) in ("time", None):
+            return xr.DataArray(variable, name=dim)
+    return None
+
+
+def places(file: xr.Dataset, dim: Hashable) -> xr.DataArray:
+    """An axis's values, or else its indices."""
+    own = coordinate(file, dim)
+    return xr.DataArray(np.arange(file.sizes[dim]), dims=[dim], name=dim) if own is None else own
+
+
+def direction_of(file: xr.Dataset, dim: Hashable) -> str | None:
+    """One of "time", "replicate", "depth", "x" and "y"; or None if neither the file nor a known name tells."""
+    own = coordinate(file, dim)
+    if own is not None:
+        if "formula_terms" in own.attrs or "positive" in own.attrs:
+            return "depth"
+        if kind := netcdf.kind_of(own):
+            return _OF_A_KIND.get(kind, kind)
+        if declared := _DECLARED.get(str(own.attrs.get("cartesian_axis"))):
+            return declared
+    return _named(str(dim))
+
+
+def _named(name: str) -> str | None:
+    if kind := netcdf.kind_of(xr.DataArray(0, name=name)):
+        return _OF_A_KIND.get(kind, kind)
+    return next((direction for direction, names in _NAMES.items() if re.fullmatch(names, name.lower())), None)
+
+
+def labels_along(file: xr.Dataset, dim: str) -> list[str]:
+    """For each place along an axis, the `--select` that picks it."""
+    own = places(file, dim)
+    if (dates := netcdf.dates(own)) is not None:
+        return [f"{dim}={date}" for date in dates]
+    if own.dtype.kind in "fiu":
+        return [f"{dim}={value:.10g}" for value in own.to_numpy()]
+    return [f"{dim}={value}" for value in own.to_numpy().astype(str)]

@@ -1,0 +1,80 @@
+"""The prey on a grid, in carbon: one variable, or several groups added up."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.readers.channels import Channel, Request
+from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid
+from zoograze.readers.grids.groups import OPTIONS, say_sum
+
+#: The values are judged on about this many of them, taken evenly from every time.
+_SAMPLE = 200_000
+_MANY_ZEROS = 0.02
+
+
+def require_one_grid(grid: Grid, role: str, channels: Sequence[Channel]) -> None:
+    for channel in channels:
+        own = grid.file[channel.name]
+        if not grid.holds(channel.name):
+            raise InputError(
+                f"{channel.name} has the axes {', '.join(map(str, own.dims))}, and {grid.name} has "
+                f"{', '.join(grid.directions)}. Name variables on one grid with {OPTIONS[role]}."
+            )
+        if lacking := [dim for dim in grid.space if dim not in own.dims]:
+            grid.request.warn(f"{channel.name} has no axis {lacking[0]}, so it is taken as the same all along it.")
+
+
+class PreyField:
+    """Call it for each time, and then `check` what was read."""
+
+    def __init__(self, grid: Grid, channels: Sequence[Channel], request: Request) -> None:
+        require_one_grid(grid, "prey", channels)
+        if len(channels) > 1 and request.dark:
+            raise InputError("prey.dark is one sensor's, so it cannot go with a sum. Name one with --variable.")
+        say_sum("prey", channels, request)
+        self._grid, self._channels, self._request = grid, channels, request
+        said = len(request.assumptions)
+        self._converters = [request.converter(channel) for channel in channels]
+        if len(channels) > 1:  # each is one group of the prey
+            own = request.assumptions[said:]
+            request.assumptions[said:] = [words.replace("The prey is ", "One group is ") for words in own]
+        self._samples: dict[int, list[np.ndarray]] | None = {}
+        self._ever_known, self._ever_fed = np.zeros(grid.shape[1:], bool), np.zeros(grid.shape[1:], bool)
+
+    def __call__(self, frame: int) -> np.ndarray:
+        raw = [self._grid.values(channel.name, frame) for channel in self._channels]
+        prey = np.sum([convert(own) for convert, own in zip(self._converters, raw, strict=True)], axis=0)
+        if self._samples is not None:
+            self._samples[frame] = [self._sample(own) for own in raw]
+            self._ever_known |= np.isfinite(prey).any(axis=0)
+            self._ever_fed |= np.any([np.nan_to_num(own) != 0 for own in raw], axis=(0, 1))
+        return prey
+
+    def _sample(self, values: np.ndarray) -> np.ndarray:
+        known = values[np.isfinite(values)]
+        step = -(-known.size * self._grid.frames // _SAMPLE)
+        return known if step <= 1 else np.append(known[::step], known.max())
+
+    def check(self) -> None:
+        """One group of several may be scarce, so only their sum has to look like a sea's."""
+        samples = [np.concatenate(own) for own in zip(*(self._samples or {}).values(), strict=True)]
+        self._samples = None
+        judged = list(zip(self._channels, self._converters, samples, strict=True))
+        empty = [own for own in judged if not own[2].size]
+        largest = max(judged, key=lambda own: np.sum(own[1](own[2])))
+        self._request.check(*(empty[0] if empty else largest))
+        for channel, _, values in judged:
+            if channel != largest[0] and (values < 0).any():
+                self._request.assume(f"Negative values of {channel.name} are taken as zero.")
+
+    def warn_of_zeros(self, also_empty: np.ndarray | None = None) -> None:
+        """`also_empty` marks the cells that never hold grazers, where those are known."""
+        empty = self._ever_known & ~self._ever_fed & (True if also_empty is None else also_empty)
+        share, what = empty.sum() / max(self._ever_known.sum(), 1), "prey" if also_empty is None else "prey or grazers"
+        if share > (_MANY_ZEROS if also_empty is None else 0):
+            self._request.warn(
+                f"{share:.0%} of the cells never hold {what}, and count as water. If they are land, every mean is too "
+                f"low: mark them as missing. {GIVE_THE_GRID}"
+            )

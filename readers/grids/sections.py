@@ -1,0 +1,111 @@
+"""Columns and slices cut from a grid, put on the model's even rows of depth."""
+
+import numpy as np
+
+from zoograze.abm.domain import Axis, Domain
+from zoograze.abm.errors import InputError
+from zoograze.readers.casts import profiles
+from zoograze.readers.channels import Request
+from zoograze.readers.geography import along_track
+from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid
+from zoograze.readers.survey import Survey
+
+_ROWS = {"column": 400, "slice": 200}
+
+
+def columns_or_slice(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
+    """`prey` is indexed [time, level, column]."""
+    layers, across = grid.layers, grid.horizontal[0] if grid.horizontal else None
+    assert layers is not None
+    if layers.centre is None:
+        raise InputError(f"{layers.doubt or 'The depths of the levels are not in the file'}. {GIVE_THE_GRID}")
+    depth, thickness = (
+        np.array([grid.arranged(measure(grid.cut(frame)), frame) for frame in range(grid.frames)]).reshape(prey.shape)
+        for measure in (layers.centre, layers.thickness)
+    )
+    in_a_row = across is not None and (grid.directions[across] is not None or np.isfinite(grid.spacing[across]))
+    is_a_slice = across is not None and (request.layout == "slice" or (request.layout == "auto" and in_a_row))
+    times = grid.labels(grid.time)
+    labels = times if is_a_slice else [f"{time} {place}".strip() for time in times for place in grid.labels(across)]
+    request.signal.goes_deeper = bool((np.isfinite(prey) & (depth > request.max_depth)).any())
+    are_points = not layers.declared and np.nanmin(depth) <= 0
+    grid.explain(layers=not are_points, areas=is_a_slice and not are_points)
+    if are_points:
+        return _through_points(grid, depth, prey, labels, is_a_slice, request)
+    if not is_a_slice:
+        prey, depth, thickness = (
+            np.moveaxis(own, 2, 1).reshape(-1, own.shape[1], 1) for own in (prey, depth, thickness)
+        )
+    return _as_layers(grid, prey, depth - thickness / 2, depth + thickness / 2, labels, is_a_slice, request)
+
+
+def _widths(grid: Grid) -> np.ndarray:
+    """Each column's share of a slice's surface."""
+    area = np.nan_to_num(grid.arranged(grid.areas(grid.cut(0)), 0)[0, 0])
+    return area / area.sum()
+
+
+def _length(grid: Grid) -> float:
+    across = grid.horizontal[0]
+    if np.isfinite(spacing := grid.spacing[across]):
+        return spacing * grid.shape[-1]
+    if (track := grid.track()) is not None and np.isfinite(length := np.nanmax(along_track(*track))) and length > 0:
+        return float(length) * grid.shape[-1] / (grid.shape[-1] - 1)
+    raise InputError(
+        f"The file does not give distances along {across}, so it cannot be a slice. {GIVE_THE_GRID} Or take each "
+        "column by itself, with --set prey.layout=casts."
+    )
+
+
+def _through_points(
+    grid: Grid, depth: np.ndarray, prey: np.ndarray, labels: list[str], is_a_slice: bool, request: Request
+) -> Survey:
+    """Levels that begin at the surface itself are samples of a profile, and not layers."""
+    pairs = [(depth[time, :, place], prey[time, :, place]) for time, place in np.ndindex(prey.shape[::2])]
+    if not is_a_slice:
+        return profiles.columns([profiles.Cast(label, *own) for label, own in zip(labels, pairs, strict=True)], request)
+    if len(labels) > 1:
+        raise InputError(f"{grid.name} holds {len(labels)} slices. Pick one, as in --select {labels[0]}.")
+    widths = _widths(grid) * _length(grid)
+    along = np.cumsum(widths) - widths / 2
+    return profiles.section([profiles.Cast("", *own, x) for own, x in zip(pairs, along, strict=True)], request)
+
+
+def _as_layers(
+    grid: Grid,
+    prey: np.ndarray,
+    top: np.ndarray,
+    bottom: np.ndarray,
+    labels: list[str],
+    is_a_slice: bool,
+    request: Request,
+) -> Survey:
+    """Each row takes the mean of the layers that it overlaps, so the mean by volume is kept."""
+    used = np.isfinite(prey + top + bottom) & (top < request.max_depth) & (bottom > top)
+    if not (fed := (used & (prey > 0)).any(axis=(1, 2))).any():
+        raise InputError(f"There is no prey above {request.max_depth:g} m. To go deeper, set prey.max_depth.")
+    lift = min(top[used].min(), 0.0)  # depths may be measured from a mean sea level
+    top, bottom = top - lift, bottom - lift
+    start, end = top[used].min(), min(bottom[used].max(), request.max_depth)
+    down = Axis("depth", _ROWS["slice" if is_a_slice else "column"], end - start, start=start)
+    stock, water = (np.zeros((len(prey), down.cells, prey.shape[2])) for _ in range(2))
+    upper, lower = down.edges[:-1, None], down.edges[1:, None]
+    for level in range(prey.shape[1]):
+        own = np.s_[:, level, None, :]
+        overlap = np.where(used[own], np.maximum(np.minimum(bottom[own], lower) - np.maximum(top[own], upper), 0), 0)
+        water += overlap
+        stock += overlap * np.nan_to_num(prey[own])
+    rows = np.divide(stock, water, out=np.full(stock.shape, np.nan), where=water > 1e-6 * down.spacing)[fed]
+
+    said = f"Its layers from {start:.4g} to {end:.4g} m are shared out among {down.cells} rows of equal height."
+    if bottom[used].max() > request.max_depth or request.signal.goes_deeper:
+        said += f" Water below {request.max_depth:g} m is left out (prey.max_depth)."
+    if not fed.all():
+        said += f" Times or columns left out for having no prey: {np.sum(~fed):,}."
+    request.assume(said)
+    weights = np.where(np.isfinite(rows).any(axis=0), water[fed].max(axis=0), 0.0)
+    if is_a_slice:
+        domain = Domain("slice", Axis("x", prey.shape[2], _length(grid)), down, weights * _widths(grid))
+    else:
+        domain = Domain("column", Axis("x", 1, 1.0, periodic=True), down, weights)
+    return Survey(domain, rows, [label for label, kept in zip(labels, fed, strict=True) if kept])
