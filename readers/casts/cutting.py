@@ -30,18 +30,16 @@ def casts_in(
     places = max(np.unique(values[np.isfinite(values)]).size for values in (longitude + latitude, along))
     is_track = len(legs) >= _FEWEST_LEGS_OF_A_TRACK and places > 2 * len(legs)
     if is_track := is_track and all(key(name).endswith("index") or key(name).startswith("dive") for name in varied):
-        named = {_lines_of(table, rows): rows for rows in legs}
+        named = {grouping.label_of(grouping.lines_of(table, rows)): rows for rows in legs}
     else:
-        groups = grouping.by_time_and_place(table, groups, depth, request.max_depth)
-        cut = {grouping.label_of(choices): _legs(rows, depth) for choices, rows in groups}
-        if any(len(own) > 1 for own in cut.values()):
-            request.assumptions.append("The instrument went down and up. Only its way down is used.")
-        kept = {label: _downcasts(own, depth, prey) for label, own in cut.items()}
-        named = {
-            f"{label} {_lines_of(table, rows)}".strip() if len(own) > 1 else label: rows
-            for label, own in kept.items()
-            for rows in own
-        }
+        groups = grouping.by_time_and_place(table, groups, depth, hours, request.max_depth)
+        named = {}
+        for choices, rows in groups:
+            if len(own := _legs(rows, depth)) > 1:
+                request.assume("The instrument went down and up. Only its way down is used.")
+            kept = _downcasts(own, depth, prey)
+            for leg in kept:
+                named[grouping.label_of(choices | grouping.lines_of(table, leg) if len(kept) > 1 else choices)] = leg
         doubts.warn_of_mixtures(table, named, depth, prey, hours, request)
 
     def under_water(values: np.ndarray) -> np.ndarray:
@@ -55,11 +53,6 @@ def casts_in(
         metres = geography.along_track(under_water(geography.unbroken(longitude)), under_water(latitude))
     casts = [Cast(label, depth[rows], prey[rows], at) for (label, rows), at in zip(named.items(), metres, strict=True)]
     return casts, is_track
-
-
-def _lines_of(table: Table, rows: np.ndarray) -> str:
-    """The choice that picks one leg of a record."""
-    return f"lines={table.lines[rows[0]]}:{table.lines[rows[-1]]}"
 
 
 def _legs(rows: np.ndarray, depth: np.ndarray) -> list[np.ndarray]:

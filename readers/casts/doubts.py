@@ -59,13 +59,13 @@ def _is_moored(depth: np.ndarray, hours: np.ndarray) -> bool:
     if depth.size < 10:
         return False
     top, middle, bottom = np.quantile(depth, [0.05, 0.5, 0.95])
-    if np.ptp(depth) == 0:
+    wanders = np.abs(np.diff(depth)).sum() > 3 * np.ptp(depth)
+    if np.ptp(depth) == 0 or (wanders and bottom - top < min(3, middle / 8)):
         return True
     if np.isfinite(hours).all() and np.ptp(hours) > 0:
         order = np.argsort(hours, kind="stable")
         is_slow = np.abs(np.diff(depth[order])) <= _FASTEST_TIDE * np.diff(hours[order])
         return bool(np.ptp(hours) > _LONGEST_CAST and is_slow.mean() > 0.95 and bottom - top < max(12, middle / 2))
-    wanders = np.abs(np.diff(depth)).sum() > 4 * np.ptp(depth)
     return bool(depth.size >= 30 and wanders and bottom - top < min(12, middle / 4))
 
 
@@ -114,5 +114,13 @@ def _warn_of_kinds(table: Table, which: np.ndarray, depth: np.ndarray, prey: np.
             request.warn(
                 f"Samples at one depth are averaged, though they differ with {column.name}. To keep one kind, add "
                 f"{_choice(table, column, means.idxmax())}."
+            )
+            return
+    for _, own in samples.groupby("cast")["depth"]:
+        steps = np.diff(own)
+        if own.nunique() > 2 and own.size <= 200 and np.all(steps != 0):
+            request.warn(
+                "The rows go through the same depths more than once, and are averaged as one cast. If they are "
+                "several, add a column called cast."
             )
             return

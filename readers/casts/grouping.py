@@ -17,6 +17,8 @@ from zoograze.readers.tables.table import Column, Table, key
 Group = tuple[dict[str, str], np.ndarray]
 #: Degrees within which a ship counts as keeping its station.
 _SAME_PLACE = 0.005
+#: Hours without a sample that may lie between two casts.
+_PAUSE = 0.5
 
 
 def label_of(choices: dict[str, str]) -> str:
@@ -63,8 +65,10 @@ def by_name(table: Table, request: Request) -> list[Group]:
     return by_columns(table, columns)
 
 
-def by_time_and_place(table: Table, groups: list[Group], depth: np.ndarray, max_depth: float) -> list[Group]:
-    """Split the groups further, wherever a time, a day or a place marks a pass through the same depths."""
+def by_time_and_place(
+    table: Table, groups: list[Group], depth: np.ndarray, times: np.ndarray, max_depth: float
+) -> list[Group]:
+    """Split the groups further, wherever a time, a day, a place or a pause marks a pass through the same depths."""
     when = time_columns(table)
     days = _varied(table, [column for column in when if not is_time_of_day(table, column)])
     for name, labels in days.items():
@@ -81,12 +85,28 @@ def by_time_and_place(table: Table, groups: list[Group], depth: np.ndarray, max_
             rows = group[1]
             parts = _split(group, labels) if labels else [group]
             kept_station = labels is places and 0 < max(_extent(east[rows]), _extent(north[rows])) < _SAME_PLACE
-            if len(parts) > 1 and not kept_station and _are_passes([depth[own] for _, own in parts], max_depth):
+            is_one_dip = rows.size > 30 and 0 < _extent(times[rows]) < _PAUSE and labels is days
+            depths = [depth[own] for _, own in parts]
+            if len(parts) > 1 and not kept_station and not is_one_dip and _are_passes(depths, max_depth):
                 finer += parts
             else:
                 finer.append(group)
         groups = finer
-    return groups
+    return [part for group in groups for part in _between_pauses(table, group, depth, times, max_depth)]
+
+
+def _between_pauses(table: Table, group: Group, depth: np.ndarray, times: np.ndarray, max_depth: float) -> list[Group]:
+    """Casts of one day whose samples each have a time of their own."""
+    choices, rows = group
+    parts = np.split(rows, np.flatnonzero(np.abs(np.diff(times[rows])) > _PAUSE) + 1)
+    if len(parts) > 1 and _are_passes([depth[own] for own in parts], max_depth):
+        return [(choices | lines_of(table, own), own) for own in parts]
+    return [group]
+
+
+def lines_of(table: Table, rows: np.ndarray) -> dict[str, str]:
+    """The choice that picks a run of rows."""
+    return {"lines": f"{table.lines[rows[0]]}:{table.lines[rows[-1]]}"}
 
 
 def _extent(values: np.ndarray) -> float:

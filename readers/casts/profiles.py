@@ -63,9 +63,12 @@ def _gridded(casts: Sequence[Cast], rows: tuple[int, int], request: Request) -> 
     limit, tidy = request.max_depth, [cast.tidied(request.max_depth) for cast in casts]
     usable = [cast for cast in tidy if cast.depth.size > 1]
     if not usable:
+        fix = "If that is the sea floor's depth, call the samples' own column `sample depth`."
+        if any(cast.tidied(np.inf).depth.size > 1 for cast in casts):
+            fix = "To go deeper, set prey.max_depth."
         raise InputError(
             f"A profile needs values at two or more depths down to {limit:g} m, and this has "
-            f"{max(cast.depth.size for cast in tidy)}. To go deeper, set prey.max_depth."
+            f"{max(cast.depth.size for cast in tidy)}. {fix}"
         )
     top, bottom = min(cast.depth[0] for cast in usable), max(cast.depth[-1] for cast in usable)
     levels = max(cast.depth.size for cast in usable)

@@ -50,7 +50,14 @@ def _prey_columns(table: Table, request: Request) -> list[Column]:
     adjusted = [argo.adjusted_of(table, column) for column in table.columns]
     candidates = [column for column in table.columns if column not in adjusted and not flags.is_flag(column)]
     channels = [_channel(table, column) for column in candidates]
-    return [candidates[channels.index(request.choose(channels))]]
+    try:
+        return [candidates[channels.index(request.choose(channels))]]
+    except InputError as error:
+        pairs = [(own, column) for own, column in zip(channels, candidates, strict=True) if own.name in str(error)]
+        numbered = [
+            f' {own.name} is "{column.heading}".' for own, column in pairs if own.name != column.name != column.heading
+        ]
+        raise InputError(str(error) + "".join(numbered)) from None
 
 
 def _channel(table: Table, column: Column) -> Channel:

@@ -88,28 +88,36 @@ def _is_adjusted(channel: Channel, file: xr.Dataset) -> bool:
 
 def coordinate_of(file: xr.Dataset, array: xr.DataArray, kind: str) -> xr.DataArray | None:
     """The variable that gives this coordinate of the array's values, the one with most axes first."""
+    axes = set(array.dims) | instances(file)
     names = [name for name in (*array.coords, *file.data_vars) if name != array.name]
+    names = [name for name in names if not str(name).upper().endswith(("ERROR", "DPRES", "QC"))]
+    variables = {name: file.variables[name] for name in names if name in file.variables}
     found = [
         file[name]
-        for name in names
-        if netcdf.kind_of(file[name]) == kind and not str(name).upper().endswith(("ERROR", "DPRES", "QC"))
+        for name, own in variables.items()
+        if set(own.dims) <= axes and own.dtype.kind in "fiu" and netcdf.kind_of(_alone(name, own)) == kind
     ]
-    found = [own for own in found if set(own.dims) <= set(array.dims) | instances(file) and own.dtype.kind in "fiu"]
     if kind == "depth":
         found = [own for own in found if not SEA_FLOOR.search(f"{own.name} {channel_of(own).description}")]
     return max(found, key=lambda own: (own.ndim, "_ADJUSTED" not in str(own.name), "units" in own.attrs), default=None)
 
 
+def _alone(name: Hashable, variable: xr.Variable) -> xr.DataArray:
+    """A variable's labels without its values or coordinates, which is far quicker in a file of hundreds."""
+    empty = np.empty((0,) * variable.ndim, dtype=variable.dtype)
+    return xr.DataArray(empty, dims=variable.dims, name=name, attrs=variable.attrs)
+
+
 def _row_sizes(file: xr.Dataset) -> dict[str, xr.DataArray]:
     """In a ragged file, how many samples each profile has along each axis of samples."""
-    found = (own for own in file.data_vars.values() if "sample_dimension" in own.attrs)
+    found = (file[name] for name, own in file.variables.items() if "sample_dimension" in own.attrs)
     return {own.attrs["sample_dimension"]: own.fillna(0).astype(int) for own in found}
 
 
 def _indices(file: xr.Dataset) -> list[xr.DataArray]:
     """In an indexed ragged file, the variables that say which profile each sample belongs to."""
-    found = (file[name] for name, own in file.variables.items() if own.ndim == 1)
-    return [own for own in found if own.attrs.get("instance_dimension") in file.dims]
+    found = (file[name] for name, own in file.variables.items() if "instance_dimension" in own.attrs)
+    return [own for own in found if own.ndim == 1 and own.attrs["instance_dimension"] in file.dims]
 
 
 def instances(file: xr.Dataset) -> set[object]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -47,6 +47,9 @@ class Table:
     lines: np.ndarray  #: each row's line in the file
     decimal: str | None  #: the decimal mark that the file shows, if it shows one
     notes: tuple[str, ...] = ()  #: what was assumed in finding the rows
+    _parsed: dict[tuple[Column, bool], tuple[np.ndarray, np.ndarray]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def named(self, names: Iterable[str]) -> Column | None:
         """The column that has the earliest of these names."""
@@ -83,6 +86,16 @@ class Table:
         """A column's values, with NaN where one is missing. A cell that is no number is refused only if `needed`."""
         if column.cells.dtype.kind == "f":
             return column.cells
+        if (column, signed) not in self._parsed:
+            self._parsed[column, signed] = self._parse(column, signed)
+        values, faults = self._parsed[column, signed]
+        faulty = faults != ""
+        if (rows := np.flatnonzero(faulty & needed)).size:
+            raise InputError(f"Line {self.lines[rows[0]]}: {faults[rows[0]]}")
+        return np.where(faulty, np.nan, values)
+
+    def _parse(self, column: Column, signed: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's value, and what is wrong with it, if anything is."""
         distinct, inverse = np.unique(column.cells, return_inverse=True)
         shown = {mark for cell in distinct if (mark := decimal_mark(cell))}
         decimal = shown.pop() if len(shown) == 1 else self.decimal
@@ -101,10 +114,7 @@ class Table:
                 )
             else:
                 faults.append("")
-        faulty = np.array([bool(fault) for fault in faults], dtype=bool)[inverse]
-        if (rows := np.flatnonzero(faulty & needed)).size:
-            raise InputError(f"Line {self.lines[rows[0]]}: {faults[inverse[rows[0]]]}")
-        return np.where(faulty, np.nan, np.array(values, dtype=float)[inverse])
+        return np.array(values, dtype=float)[inverse], np.array(faults, dtype=object)[inverse]
 
     def labels(self, column: Column) -> np.ndarray:
         """A column as names of groups. `2`, `02` and `2.0` are the same name."""
