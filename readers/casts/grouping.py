@@ -71,9 +71,9 @@ def by_time_and_place(
     """Split the groups further, wherever a time, a day, a place or a pause marks a pass through the same depths."""
     when = time_columns(table)
     days = _varied(table, [column for column in when if not is_time_of_day(table, column)])
-    for name, labels in days.items():
-        day_of = {label: found[0] if (found := DATE.match(label)) else label for label in set(labels)}
-        days[name] = np.array([day_of[label] for label in labels], dtype=object)
+    for name, dates in days.items():
+        day_of = {date: found[0] if (found := DATE.match(date)) else date for date in set(dates)}
+        days[name] = np.array([day_of[date] for date in dates], dtype=object)
     places, along = (
         _varied(table, [column for name in names if (column := table.named(NAMES[name]))])
         for names in (("latitude", "longitude"), ("x",))

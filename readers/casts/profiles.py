@@ -70,6 +70,11 @@ def _gridded(casts: Sequence[Cast], rows: tuple[int, int], request: Request) -> 
             f"A profile needs values at two or more depths down to {limit:g} m, and this has "
             f"{max(cast.depth.size for cast in tidy)}. {fix}"
         )
+    if lone := [cast.label for cast in tidy if cast.depth.size == 1]:
+        request.warn(
+            f"Casts left out for having a value at only one depth: {len(lone):,}, such as {lone[0]}. "
+            "If such a sample belongs to another cast, correct its name."
+        )
     top, bottom = min(cast.depth[0] for cast in usable), max(cast.depth[-1] for cast in usable)
     levels = max(cast.depth.size for cast in usable)
     axis = Axis("depth", int(np.clip(2 * levels, *rows)) if len(usable) == 1 else rows[1], bottom - top, start=top)

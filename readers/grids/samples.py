@@ -180,10 +180,12 @@ def as_table(
     if array.size > _MOST_SAMPLES:
         raise InputError(f"{array.name} has {array.size:,} samples, and the limit is {_MOST_SAMPLES:,}. Use --select.")
     wanted = {kind: own for kind in NAMES if (own := coordinate_of(file, array, kind)) is not None}
-    verticals = {kind: wanted[kind] for kind in ("depth", "pressure") if kind in wanted and wanted[kind].ndim}
+    verticals: dict[str, xr.DataArray] = {
+        kind: wanted[kind] for kind in ("depth", "pressure") if kind in wanted and wanted[kind].ndim
+    }
     vertical = max(verticals.values(), key=lambda own: own.ndim).dims[-1] if verticals else None
     values = netcdf.values_of(array)
-    for name, own in {channel.name: array, **verticals}.items():
+    for name, own in [(channel.name, array), *verticals.items()]:
         if _has_rules_of_its_own(file, str(own.name)):
             wanted |= {name + end: file[f"{own.name}{end}"] for end in _COMPANIONS if f"{own.name}{end}" in file}
         elif request is not None and own is array and own.name in file:

@@ -46,6 +46,9 @@ def is_comment(line: str) -> bool:
 
 def read_delimited(text: str) -> Table:
     """A table separated by commas, semicolons, tabs, bars or spaces."""
+    text = re.sub(
+        "[\uff08\uff09\uff0d-\uff19\uff3b\uff3d]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text
+    )  # full-width
     lines = _BLOCK_COMMENT.sub(lambda block: "\n" * block[0].count("\n"), text).split("\n")
     comments = [(number, line) for number, line in enumerate(lines, 1) if is_comment(line)]
     data = [(number, line) for number, line in enumerate(lines, 1) if line.strip() and not is_comment(line)]

@@ -93,6 +93,7 @@ ONE_CAST = {
     "an event for each bottle": f"event,{HEAD}\n" + rows("E{z},{z},{c}"),
     "across midnight": f"date,{HEAD}\n" + rows("2020-01-02,{z},{c}").replace("-02", "-01", 2),
     "a rule under the headings": " DEPTH  CHL_ug_L\n -----  --------\n" + rows(" {z}  {c}"),
+    "full-width brackets": "depth,chl\uff08ug/L\uff09\n" + rows("{z},{c}"),
     "Markdown": "| depth | chl (ug/L) |\n|---|:--:|\n" + rows("| {z} | {c} |"),
     "a stray cell too deep to use": f"{HEAD}\n" + rows("{z},{c}") + "900,lost\n",
     "a stray depth without a value": f"{HEAD}\nair,\n" + rows("{z},{c}"),
@@ -166,6 +167,10 @@ def test_a_dip_across_midnight_is_one_cast(save):
 
 def test_casts_one_under_another_without_names_are_a_warning(save):
     assert "more than once" in survey(save(f"{HEAD}\n" + rows("{z},{c}") + rows("{z},{c}", 3))).warnings[0]
+
+
+def test_a_mistyped_name_is_a_warning(save):
+    assert "station=Bya" in survey(save(f"station,{HEAD}\n" + rows("Bay,{z},{c}") + "Bya,60,1\n")).warnings[0]
 
 
 def test_a_lone_depth_may_be_the_sea_floor(save):
