@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from zoograze.abm.errors import InputError
@@ -30,6 +30,7 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
+@lru_cache(maxsize=1024)  # a model's output has hundreds of variables in a few units
 def split(units: str) -> tuple[str | None, Any]:
     """The substance that units name ("C", "N", "chl" or None), and the rest as a Pint unit or None."""
     words = unicodedata.normalize("NFKC", units).replace("μ", "u").replace("−", "-").strip()
@@ -58,6 +59,7 @@ def split(units: str) -> tuple[str | None, Any]:
     return substance, None
 
 
+@lru_cache(maxsize=1024)
 def factor(units: str, target: str) -> float | None:
     """What turns plain `units` into `target`, or None if they measure something else."""
     return _ratio(split(units)[1], target)
@@ -69,6 +71,7 @@ def _ratio(unit: Any, target: Any) -> float | None:
     return float((1 * unit).to(target).magnitude)
 
 
+@lru_cache(maxsize=1024)
 def is_concentration(units: str) -> bool:
     return _amount_per_m3(split(units)[1], "") is not None
 

@@ -23,10 +23,9 @@ def cell_sides(x: np.ndarray, y: np.ndarray, degrees: bool) -> tuple[np.ndarray,
     They are NaN where a centre is missing, or repeats its neighbour's, as where a model skips its land.
     """
     repeats = np.zeros(x.shape, bool)
-    for axis, (before, after) in enumerate([(np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])]):
+    for axis in (0, 1):
         same = (np.diff(x, axis=axis) == 0) & (np.diff(y, axis=axis) == 0)
-        repeats[before] |= same
-        repeats[after] |= same
+        repeats |= np.insert(same, 0, False, axis) | np.insert(same, same.shape[axis], False, axis)
     x, y = np.where(repeats, np.nan, x), np.where(repeats, np.nan, y)
     east, north = (DEGREE * np.cos(np.radians(y)), DEGREE) if degrees else (1.0, 1.0)
     x_down, x_across = (_steps(x, axis, wraps=degrees) * east for axis in (0, 1))

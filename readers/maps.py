@@ -42,7 +42,7 @@ def planes(
     round_the_globe = False
     if x.ndim == 1:
         order = np.ix_(np.argsort(y), np.argsort(x))
-        prey, x, y = prey[:, *order], np.sort(x), np.sort(y)
+        prey, x, y = prey[:, order[0], order[1]], np.sort(x), np.sort(y)
         area = None if area is None else area[order]
         round_the_globe = degrees and bool(np.gradient(x).sum() > 359.99)
         geography = {"longitude": ("x", x), "latitude": ("y", y)} if degrees else {}

@@ -90,8 +90,8 @@ def areas_of(companions: Companions, dims: list[str]) -> Areas:
             along = dict(zip("xy", sides, strict=True))
             areas.sides |= {dim: along[way] for dim in dims if (way := companions.directions[dim] or "") in along}
             break
-    names = [*companions.measure("area"), *companions.with_standard_name("cell_area"), *_AREAS]
-    for found in companions.named(names):
+    declared = [*companions.measure("area"), *companions.with_standard_name("cell_area"), *_AREAS]
+    for found in companions.named(declared):
         area = _at_the_start(companions, found.variable)
         if dims and set(dims) <= set(area.dims) and (not found.units or factor(found.units, "m^2")):
             areas.factors, areas.source, areas.unsized = [area], found.name, further
@@ -134,7 +134,8 @@ def _from_places(companions: Companions, dims: list[str]) -> Areas:
 def _along_each(companions: Companions, dims: list[str], coordinates: dict[str, Found]) -> Areas:
     """Where each axis has a coordinate of its own, or none."""
     areas, latitude = Areas(), position(companions, "latitude")
-    narrowing = xr.Variable((), 1.0) if latitude is None else abs(np.cos(np.radians(read(latitude.variable))))
+    degrees = xr.Variable((), 0.0) if latitude is None else read(latitude.variable)
+    narrowing = degrees.copy(data=np.abs(np.cos(np.radians(degrees.data))))
     for dim in dims:
         found = coordinates.get(dim)
         if found is None or found.variable.dtype.kind not in "fiu":

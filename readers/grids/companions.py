@@ -106,7 +106,7 @@ class Companions:
         for name in filter(None, [*declared, f"{dim}_bnds", f"{dim}_bounds"]):
             if name in self.file.variables:
                 variable = self.file.variables[name]
-                repeats = {own: 0 for own in variable.dims if axes.direction_of(self.file, own) == "time"}
+                repeats = {own: 0 for own in variable.dims if own != dim and own in self.directions}
                 ends = read(variable.isel(repeats))
                 if ends.shape == (size + 1,):
                     return np.column_stack([ends.data[:-1], ends.data[1:]])
@@ -125,8 +125,14 @@ class Companions:
             elif size == 1:
                 variable = variable.isel({dim: 0})
             else:
-                own = dim if dim in self.directions else self._running(axes.direction_of(source, dim))
-                if own is None or own in names or (index := self._matched(source, dim, own)) is None:
+                direction = axes.direction_of(source, dim)
+                own = dim if dim in self.directions else self._running(direction)
+                index = None if own is None or own in names else self._matched(source, dim, own)
+                if index is None and direction == "depth" and self.file.sizes.get(own, 1) == 1 and variable.ndim > 2:
+                    # A field of one level takes the surface's mask.
+                    variable = variable.isel({dim: int(np.abs(axes.places(source, dim).data).argmin())})
+                    continue
+                if index is None:
                     return None
                 variable = variable.isel({dim: Cut({"": index}).indexers[""]})
                 names.append(own)

@@ -180,7 +180,9 @@ def _in_units(clock: xr.DataArray, attrs: dict[str, Any], part: _Part) -> np.nda
         return values
     try:
         calendar = attrs.get("calendar", "standard")
-        return np.asarray(netCDF4.date2num(netCDF4.num2date(values, units, calendar), attrs["units"], calendar), float)
+        return np.asarray(
+            netCDF4.date2num(netCDF4.num2date(values, str(units), calendar), attrs["units"], calendar), float
+        )
     except (ValueError, KeyError, AttributeError, TypeError):
         raise InputError(f"The times in {part.path.name} cannot be compared with the others'. {_NARROW}") from None
 

@@ -100,10 +100,10 @@ class Grid:
                 f"The file given with --grid has no sizes, depths or mask that fit the axes of {self.name}: {own}. "
                 "Give the grid that the model ran on, cut in the same way, or leave --grid out."
             )
-        kept = [keeps(self.cut(0)) for keeps in self._region.keeps]
-        if not all(own.any() for own in kept):
+        if not any(self._cells(frame)[0].any() for frame in range(self.frames)):
             raise InputError("No level lies at the depth selected. Try --select depth=0, or a wider range.")
-        if any(own.all() and self._running("depth") in own.dims and own.size > 1 for own in kept):
+        by_depth = self._region.by_depth if self.vertical else None
+        if by_depth and all(by_depth(self.cut(frame)).all() for frame in range(self.frames)):
             raise InputError(
                 "The depths selected take in every level, so they change nothing. Leave that --select out."
             )

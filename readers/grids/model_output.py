@@ -50,7 +50,8 @@ def read_fields(path: Path, scenario: Settings, names: Mapping[str, str | None] 
         output = _Output(grid, channels, scenario, request, path)
         loaded = output.first_reading()
     shape = (grid.shape[0], grid.frames, *grid.shape[1:])
-    arrays = loaded or {name: indexing.LazilyIndexedArray(_OnDisk(output, name, shape)) for name in _FIELDS}
+    on_disk = {name: indexing.LazilyIndexedArray(_OnDisk(output, name, shape)) for name in _FIELDS}
+    arrays: Mapping[str, Any] = loaded or on_disk
     fields = xr.Dataset(
         {name: (("replicate", "time", *grid.space), array) for name, array in arrays.items()},
         {

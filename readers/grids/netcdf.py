@@ -44,7 +44,11 @@ def opened(path: Path) -> Iterator[xr.Dataset]:
         raise InputError("It is not a netCDF file. If it was downloaded, the download may have failed.")
     with reading(), xr.open_dataset(path.resolve(), **OPTIONS) as file, ExitStack() as stack:
         groups = () if file.data_vars else xr.open_groups(path.resolve(), **OPTIONS).values()
-        yield _joined([stack.enter_context(group) for group in groups]) if groups else file
+        whole = _joined([stack.enter_context(group) for group in groups]) if groups else file
+        for variable in whole.variables.values():
+            if misnamed := [name for name in ("Units", "unit", "Unit") if name in variable.attrs]:
+                variable.attrs.setdefault("units", variable.attrs[misnamed[0]])
+        yield whole
 
 
 @contextmanager

@@ -58,7 +58,7 @@ class PreyField:
         return known if step <= 1 else np.append(known[::step], known.max())
 
     def check(self) -> None:
-        """One group of several may be scarce, so only their sum has to look like a sea's."""
+        """One group of several may be scarce, so only the largest has to look like a sea's."""
         samples = [np.concatenate(own) for own in zip(*(self._samples or {}).values(), strict=True)]
         self._samples = None
         judged = list(zip(self._channels, self._converters, samples, strict=True))

@@ -26,6 +26,8 @@ class Region:
 
     picks: dict[str, np.ndarray] = field(default_factory=dict)
     keeps: list[Callable[[Cut], xr.Variable]] = field(default_factory=list)
+    #: The one of `keeps` that chooses by depth.
+    by_depth: Callable[[Cut], xr.Variable] | None = None
     #: Whether `keeps` leaves one level of each column, so that they make a map.
     one_level: bool = False
 
@@ -38,6 +40,8 @@ def region_of(companions: Companions, layers: Layers | None, request: Request) -
     for target, wanted in ((target, ",".join(values)) for target, values in choices.items()):
         if target == "metres" and layers is not None:
             _by_depth(region, companions, layers, wanted, request)
+        elif layers is not None and target == layers.dim and layers.follows_terrain:
+            _by_share(region, target, _axis(companions, target), wanted, request)
         elif target in companions.directions:
             _along(region, target, _axis(companions, target), wanted, request)
         else:
@@ -83,6 +87,19 @@ def _along(region: Region, dim: str, axis: xr.DataArray, wanted: str, request: R
     request.assume(f"Selected {axis.name} = {label}{units}.")
 
 
+def _by_share(region: Region, dim: str, axis: xr.DataArray, wanted: str, request: Request) -> None:
+    """Sigma and s run from -1 at the floor to 0 at the surface, which as indices would mean the reverse."""
+    if axis.ndim == 1 and axis.dtype.kind == "f" and np.abs(axis).max() <= 1:
+        if {"0", "-1"} & set(selecting.parts_of(wanted)):
+            top, bottom = axis.data[np.abs(axis.data).argmin()], axis.data[np.abs(axis.data).argmax()]
+            raise InputError(
+                f"{dim}={wanted} could be the surface or the floor. Give --select {dim}={top:.4g} for the top level, "
+                f"or {dim}={bottom:.4g} for the deepest."
+            )
+        axis = axis.assign_attrs(axis="Z")
+    _along(region, dim, axis, wanted, request)
+
+
 def _by_depth(region: Region, companions: Companions, layers: Layers, wanted: str, request: Request) -> None:
     if (centre := layers.centre) is None:
         example = axes.labels_along(companions.file, layers.dim)[-1 if layers.follows_terrain else 0]
@@ -113,6 +130,7 @@ def _by_depth(region: Region, companions: Companions, layers: Layers, wanted: st
         return kept
 
     region.keeps.append(keeps)
+    region.by_depth = keeps
     region.one_level = len(parts) == 1 and not isinstance(parts[0], tuple)
     how = "the nearest level, where the water is that deep" if region.one_level else "the levels centred there"
     request.assume(f"Selected depth = {wanted} m: in each column, {how}.")
@@ -148,7 +166,7 @@ def _by_place(region: Region, companions: Companions, choices: dict[str, str], r
         kept = _nearest_cell(skewed, choices)
     said = " and ".join(f"{kind} = {choices[kind]}" for kind in skewed)
     if not kept.any():
-        spans = "; ".join(f"{kind} from {own.min().item():g} to {own.max().item():g}" for kind, own in skewed.items())
+        spans = "; ".join(f"{kind} from {np.nanmin(own):g} to {np.nanmax(own):g}" for kind, own in skewed.items())
         raise InputError(f"No cell lies at {said}. The grid has {spans}. Give --select a place on it.")
     for dim in map(str, kept.dims):
         rows = np.flatnonzero(kept.any([other for other in kept.dims if other != dim]))

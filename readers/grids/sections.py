@@ -8,6 +8,7 @@ from zoograze.readers.casts import profiles
 from zoograze.readers.channels import Request
 from zoograze.readers.geography import along_track
 from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid
+from zoograze.readers.grids.layers import Measure
 from zoograze.readers.survey import Survey
 
 _ROWS = {"column": 400, "slice": 200}
@@ -19,10 +20,7 @@ def columns_or_slice(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
     assert layers is not None
     if layers.centre is None:
         raise InputError(f"{layers.doubt or 'The depths of the levels are not in the file'}. {GIVE_THE_GRID}")
-    depth, thickness = (
-        np.array([grid.arranged(measure(grid.cut(frame)), frame) for frame in range(grid.frames)]).reshape(prey.shape)
-        for measure in (layers.centre, layers.thickness)
-    )
+    depth, thickness = _at_every_time(grid, layers.centre), _at_every_time(grid, layers.thickness)
     in_a_row = across is not None and (grid.directions[across] is not None or np.isfinite(grid.spacing[across]))
     is_a_slice = across is not None and (request.layout == "slice" or (request.layout == "auto" and in_a_row))
     times = grid.labels(grid.time)
@@ -33,10 +31,18 @@ def columns_or_slice(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
     if are_points:
         return _through_points(grid, depth, prey, labels, is_a_slice, request)
     if not is_a_slice:
-        prey, depth, thickness = (
-            np.moveaxis(own, 2, 1).reshape(-1, own.shape[1], 1) for own in (prey, depth, thickness)
-        )
+        prey, depth, thickness = _one_by_one(prey), _one_by_one(depth), _one_by_one(thickness)
     return _as_layers(grid, prey, depth - thickness / 2, depth + thickness / 2, labels, is_a_slice, request)
+
+
+def _at_every_time(grid: Grid, measure: Measure) -> np.ndarray:
+    each = [grid.arranged(measure(grid.cut(frame)), frame) for frame in range(grid.frames)]
+    return np.reshape(each, (grid.frames, grid.shape[1], -1))
+
+
+def _one_by_one(values: np.ndarray) -> np.ndarray:
+    """Each column of each time as a field of its own."""
+    return np.moveaxis(values, 2, 1).reshape(-1, values.shape[1], 1)
 
 
 def _widths(grid: Grid) -> np.ndarray:

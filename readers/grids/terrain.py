@@ -1,4 +1,8 @@
-"""Levels that follow the sea floor: sigma levels, and the s-levels of ROMS and CROCO (CF conventions, appendix D)."""
+"""Levels that follow the sea floor: sigma levels, and the s-levels of ROMS and CROCO (CF conventions, appendix D).
+
+cf-xarray finds a formula's terms. The formulas are written out here because its own for ocean_s_coordinate_g1 has s
+where the conventions have S, which misplaces the layers wherever the surface is not level.
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,7 @@ from zoograze.readers.grids.companions import Companions, Cut, Found
 from zoograze.readers.grids.edges import around, between
 
 _SIGMA, _OLD, _NEW = "ocean_sigma_coordinate", "ocean_s_coordinate_g1", "ocean_s_coordinate_g2"
+_SONG = "ocean_s_coordinate"
 _USUAL_TERMS = {"C": "Cs_r", "eta": "zeta", "depth": "h", "depth_c": "hc", "a": "theta_s", "b": "theta_b"}
 
 
@@ -32,19 +37,22 @@ class Terrain:
     lower: dict[str, xr.Variable]
     floor: Found
     surface: Found | None
-    constants: dict[str, float]
+    critical_depth: float
 
     def depth(self, level: dict[str, xr.Variable], cut: Cut) -> xr.Variable:
         """Metres below the surface of the moment."""
-        from cf_xarray.parametric import TRANSFORM_FROM_STDNAME
-
         surface = xr.Variable((), 0.0) if self.surface is None else _metres(self.surface, cut).fillna(0.0)
-        terms = {name: xr.DataArray(cut(own)) for name, own in level.items()}
-        terms |= {name: xr.DataArray(value) for name, value in self.constants.items()}
-        terms["eta"] = xr.DataArray(surface, attrs={"standard_name": "sea_surface_height_above_geoid"})
-        terms["depth"] = xr.DataArray(_metres(self.floor, cut), attrs={"standard_name": "sea_floor_depth_below_geoid"})
+        floor, s, critical = _metres(self.floor, cut), cut(level["s"]), self.critical_depth
         with np.errstate(divide="ignore", invalid="ignore"):  # land may have a depth of zero
-            return surface - TRANSFORM_FROM_STDNAME[self.formula].from_terms(terms).decode().variable
+            if self.formula == _SIGMA:
+                share = s
+            elif self.formula == _NEW:
+                share = (critical * s + floor * cut(level["C"])) / (critical + floor)
+            else:
+                share = (critical * s + (floor - critical) * cut(level["C"])) / floor
+            if self.formula == _SONG:
+                return -(share * floor + s * surface)
+            return -share * (floor + surface)
 
 
 def _metres(found: Found, cut: Cut) -> xr.Variable:
@@ -82,27 +90,27 @@ def terrain_of(companions: Companions, dim: str, request: Request) -> Terrain:
     else:
         known = None if faces is None else between(-middle, np.abs(faces))
         upper, lower = known or (np.minimum(edge, 1) for edge in around(-middle))
-    levels = [{"sigma" if formula == _SIGMA else "s": own} for own in (middle, -upper, -lower)]
+    levels = [{"s": xr.Variable(dim, own)} for own in (middle, -upper, -lower)]
 
-    if formula in (_OLD, _NEW):
-        stretch = _stretching(companions, names["C"], middle, faces)
-        levels = [{"s": own["s"], "c": stretch(own["s"])} for own in levels]
-    constants = {}
-    for term in {_SIGMA: (), _OLD: ("depth_c",), _NEW: ("depth_c",)}.get(formula, ("depth_c", "a", "b")):
-        if (value := companions.numbers(names[term])) is None or not np.isfinite(value).all():
-            raise MissingTermError(names[term])
-        constants[term] = float(value.flat[0])
-    on_the_axis = [{term: xr.Variable(dim, values) for term, values in own.items()} for own in levels]
-    return Terrain(
-        formula, on_the_axis[0], on_the_axis[1], on_the_axis[2], floor, companions.first(names["eta"]), constants
-    )
+    critical = 0.0
+    if formula != _SIGMA:
+        stretch = _stretching(companions, names, formula, middle, faces)
+        levels = [own | {"C": xr.Variable(dim, stretch(own["s"].data))} for own in levels]
+        critical = _constant(companions, names["depth_c"])
+    return Terrain(formula, levels[0], levels[1], levels[2], floor, companions.first(names["eta"]), critical)
+
+
+def _constant(companions: Companions, name: str) -> float:
+    if (value := companions.numbers(name)) is None or not np.isfinite(value).all():
+        raise MissingTermError(name)
+    return float(value.flat[0])
 
 
 def _formula(companions: Companions, dim: str, declared: str, request: Request) -> str:
     transform = companions.numbers("Vtransform")
     if declared != _SIGMA and transform is not None and round(float(transform.flat[0])) in (1, 2):
         return _NEW if round(float(transform.flat[0])) == 2 else _OLD
-    if declared in (_SIGMA, _OLD, _NEW, "ocean_s_coordinate"):
+    if declared in (_SIGMA, _OLD, _NEW, _SONG):
         return declared
     if declared.startswith("ocean_"):
         raise MissingTermError(f"levels of a kind that is read (it has {declared})")
@@ -115,12 +123,15 @@ def _formula(companions: Companions, dim: str, declared: str, request: Request) 
 
 
 def _stretching(
-    companions: Companions, name: str, middle: np.ndarray, faces: np.ndarray | None
+    companions: Companions, names: dict[str, str], formula: str, middle: np.ndarray, faces: np.ndarray | None
 ) -> Callable[[np.ndarray], np.ndarray]:
     """C as a function of s: exact where the file gives it, and a smooth curve through those values elsewhere."""
     from scipy.interpolate import PchipInterpolator
 
-    known = {-1.0: -1.0, 0.0: 0.0}
+    if formula == _SONG:
+        a, b = (_constant(companions, names[term]) for term in "ab")
+        return lambda s: (1 - b) * np.sinh(a * s) / np.sinh(a) + b * (np.tanh(a * (s + 0.5)) / np.tanh(a / 2) - 1) / 2
+    name, known = names["C"], {-1.0: -1.0, 0.0: 0.0}
     for s, stretch in ((middle, companions.numbers(name, "Cs_r")), (faces, companions.numbers("Cs_w"))):
         if s is not None and stretch is not None and s.size == stretch.size:
             known |= dict(zip(np.round(s, 6).ravel().tolist(), stretch.ravel().tolist(), strict=True))

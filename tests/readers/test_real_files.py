@@ -2,7 +2,7 @@
 
 import pytest
 
-from zoograze import InputError, fit, read_prey, run
+from zoograze import InputError, apparent_response, fit, read_prey, run
 
 #: Mean prey, mean field, even grazers, ideal-free grazers.
 EXPECTED = [
@@ -23,6 +23,20 @@ def test_observed_water(real_data, name, select, expected):
     )
     measured = (settled["mean_prey"], settled["mean_field_grazing"], even["grazing"], settled["grazing"])
     assert measured == pytest.approx(expected, rel=0.02 if name.startswith("maps") else 0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "variable", "mean"),
+    [
+        ("marbl-columns.nc", "spC", 0.01395),
+        ("cesm-2012.nc", None, 0.2833),
+        ("cesm-2012.nc", "spC", 0.2475),
+        ("roms-fennel.nc", None, 0.2353),
+    ],
+)
+def test_ocean_models_are_weighted_by_volume(real_data, name, variable, mean):
+    summary = apparent_response(real_data / "models" / name, variable=variable, blocks=[]).summary
+    assert summary["final"]["mean_prey"] == pytest.approx(mean, rel=0.01)
 
 
 @pytest.mark.parametrize(
