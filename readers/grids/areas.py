@@ -54,10 +54,11 @@ class Areas:
 def position(companions: Companions, kind: str) -> Found | None:
     """The variable that gives the cells' "longitude", "latitude", "x" or "y": the one with most axes."""
     file, own_axes = companions.file, set(companions.directions)
+    attached = set(file[companions.name].coords)
     described = [
         str(name)
         for source in companions.files
-        for name in sorted(source.variables, key=lambda name: name not in file[companions.name].coords)
+        for name in sorted(source.variables, key=lambda name: name not in attached)
         if not _NOT_A_CENTRE.search(str(name))
         and (source is not file or set(source.variables[name].dims) <= own_axes)
         and netcdf.kind_of(xr.DataArray(0, name=name, attrs=source.variables[name].attrs)) == kind
