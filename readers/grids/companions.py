@@ -132,7 +132,7 @@ class Companions:
                     # A field of one level takes the surface's mask.
                     variable = variable.isel({dim: int(np.abs(axes.places(source, dim).data).argmin())})
                     continue
-                if index is None:
+                if own is None or index is None:
                     return None
                 variable = variable.isel({dim: Cut({"": index}).indexers[""]})
                 names.append(own)
