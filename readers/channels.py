@@ -49,7 +49,11 @@ class Channel(NamedTuple):
         labels = f"{self.name} {self.description}".lower()
         if named := split(self.units)[0]:
             return named
-        if _CHLOROPHYLL.search(self.name) or "chlorophyll" in labels:
+        if (
+            _CHLOROPHYLL.search(self.name)
+            or "chlorophyll" in labels
+            or re.search(r"\bfluorescence|\bfluorometer", labels)
+        ):
             return "chl"
         if "nitrogen" in labels:
             return "N"

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from zoograze.readers.grids import netcdf
+from zoograze.readers.grids.files import named_by
 from zoograze.readers.grids.labels import channel_of
 from zoograze.readers.tables.any_table import read_table
 
@@ -17,6 +18,8 @@ class Variable(NamedTuple):
 
 
 def contents(path: Path, sheet: str | None = None) -> list[Variable]:
+    """Of several files, those of the first."""
+    path = named_by(path)[0]
     if not netcdf.is_netcdf(path):
         table = read_table(path, {"sheet": sheet} if sheet else {}, [])
         return [Variable(own.name, own.units, f"{len(own.cells):,} rows", own.description) for own in table.columns]

@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -70,7 +71,8 @@ def read_prey(
 def require_one(survey: Survey) -> None:
     if len(survey.labels) > 1:
         choice = " ".join(
-            f"--select {part}" for part in re.findall(r"[^ =]+=[^=]*?(?= [^ =]+=| leg|$)", survey.labels[0])
+            f"--select {shlex.quote(part)}"
+            for part in re.findall(r"[^ =]+=[^=]*?(?= [^ =]+=| leg|$)", survey.labels[0])
         )
         how = f"Choose one, as in {choice}" if choice else "Save one of them alone"
         raise InputError(f"{survey.path.name} holds {len(survey.labels)} times or casts, and this needs one. {how}.")

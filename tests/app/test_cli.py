@@ -84,7 +84,7 @@ def test_a_printed_scenario_can_be_run(cli):
         (["run", "observed", "--prey", "missing.nc"], "does not exist"),
         (["response", "."], "no run.nc"),
         (["response", "broken.toml"], "not a netCDF file"),
-        (["response", ".", "--block", "big"], "--block"),
+        (["response", "."], "has no run.nc"),
         (["scenarios", "nothing"], "built-in scenarios are"),
     ],
 )
@@ -111,3 +111,8 @@ def test_messages_fit_what_the_folder_holds(cli):
     assert "here/report.html" in fresh.stdout and "report.html" not in swept.stdout
     Path("stopped/unfinished").mkdir(parents=True)
     assert "--resume" in cli("plot", "stopped").stderr
+
+
+def test_a_bad_block_is_explained(cli):
+    done = cli("response", Path(__file__).parents[1] / "released/format-1/run", "--block", "big")
+    assert done.returncode == 2 and "such as 8 or 16x4" in done.stderr and not Path("runs").exists()
