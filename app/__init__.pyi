@@ -17,6 +17,8 @@ from .exporting import export as export
 from .fitting import TrialFit as TrialFit
 from .fitting import fit as fit
 from .inspecting import inspect as inspect
+from .measuring_gathering import GatheringFit as GatheringFit
+from .measuring_gathering import gathering as gathering
 from .papers.reproducing import reproduce as reproduce
 from .readers.prey import read_prey as read_prey
 from .report.diagnosis import Diagnosis as Diagnosis

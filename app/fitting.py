@@ -6,27 +6,34 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.analysis.trials.analysis import analyse
+from zoograze.analysis.trials import frost
+from zoograze.analysis.trials.analysis import soundest, under_the_other_design
+from zoograze.analysis.trials.data import Trials
+from zoograze.analysis.trials.dilution import Series
+from zoograze.analysis.trials.experiment import analyse_experiment
 from zoograze.readers.prey import blaming
 from zoograze.readers.tables.any_table import read_table
-from zoograze.readers.trials import TrialFile, read_trials
-from zoograze.report.trials import described
+from zoograze.readers.trials import Design, TrialFile, read_trials
+from zoograze.report import trials as words
+from zoograze.report.tables import write_csv
 from zoograze.runner.folders import staged
 from zoograze.scenarios.fitted_animal import Scales, feeding_of, ranges_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario
 
 _SUMMARY, _FIGURE = "fit.json", "fit.png"
+_BOTTLES = "bottles.csv"
 _MOST_GROUPS = 100
 
 
 class TrialFit:
-    """Five responses fitted to feeding trials.
+    """Responses fitted to feeding trials, or the line fitted to a dilution series.
 
     `fit` makes one. Print it to compare the fits, and use `scenario` to put the fitted animal in patchy water.
 
@@ -57,15 +64,48 @@ class TrialFit:
             raise InputError(
                 f"--by makes {len(labels):,} groups, and the limit is {_MOST_GROUPS}. Is it the right column?"
             )
-        self._groups = {label: trials.rows(np.asarray(file.groups == label)) for label in labels}
+        self._groups = {label: np.asarray(file.groups == label) for label in labels}
+        self._data = cast(Trials | Series, trials or file.series)
+        found, other, warnings = analyse_experiment(self._data, self._groups, file.matches), None, list(file.warnings)
+        if trials and file.if_replaced and (other := under_the_other_design(trials, found, file.if_replaced)):
+            warnings.append(words.design_warning(other, found["type"]))
+        if trials and file.matches is not None and frost.controls_disagree(trials, file.matches):
+            warnings.append(
+                "The sets of controls grew at clearly different rates, but the fits give all one. Fit each set "
+                "with --by, or use the table of bottles."
+            )
+        if (
+            trials
+            and trials.has_controls
+            and (bare := [name for name, rows in self._groups.items() if trials.grazed[rows].all()])
+        ):
+            warnings.append(
+                f"{bare[0]} has no controls of its own, so its fits take the prey neither to grow nor to die."
+            )
         self.summary: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
-            **analyse(trials),
-            "likelihood": trials.likelihood,
-            "depleted": trials.depleted,
-            "groups": {label: analyse(own) for label, own in self._groups.items()},
+            **found,
+            "likelihood": trials.likelihood if trials else "gaussian",
+            "depleted": trials.depleted if trials else True,
+            "other_design": other,
             "assumptions": file.assumptions,
+            "warnings": warnings,
         }
+
+    @property
+    def bottles(self) -> pd.DataFrame | None:
+        """Each grazed bottle's clearance, mean prey and ingestion (Frost 1972), given its end or controls."""
+        file, trials = self._file, self._file.trials
+        if trials is None or not (trials.depleted and (trials.has_controls or trials.end_was_measured)):
+            return None
+        tables = []
+        for label, rows in (self._groups or {"": np.ones(trials.prey.size, bool)}).items():
+            if trials.grazed[rows].all():  # it shares the others' controls
+                rows = rows | ~trials.grazed
+            table = frost.bottle_rates(trials.rows(rows), None if file.matches is None else file.matches[rows])
+            table.insert(0, "line", file.lines[rows][table.index])
+            tables.append(table.assign(group=label) if self._groups else table)
+        return pd.concat(tables).sort_values("line").reset_index(drop=True)
 
     def scenario(
         self,
@@ -86,8 +126,7 @@ class TrialFit:
         base : str, path or Scenario
             The scenario that gives the water and everything else.
         model : str, optional
-            "linear", "disk", "ivlev", "sigmoid" or "free-exponent". The default is the best fit whose parameters are
-            all known.
+            The name of a fit, such as "disk". The default is the best one whose parameters are all known.
         prey_carbon : str, optional
             The carbon in one prey, such as "2 ng C".
         grazer_carbon : str, optional
@@ -101,23 +140,33 @@ class TrialFit:
         -------
         Scenario
         """
-        fits = {fit["model"]: fit for fit in self.summary["fits"]}
+        fits, best = {fit["model"]: fit for fit in self.summary["fits"]}, soundest(self.summary)
+        if best is None or self._file.rate_is == "coefficient":
+            raise InputError(
+                "These data do not give what one grazer eats at a range of prey, so there is no animal to write. Leave "
+                "out --write-scenario."
+            )
         if model is not None and model not in fits:
             raise InputError(f"There is no fit called {model}. {suggest(model, fits, 'fits')}")
-        sound = (name for name, fit in fits.items() if not fit["at_bound"] and not fit["not_identified"])
-        chosen, scenario = model or next(sound, "linear"), load_scenario(base)
+        chosen, scenario = model or best["model"], load_scenario(base)
         given = {"prey_carbon": prey_carbon, "grazer_carbon": grazer_carbon, "volume": volume, "time_unit": time_unit}
         scales = Scales(given, scenario.prey.carbon)
-        feeding = feeding_of(fits[chosen], self._file.columns, scales)
+        feeding = feeding_of(fits[chosen], self._file, scales)
         ranges = {key: ends for key, ends in scenario.curve.ranges.items() if not key.startswith("feeding.")}
         ranges |= ranges_of(fits[chosen], feeding)
-        about = " ".join([f"The animal is the {chosen} fit to {self._name}.", *dict.fromkeys(scales.notes)])
+        about = " ".join(
+            [
+                f"The animal is the {chosen} fit to {self._name}.",
+                *dict.fromkeys(scales.notes),
+                *self.summary["warnings"],
+            ]
+        )
         return scenario.changed(
             {"feeding": feeding, "curve.ranges": ranges, "name": Path(self._name).stem, "description": about}
         )
 
     def save(self, out: str | os.PathLike[str], *, figures: bool = True, overwrite: bool = False) -> None:
-        """Write fit.json, and the fits over the data as fit.png.
+        """Write fit.json, any table of bottles as bottles.csv, and the fits over the data as fit.png.
 
         Parameters
         ----------
@@ -128,24 +177,34 @@ class TrialFit:
         overwrite : bool
             Replace files that are already there.
         """
-        with staged(Path(out), overwrite, (_SUMMARY, _FIGURE)) as folder:
+        with staged(Path(out), overwrite, (_SUMMARY, _FIGURE, _BOTTLES)) as folder:
             (folder / _SUMMARY).write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+            if (bottles := self.bottles) is not None:
+                write_csv(bottles, folder / _BOTTLES)
             if figures:
                 from zoograze.report.figures.trials import trial_sheet
 
-                panels = {label: (own, self.summary["groups"][label]) for label, own in self._groups.items()}
-                panels = {"All trials": (self._file.trials, self.summary)} | panels
-                (folder / _FIGURE).write_bytes(trial_sheet(panels, self._file.columns))
+                panels = {"All trials": (self._data, self.summary)}
+                panels |= {
+                    name: (self._data.rows(rows), self.summary["groups"][name]) for name, rows in self._groups.items()
+                }
+                (folder / _FIGURE).write_bytes(trial_sheet(panels, self._file))
 
     def __repr__(self) -> str:
-        lines = list(described("All trials", self.summary))
+        lines, columns = list(words.described("All trials", self.summary)), self._file.columns
         for label, found in self.summary["groups"].items():
-            lines += ["", *described(label, found)]
-        per = (
-            "unit of time in the file" if "duration" in self._file.columns or "rate" in self._file.columns else "trial"
-        )
-        lines += ["", f"Rates are per grazer and per {per}, with 95% intervals."]
-        return "\n".join([*lines, *(f"Assumed: {line}" for line in self.summary["assumptions"])])
+            lines += ["", *words.described(label, found)]
+        if test := self.summary["group_test"]:
+            lines += ["", words.group_test(test)]
+        per = "unit of time in the file" if "duration" in columns or "rate" in columns else "trial"
+        if self._file.trials and self._file.rate_is != "coefficient":
+            per = f"grazer and per {per}"
+        lines += [
+            "",
+            f"Rates are per {per}. Intervals are 95%; they take rows as independent, and each curve's form as right.",
+        ]
+        lines += [f"Assumed: {line}" for line in self.summary["assumptions"]]
+        return "\n".join([*lines, *(f"Warning: {line}" for line in self.summary["warnings"])])
 
 
 def fit(
@@ -157,12 +216,17 @@ def fit(
     duration: str | None = None,
     grazers: str | None = None,
     se: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    controls: str | None = None,
+    dilution: str | None = None,
+    rate_is: str | None = None,
     by: str | None = None,
     select: Mapping[str, Any] | None = None,
     depleted: bool | None = None,
     likelihood: str | None = None,
 ) -> TrialFit:
-    """Fit functional responses to your feeding trials or field rates, and test their type.
+    """Fit functional responses to your feeding trials, bottles or field rates, and test their type; or fit a dilution.
 
     Columns with usual names are found without being named. Values stay in the file's own units.
 
@@ -182,8 +246,16 @@ def fit(
         The column of the number of grazers, or "none" to ignore one.
     se : str, optional
         The column of standard errors, where rows are means.
+    start, end : str, optional
+        The columns of prey at the start and at the end, or of survivors. Rows without grazers are controls.
+    controls : str, optional
+        A column that matches bottles to their controls. The default is a usual name, or else the prey level.
+    dilution : str, optional
+        The column of the share of whole water in a dilution series, or of the grazers added in a gradient.
+    rate_is : str, optional
+        "intake", "clearance" or "coefficient", where the name and units of `rate` would be misread.
     by : str, optional
-        A column, such as species, for each of whose values a fit is also made.
+        A column, such as species, for each of whose values a fit is also made. The groups are then compared.
     select : mapping, optional
         The rows to use, such as ``{"species": "Acartia"}``.
     depleted : bool, optional
@@ -205,9 +277,10 @@ def fit(
     'II'
     """
     names = {"prey": prey, "eaten": eaten, "rate": rate, "duration": duration, "grazers": grazers, "se": se}
+    names |= {"start": start, "end": end, "dilution": dilution}
     path, selected = Path(path), list[str]()
     with blaming(path):
         table = read_table(path, Scenario().changed({"prey.select": select or {}}).prey.select, selected)
-        file = read_trials(table, names, by, depleted, likelihood)
+        file = read_trials(table, names, Design(by, controls, depleted, likelihood, rate_is))
     file.assumptions[:0] = selected
     return TrialFit(file, path.name)

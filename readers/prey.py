@@ -9,11 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from zoograze.abm.errors import InputError, suggest
+from zoograze.abm.errors import InputError
 from zoograze.abm.settings import Settings
-from zoograze.readers.casts.profiles import Cast
+from zoograze.abm.settings.water import PreySettings
+from zoograze.readers.casts.grazers import with_grazers
 from zoograze.readers.casts.tabular import survey_of
 from zoograze.readers.channels import Request
 from zoograze.readers.grids.files import named_by
@@ -21,9 +20,6 @@ from zoograze.readers.grids.gridded import read_gridded
 from zoograze.readers.grids.netcdf import is_netcdf
 from zoograze.readers.survey import MeasuredWater, Survey
 from zoograze.readers.tables.any_table import read_table
-from zoograze.readers.tables.vertical import depths
-
-_GRAZERS = re.compile(r"zoo|graz|copepod|abundance|biomass", re.IGNORECASE)
 
 
 def read_prey(
@@ -90,8 +86,7 @@ def blaming(path: Path) -> Iterator[None]:
 def read_survey(settings: Settings) -> Survey:
     """Read the files that the settings name."""
     prey, path = settings.prey, Path(str(settings.prey.file)).expanduser()
-    request = Request(prey.variable, prey.select, prey.units, prey.carbon, prey.max_depth, prey.layout, prey.dark)
-    request.grid = None if prey.grid is None else Path(prey.grid).expanduser()
+    request = request_of(prey)
     request.assumptions.append(f"The prey is read from {path.name}.")
     with blaming(path):
         first, *others = named_by(path)
@@ -108,25 +103,26 @@ def read_survey(settings: Settings) -> Survey:
     )
     if settings.grazers.file is not None:
         with blaming(grazers := Path(settings.grazers.file).expanduser()):
-            survey = replace(survey, grazers=_grazers(grazers, settings.grazers.variable, survey, request))
+            survey = _with_grazers(grazers, settings.grazers.variable, survey, request)
     return survey
 
 
-def _grazers(path: Path, variable: str | None, survey: Survey, request: Request) -> np.ndarray:
-    """Only the shape of the profile is used, so its units do not matter."""
+def _with_grazers(path: Path, variable: str | None, survey: Survey, request: Request) -> Survey:
+    """What was selected of the prey is selected of the grazers too, where their table has that column."""
     if not survey.domain.has_depth:
         raise InputError("A profile of grazers needs prey with a depth axis, and this prey is a map.")
-    table = read_table(path, request.select if path.resolve() == survey.path else {}, [])
-    found = [table.column(variable)] if variable else [c for c in table.columns if _GRAZERS.search(c.name)]
-    if len(found) != 1:
-        listed = suggest("zooplankton", (column.name for column in found or table.columns), "columns")
-        raise InputError(f"Name the grazers' column with --set grazers.variable=NAME. {listed}")
-    cast = Cast("", depths(table, request), np.maximum(table.numbers(found[0]), 0)).tidied(np.inf)
-    profile = np.interp(survey.domain.down.centres, cast.depth, cast.values) if cast.depth.size > 1 else np.zeros(1)
-    if not profile.any():
-        raise InputError(f"{found[0].name} needs values at two or more depths, and some grazers where the prey is.")
-    request.assumptions.append(
-        f"The grazers start in proportion to {found[0].name} in {path.name}, measured from {cast.depth[0]:g} to "
-        f"{cast.depth[-1]:g} m and held level beyond."
-    )
-    return profile
+    select = request.select
+    if path.resolve() != survey.path:
+        whole = read_table(path, {}, [])
+        select = {
+            name: value
+            for name, value in select.items()
+            if (own := whole.find(name)) and len(set(whole.labels(own))) > 1
+        }
+    return with_grazers(survey, read_table(path, select, []), variable, path.name, request)
+
+
+def request_of(prey: PreySettings) -> Request:
+    request = Request(prey.variable, prey.select, prey.units, prey.carbon, prey.max_depth, prey.layout, prey.dark)
+    request.grid = None if prey.grid is None else Path(prey.grid).expanduser()
+    return request

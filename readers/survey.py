@@ -29,7 +29,7 @@ class Survey:
     labels: list[str]
     #: Longitude and latitude where the file has them, each with the axis it runs along.
     geography: dict[str, tuple[str, np.ndarray]] = field(default_factory=dict)
-    #: Measured grazers by row, in any unit.
+    #: Measured grazers by field and row, in any unit.
     grazers: np.ndarray | None = None
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -40,5 +40,5 @@ class Survey:
         prey, domain = self.prey[index], self.domain
         if not (known := np.isfinite(prey)).all():
             domain = replace(domain, weights=np.where(known, domain.volume, 0.0))
-        grazers = None if self.grazers is None else np.broadcast_to(self.grazers[:, None], domain.grid)
+        grazers = None if self.grazers is None else np.broadcast_to(self.grazers[index, :, None], domain.grid)
         return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions, self.warnings)

@@ -80,7 +80,8 @@ def _with_one_field(plan: Plan) -> Plan:
         changes |= {"curve.source": "bloom", "curve.window": None}
     if survey and plan.labels:
         middle = np.argsort(np.nanmean(survey.prey, axis=(1, 2)))[len(plan.labels) // 2]
-        survey = replace(survey, prey=survey.prey[[middle]], labels=[survey.labels[middle]])
+        grazers = None if survey.grazers is None else survey.grazers[[middle]]
+        survey = replace(survey, prey=survey.prey[[middle]], labels=[survey.labels[middle]], grazers=grazers)
     return replace(plan, scenario=scenario.changed(changes), survey=survey)
 
 

@@ -14,6 +14,7 @@ from zoograze.abm.settings import Settings
 from zoograze.abm.units import Carbon, factor, is_concentration, split
 from zoograze.analysis.trials.models import MODELS
 from zoograze.readers.tables.table import Column
+from zoograze.readers.trials import TrialFile
 
 _NEEDS = {
     "prey_carbon": ("the carbon in one prey", '"2 ng C"', "mmol C"),
@@ -27,6 +28,11 @@ _INDIVIDUALS = re.compile(
 _PER_GRAZER = re.compile(
     r"(/|per\s+)\s*(ind|individual|grazer|copepod|animal)\b\.?|\b(ind|individual|grazer|copepod)\.?\^?(-1|⁻¹)"
 )
+
+
+def _per_volume(column: Column) -> float | None:
+    """The number in a cubic metre that one unit of such as "cells/mL" is."""
+    return factor(_INDIVIDUALS.sub("", column.units), "1/m^3")
 
 
 @dataclass
@@ -55,15 +61,24 @@ class Scales:
             ratio, how = self.carbon.convert(column.units, column.channel.substance or "C")
             self.notes.append(how)
             return ratio
-        per_volume = factor(_INDIVIDUALS.sub("", column.units), "1/m^3")
-        return self.need("prey_carbon") * (per_volume or 1 / self.need("volume"))
+        return self.need("prey_carbon") * (_per_volume(column) or 1 / self.need("volume"))
 
-    def intake(self, columns: Mapping[str, Column], prey: float) -> float:
+    def intake(self, file: TrialFile, prey: float) -> float:
         """A rate in the file's units, as prey carbon over grazer carbon a day."""
-        if "eaten" in columns:
+        columns = file.columns
+        if file.rate_is == "clearance":
+            per_day = factor(_PER_GRAZER.sub("", columns["rate"].units), "m^3/d")
+            if per_day is None:
+                raise InputError("The clearance needs units such as mL/ind/h in its heading, to be written in carbon.")
+            return per_day * prey / self.need("grazer_carbon")
+        if "rate" not in columns:
             days = factor(columns["duration"].units or columns["duration"].name, "d") if "duration" in columns else None
-            counted = not is_concentration(columns["prey"].units)
-            amount = self.need("prey_carbon") if counted else prey * self.need("volume")
+            counted = not is_concentration(columns["prey"].units) and "end" not in columns
+            per_volume = _per_volume(columns["grazers"]) if "grazers" in columns else None
+            if per_volume:
+                amount = prey / per_volume
+            else:
+                amount = self.need("prey_carbon") if counted else prey * self.need("volume")
             return amount / self.need("grazer_carbon") / (days or self.need("time_unit"))
         units = columns["rate"].units
         each = _PER_GRAZER.sub("", units)
@@ -79,10 +94,10 @@ class Scales:
         return rate
 
 
-def feeding_of(fit: Mapping[str, Any], columns: Mapping[str, Column], scales: Scales) -> dict[str, Any]:
+def feeding_of(fit: Mapping[str, Any], file: TrialFile, scales: Scales) -> dict[str, Any]:
     """The [feeding] settings for a fit."""
-    prey = scales.prey(columns["prey"])
-    intake = scales.intake(columns, prey)
+    prey = scales.prey(file.columns["prey"])
+    intake = scales.intake(file, prey)
     if scales.missing:
         raise InputError(f"To write the animal in carbon, give {', and '.join(dict.fromkeys(scales.missing))}.")
     model, values = MODELS[fit["model"]], fit["parameters"]
@@ -95,14 +110,23 @@ def feeding_of(fit: Mapping[str, Any], columns: Mapping[str, Column], scales: Sc
     feeding = {"response": model.response, "max_rate": intake / values["handling_time"]}
     if "exponent" in values:
         return feeding | {"exponent": power, "half_saturation": (feeding["max_rate"] / efficiency) ** (1 / power)}
+    if "threshold" in values:
+        feeding["threshold"] = values["threshold"] * prey
+    if "interference" in values:
+        scales.notes.append("It is the animal alone: a scenario has no interference.")
+    # A scenario's efficiency is m over the half-saturation, which only for the disk and the sigmoid is the attack rate.
+    efficiency /= model.at_half
     return feeding | {"capture_efficiency": efficiency}
 
 
 def ranges_of(fit: Mapping[str, Any], feeding: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
     """The fit's 95% intervals, as ends of the settings in `feeding`. An interval without two ends is left out."""
     values, ranges = fit["parameters"], {}
-    for name, (low, high) in fit["intervals"].items():
-        if not (low and high):
+    intervals, values = dict(fit["intervals"]), dict(values)
+    intervals["half_saturation"] = fit["half_saturation_low"], fit["half_saturation_high"]
+    values["half_saturation"] = fit["half_saturation"]
+    for name, (low, high) in intervals.items():
+        if not (low and high and values[name]):
             continue
         if name == "handling_time":
             key, ends = "max_rate", (values[name] / high, values[name] / low)

@@ -1,56 +1,86 @@
-"""Maximum-likelihood fits that need no starting values, with profile-likelihood intervals."""
+"""Maximum-likelihood fits that need no starting values."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 from scipy import optimize, stats
 
 from zoograze.analysis.trials import likelihoods
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.models import MODELS
+from zoograze.analysis.trials.models import MODELS, Parameters, lost
 
-PARAMETERS = ("attack_rate", "handling_time", "exponent")
-#: Where each stands in an array of parameters.
-ATTACK, HANDLING, EXPONENT = range(3)
-#: Bounds on the scaled parameters: log attack, handling and exponent.
-_BOUNDS = np.array([(-25.0, 25.0), (0.0, 1e6), (0.2, 6.0)])
-_STARTS = (tuple(np.linspace(-3, 6, 7)), (0.0, 0.2, 0.6, 1.0, 2.0), (0.7, 1.0, 1.5, 2.0, 3.0))
+#: Where each parameter stands in an array of scaled ones. The attack rate is there as its logarithm.
+ATTACK, HANDLING, EXPONENT, THRESHOLD, INTERFERENCE, GROWTH, CROWDING = range(len(Parameters._fields))
+_BOUNDS = np.array([(-25.0, 25.0), (0.0, 1e6), (0.2, 6.0), (0.0, 1e3), (0.0, 1e4), (-25.0, 25.0), (0.0, 1e3)])
+_STARTS = {
+    ATTACK: tuple(np.linspace(-3, 6, 7)),
+    HANDLING: (0.0, 0.2, 0.6, 1.0, 2.0),
+    EXPONENT: (0.7, 1.0, 1.5, 2.0, 3.0),
+    THRESHOLD: (0.0, 0.1, 0.3, 0.6),
+    INTERFERENCE: (0.0, 0.3, 3.0),
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One model on one set of trials. Parameters are scaled by the data, so that all are near one."""
+    """One model on one set of trials. Parameters are scaled by the data, so that all are near one.
+
+    Controls add the prey's own growth to the model's parameters. `also` names any others to be fitted.
+    """
 
     trials: Trials
     model: str
+    also: tuple[str, ...] = ()
 
     @cached_property
     def free(self) -> list[int]:
-        model = MODELS[self.model]
-        fixed = {ATTACK: None, HANDLING: model.handling_time, EXPONENT: model.exponent}
-        return [index for index, value in fixed.items() if value is None]
+        names = {*MODELS[self.model].free, *self.also}
+        if self.trials.has_controls:
+            names.add("growth")
+        return sorted(map(Parameters._fields.index, names))
 
     @cached_property
-    def _scales(self) -> tuple[float, float]:
-        """A typical prey, and a typical rate."""
-        trials = self.trials
-        rates = trials.eaten / trials.effort
-        return float(np.exp(np.log(trials.prey).mean())), float(rates[rates > 0].mean())
+    def bounds(self) -> np.ndarray:
+        bounds = _BOUNDS.copy()
+        bounds[THRESHOLD, 1] = self.trials.prey.max() / self.scales[0]
+        if (
+            EXPONENT in self.free
+        ):  # a steep curve that rises at the lowest prey needs a vast attack rate at the typical one
+            bounds[ATTACK] += 6 * np.log(self.trials.prey.max() / self.trials.prey.min()) * np.array([-1, 1])
+        if self.trials.are_counts:  # prey that is counted as eaten can die by itself, but cannot be born
+            bounds[GROWTH, 1] = 0.0
+        return bounds
 
-    def unscaled(self, scaled: np.ndarray) -> np.ndarray:
-        prey, rate = self._scales
-        log_attack, handling, exponent = scaled
-        return np.array([np.exp(log_attack) * rate / prey**exponent, handling / rate, exponent])
+    @cached_property
+    def _growth_in_controls(self) -> float:
+        controls = self.trials.rows(~self.trials.grazed)
+        known = controls.net_growth[np.isfinite(controls.net_growth)]
+        return float(known.mean()) if known.size else 0.0
+
+    @cached_property
+    def scales(self) -> tuple[float, float, float]:
+        """A typical prey, rate and duration."""
+        trials = self.trials.rows(self.trials.grazed)
+        rates = np.abs(trials.eaten + trials.prey * np.expm1(self._growth_in_controls * trials.time)) / trials.effort
+        rate = rates[rates > 0].mean() if rates.any() else 1.0
+        return float(np.exp(np.log(trials.prey).mean())), float(rate), float(np.median(trials.time))
+
+    def unscaled(self, scaled: np.ndarray) -> Parameters:
+        prey, rate, time = self.scales
+        log_attack, handling, exponent, threshold, interference, growth, crowding = scaled.tolist()
+        attack = float(np.exp(log_attack - exponent * np.log(prey))) * rate
+        return Parameters(
+            attack, handling / rate, exponent, threshold * prey, interference, growth / time, crowding / prey
+        )
 
     def expected(self, scaled: np.ndarray) -> np.ndarray:
-        trials = self.trials
         with np.errstate(all="ignore"):
-            return MODELS[self.model].expected(trials.prey, trials.effort, trials.depleted, *self.unscaled(scaled))
+            return np.nan_to_num(lost(MODELS[self.model], self.trials, self.unscaled(scaled)), posinf=1e100)
 
     def residuals(self, scaled: np.ndarray) -> np.ndarray:
         return likelihoods.residuals(self.trials, self.expected(scaled))
@@ -58,44 +88,60 @@ class Problem:
     def deviance(self, scaled: np.ndarray) -> float:
         return float(np.sum(self.residuals(scaled) ** 2))
 
-    def improved(self, start: np.ndarray, hold: int | None = None) -> np.ndarray:
-        """The best parameters near `start`. Holding the attack rate holds its unscaled value."""
+    def improved(
+        self, start: np.ndarray, hold: int | None = None, tie: Callable[[np.ndarray], None] | None = None
+    ) -> np.ndarray:
+        """The best parameters near `start`. One may be held where it is, or set from the others by `tie`."""
         free = [i for i in self.free if i != hold]
 
         def whole(values: np.ndarray) -> np.ndarray:
             scaled = start.copy()
             scaled[free] = values
-            if hold == ATTACK:
-                typical_prey, _ = self._scales
-                scaled[ATTACK] += (scaled[EXPONENT] - start[EXPONENT]) * np.log(typical_prey)
+            if tie:
+                tie(scaled)
             return scaled
 
+        first = np.clip(start[free], self.bounds[free, 0] + 1e-7, self.bounds[free, 1] - 1e-7)
         if not free:
-            return start
-        unit = max(self.deviance(start), 1e-30) ** -0.5
+            return whole(first)
+        unit = max(self.deviance(whole(first)), 1e-30) ** -0.5
         found = optimize.least_squares(
             lambda values: unit * self.residuals(whole(values)),
-            np.clip(start[free], _BOUNDS[free, 0] + 1e-4, _BOUNDS[free, 1] - 1e-4),
-            bounds=_BOUNDS[free].T,
-            ftol=1e-13 if hold is None else 1e-8,
+            first,
+            bounds=self.bounds[free].T,
+            ftol=1e-13 if hold is None else 1e-7,
             xtol=1e-12,
             gtol=1e-13,
-            max_nfev=200,
+            max_nfev=200 if hold is None else 60,
         )
         return whole(found.x)
 
     @cached_property
+    def grid(self) -> list[np.ndarray]:
+        """Coarse starting places."""
+        places: list[Sequence[float]] = [[value] for value in Parameters(0.0, exponent=MODELS[self.model].exponent)]
+        for index in self.free:
+            places[index] = _STARTS.get(index, places[index])
+        places[GROWTH] = [float(np.clip(self._growth_in_controls * self.scales[2], *self.bounds[GROWTH]))]
+        if CROWDING in self.free:
+            places[CROWDING] = [0.5 * self.scales[0] / self.trials.prey.max()]
+        return [np.array(place) for place in product(*places)]
+
+    @cached_property
     def best(self) -> np.ndarray:
-        """Refined from the three best places on a coarse grid, and from the edge at which handling is zero."""
-        model = MODELS[self.model]
-        fixed = (None, model.handling_time, model.exponent)
-        grid = product(*(starts if value is None else [value] for starts, value in zip(_STARTS, fixed, strict=True)))
-        starts = sorted(map(np.array, grid), key=self.deviance)[:3]
+        """Refined from the best places on the grid, and from each edge at which a parameter is zero."""
+        has_corners = self.model in ("rectilinear", "threshold")  # and so a minimum between each two levels of prey
+        starts = sorted(self.grid, key=self.deviance)[: 8 if has_corners else 3]
         best = min(map(self.improved, starts), key=self.deviance)
-        no_handling = best.copy()
-        no_handling[HANDLING] = 0
-        edge = self.improved(no_handling, hold=HANDLING)
-        return edge if best[HANDLING] < 1e-6 or self.deviance(edge) <= self.deviance(best) * (1 + 1e-9) else best
+        for index in (index for index in self.free if 0 in self.bounds[index]):
+            edge = self.improved(np.where(np.arange(best.size) == index, 0.0, best), hold=index)
+            if abs(best[index]) < 1e-6 or self.deviance(edge) <= self.deviance(best) * (1 + 1e-9):
+                best = np.where(np.abs(edge) < 1e-6, 0.0, edge)
+        return best
+
+    @cached_property
+    def least_deviance(self) -> float:
+        return self.deviance(self.best)
 
     @property
     def freedom(self) -> int:
@@ -111,51 +157,29 @@ class Problem:
             return float(stats.chi2.ppf(confidence, 1))
         return self.dispersion * float(stats.f.ppf(confidence, 1, self.freedom))
 
-    def interval(self, index: int) -> tuple[float, float]:
-        """The 95% profile interval of a parameter. An end that the data do not set is NaN."""
-        target, ends = self.deviance(self.best) + self.critical(0.95), []
+    def beats(self, other: Problem) -> bool:
+        return other.least_deviance - self.least_deviance > self.critical(0.95)
 
-        def held_at(value: float) -> np.ndarray:
-            return np.where(np.arange(3) == index, value, self.best)
+    @property
+    def can_be_fitted(self) -> bool:
+        """Whether there are enough rows, and levels of prey for the curve's shape."""
+        shape = [index for index in self.free if index <= THRESHOLD]
+        return self.freedom > 0 and len(shape) <= np.unique(self.trials.prey[self.trials.grazed]).size
 
-        def excess(value: float) -> float:
-            return self.deviance(self.improved(held_at(value), hold=index)) - target
 
-        for bound in _BOUNDS[index]:
-            inside, step = self.best[index], np.copysign(0.1, bound - self.best[index])
-            while inside != bound and excess(outside := np.clip(inside + step, *_BOUNDS[index])) < 0:
-                inside, step = outside, 3 * step
-            if inside == bound:
-                ends.append(0.0 if bound == 0 else np.nan)
-            else:
-                ends.append(
-                    self.unscaled(held_at(optimize.brentq(excess, inside, outside, rtol=1e-5, xtol=1e-9)))[index]
-                )
-        return float(ends[0]), float(ends[1])
-
-    def summary(self) -> dict[str, Any]:
-        """The fit as `fit --json` gives it."""
-        values, nll = (
-            self.unscaled(self.best),
-            likelihoods.negative_log_likelihood(self.trials, self.expected(self.best)),
-        )
-        intervals = {PARAMETERS[i]: self.interval(i) for i in self.free}
-        estimated = len(self.free)
-        if not self.trials.are_counts:
-            estimated += 1  # the variance
-        return {
-            "model": self.model,
-            "parameters": {PARAMETERS[i]: float(values[i]) for i in self.free},
-            "intervals": {name: [None if np.isnan(end) else end for end in ends] for name, ends in intervals.items()},
-            "nll": nll,
-            "aic": 2 * nll + 2 * estimated,
-            "at_bound": [PARAMETERS[i] for i in self.free if np.abs(self.best[i] - _BOUNDS[i]).min() < 1e-3],
-            "not_identified": [name for name, ends in intervals.items() if np.isnan(ends).any()],
-            "dispersion": self.dispersion if self.trials.are_counts else None,
-        }
+def _is_crowded(trials: Trials) -> bool:
+    """Whether the controls grow clearly more slowly where there is more prey."""
+    controls = trials.rows(~trials.grazed & np.isfinite(trials.net_growth))
+    if trials.are_counts or not trials.depleted or controls.prey.size < 4 or not np.ptp(controls.prey):
+        return False
+    line = stats.linregress(controls.prey, controls.net_growth, alternative="less")
+    return bool(
+        line.intercept > 0 and line.pvalue < 0.025 and -line.slope * np.ptp(controls.prey) > 0.01 * line.intercept
+    )
 
 
 def problems(trials: Trials) -> dict[str, Problem]:
-    """The models that these trials have enough rows and prey levels for."""
-    candidates = (Problem(trials, model) for model in MODELS)
-    return {p.model: p for p in candidates if p.freedom > 0 and len(p.free) <= np.unique(trials.prey).size}
+    """The models that these trials can be fitted with."""
+    also = ("crowding",) if _is_crowded(trials) else ()
+    candidates = (Problem(trials, model, also) for model in MODELS if model != "interference" or trials.grazers_vary)
+    return {problem.model: problem for problem in candidates if problem.can_be_fitted}

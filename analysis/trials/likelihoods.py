@@ -13,19 +13,31 @@ def _share(trials: Trials, expected: np.ndarray) -> np.ndarray:
     return np.clip(expected / trials.prey, _TINY, 1 - 1e-15)
 
 
+def _logged(trials: Trials, lost: np.ndarray) -> np.ndarray:
+    """What lognormal errors are in. An end of zero has no logarithm, so half of the least end is then added to all."""
+    if not trials.end_was_measured:
+        return np.maximum(lost, _TINY)
+    ends = trials.end
+    floor = 0.0 if ends.min() > 0 else np.min(ends, where=ends > 0, initial=trials.prey.min()) / 2
+    return np.maximum(trials.prey - lost, 1e-14 * trials.prey) + floor
+
+
 def _weights(trials: Trials) -> np.ndarray:
     """The standard error of each residual, up to a common factor."""
-    if trials.standard_error is None:
-        return np.ones(trials.prey.size)
-    return trials.standard_error / (trials.eaten if trials.likelihood == "lognormal" else 1)
+    if trials.standard_error is not None:
+        return trials.standard_error / (_logged(trials, trials.eaten) if trials.likelihood == "lognormal" else 1)
+    if trials.clearance_was_measured and trials.likelihood == "gaussian":
+        return trials.prey
+    return np.ones(trials.prey.size)
 
 
 def residuals(trials: Trials, expected: np.ndarray) -> np.ndarray:
-    eaten, expected = trials.eaten, np.maximum(expected, _TINY)
+    eaten = trials.eaten
     if trials.likelihood == "gaussian":
         return (eaten - expected) / _weights(trials)
     if trials.likelihood == "lognormal":
-        return np.log(eaten / expected) / _weights(trials)
+        return np.log(_logged(trials, eaten) / _logged(trials, expected)) / _weights(trials)
+    expected = np.maximum(expected, _TINY)
     deviance = special.kl_div(eaten, expected)
     if trials.likelihood == "binomial":
         # Replaced prey can be expected to lose more than there are. The first term then keeps rising.
@@ -41,7 +53,9 @@ def negative_log_likelihood(trials: Trials, expected: np.ndarray) -> float:
         return float(-stats.poisson.logpmf(trials.eaten, np.maximum(expected, _TINY)).sum())
     misfit = residuals(trials, expected)
     variance = max(float(np.mean(misfit**2)), least_variance(trials))
-    jacobian = np.log(_weights(trials) * (trials.eaten if trials.likelihood == "lognormal" else 1)).sum()
+    jacobian = np.log(
+        _weights(trials) * (_logged(trials, trials.eaten) if trials.likelihood == "lognormal" else 1)
+    ).sum()
     return float(misfit.size / 2 * np.log(2 * np.pi * variance) + np.sum(misfit**2) / (2 * variance) + jacobian)
 
 
@@ -49,7 +63,7 @@ def least_variance(trials: Trials) -> float:
     """Means cannot be surer than their standard errors say, nor any data than their last digits."""
     if trials.standard_error is not None:
         return 1.0
-    return 1e-14 * (float(np.mean(trials.eaten**2)) if trials.likelihood == "gaussian" else 1.0)
+    return 1e-14 * (float(np.mean((trials.eaten / _weights(trials)) ** 2)) if trials.likelihood == "gaussian" else 1.0)
 
 
 def dispersion(trials: Trials, expected: np.ndarray, freedom: int) -> float:

@@ -1,6 +1,7 @@
 """Tests of the type of a measured response."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from scipy import optimize, special, stats
 
 from zoograze.analysis.trials import likelihoods
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.fitting import ATTACK, EXPONENT, HANDLING, Problem
+from zoograze.analysis.trials.fitting import Problem
+from zoograze.analysis.trials.profiles import Profile
 
 
 def _logistic(trials: Trials, degree: int) -> tuple[np.ndarray, np.ndarray]:
@@ -36,6 +38,7 @@ def juliano(trials: Trials) -> dict[str, Any] | None:
     """Juliano's test: the share eaten falls from the start for type II, and first rises for type III."""
     if (
         not trials.are_counts
+        or trials.has_controls
         or (trials.eaten > trials.prey).any()
         or np.unique(trials.prey).size < 3
         or trials.prey.size < 5
@@ -79,22 +82,41 @@ def morozov(trials: Trials) -> dict[str, Any] | None:
 
 
 def verdict(fits: Mapping[str, Problem], logistic: Mapping[str, Any] | None) -> tuple[str, str]:
-    """The type and the reason. Each of the two ways to type III wrongly fires at most 2.5% of the time."""
+    """The type and the reason. Type III must beat every curve whose clearance never rises, not the disk alone."""
+    if "disk" not in fits:
+        return "undetermined", "These data cannot tell a straight line from a curve."
+    disk = fits["disk"]
+    if "interference" in fits:
+        # Crowded trials eat less, which can pass for a curve's shape. So every rival is allowed interference.
+        rivals = (replace(own, also=(*own.also, "interference")) for name, own in fits.items() if name != "sigmoid")
+        fits = {**fits, **{own.model: own for own in rivals if own.model != "interference" and own.can_be_fitted}}
+        disk, logistic = fits["disk"], None
 
-    def beats(larger: str, smaller: str) -> bool:
-        gain = fits[smaller].deviance(fits[smaller].best) - fits[larger].deviance(fits[larger].best)
-        return gain > fits[larger].critical(0.95)
+    def best(*names: str) -> Problem:
+        return min((fits[name] for name in names if name in fits), key=lambda own: own.least_deviance)
 
-    if "free-exponent" in fits and fits["free-exponent"].best[EXPONENT] > 1 and beats("free-exponent", "disk"):
-        return "III", "The fitted exponent is clearly above 1."
-    if logistic and logistic["type"] == "III":
+    never_rising = best("disk", "ivlev", "rectilinear")
+    rising = [own for name in ("free-exponent", "threshold") if (own := fits.get(name)) and _clearance_rises(own)]
+    rising.sort(key=lambda own: own.least_deviance)
+    if rising and rising[0].beats(never_rising):
+        if rising[0].model == "threshold":
+            return "III", "A curve with a feeding threshold fits clearly better than any whose clearance never rises."
+        return "III", "A curve with an exponent above 1 fits clearly better than any whose clearance never rises."
+    if logistic and logistic["type"] == "III" and rising and rising[0].least_deviance < never_rising.least_deviance:
         return "III", "The share of prey eaten first rises with prey, then falls."
-    if ("disk" in fits and beats("disk", "linear")) or (logistic and logistic["type"] == "II"):
-        return "II", "Feeding clearly saturates, and nothing shows that it first speeds up."
-    if "disk" in fits:
-        disk = fits["disk"]
-        attack = disk.unscaled(disk.best)[ATTACK]
-        _, longest = disk.interval(HANDLING)
-        if attack * longest * disk.trials.prey.max() < 0.25:
-            return "I", "Feeding is in proportion to prey, to within a fifth, over the range tried."
+    if rising and rising[0].beats(disk) and rising[0].least_deviance < never_rising.least_deviance:
+        return "undetermined", "The disk fits poorly, but these data cannot tell type III from a line with a ceiling."
+    if never_rising.model == "rectilinear" and never_rising.beats(disk) and never_rising.beats(fits["linear"]):
+        return "I", "Feeding is in proportion to prey up to a ceiling, which fits clearly better than the disk."
+    if disk.beats(fits["linear"]) or (logistic and logistic["type"] == "II"):
+        rival = "" if disk.beats(fits["rectilinear"]) else " A line with a ceiling, which is type I, is not ruled out."
+        return "II", f"Feeding clearly saturates, and nothing shows that it first speeds up.{rival}"
+    longest = Profile(disk, "handling_time").interval()[1]
+    if disk.unscaled(disk.best).attack_rate * longest * disk.trials.prey.max() < 0.25:
+        return "I", "Feeding is in proportion to prey, to within a fifth, over the range tried."
     return "undetermined", "These data cannot tell a straight line from a curve."
+
+
+def _clearance_rises(fit: Problem) -> bool:
+    values = fit.unscaled(fit.best)
+    return values.exponent > 1 or values.threshold > 0

@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 for command in (
     *(runs.run, runs.scenarios, runs.response, runs.sweep, runs.export),
-    files.inspect,
+    *(files.inspect, files.gathering),
     *(pictures.animate, pictures.plot, pictures.explore),
     *(curves.fit, curves.diagnose, curves.reproduce),
 ):

@@ -1,7 +1,5 @@
 """The commands about bottle curves and papers, which need no run of your own."""
 
-import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -15,11 +13,12 @@ from zoograze.cli.options import (
     Overwrite,
     Select,
     Set,
+    hand_over,
     parsed_changes,
     parsed_select,
     report,
 )
-from zoograze.runner.folders import unused_folder, write_file
+from zoograze.runner.folders import unused_folder
 
 Column = Annotated[
     str | None, typer.Option(metavar="COL", rich_help_panel="Columns, found by their usual names if not given")
@@ -28,13 +27,20 @@ Amount = Annotated[str | None, typer.Option(metavar="AMOUNT", rich_help_panel="W
 
 
 def fit(
-    file: Annotated[Path, typer.Argument(help="A table of feeding trials, or of rates measured in the field.")],
+    file: Annotated[
+        Path, typer.Argument(help="Feeding trials, bottles with controls, a dilution series, or field rates.")
+    ],
     prey: Column = None,
     eaten: Column = None,
     rate: Column = None,
     duration: Column = None,
     grazers: Column = None,
     se: Column = None,
+    start: Column = None,
+    end: Column = None,
+    controls: Column = None,
+    dilution: Column = None,
+    rate_is: Annotated[str | None, typer.Option(metavar="KIND", help="intake, clearance or coefficient.")] = None,
     by: Annotated[str | None, typer.Option(metavar="COL", help="Also fit each group of this column.")] = None,
     select: Select = None,
     depleted: Annotated[
@@ -57,18 +63,11 @@ def fit(
 ) -> None:
     """Fit functional responses to feeding trials, test their type, and write the animal as a scenario."""
     columns = {"prey": prey, "eaten": eaten, "rate": rate, "duration": duration, "grazers": grazers, "se": se, "by": by}
+    columns |= {"start": start, "end": end, "controls": controls, "dilution": dilution, "rate_is": rate_is}
     fitted = zoograze.fit(file, **columns, select=parsed_select(select), depleted=depleted, likelihood=likelihood)
-    if write_scenario is not None:
-        amounts = {"prey_carbon": prey_carbon, "grazer_carbon": grazer_carbon, "volume": volume, "time_unit": time_unit}
-        scenario = fitted.scenario(base, model=model, **amounts)
-        write_file(write_scenario, scenario.to_toml(), overwrite)
-        print(f"Wrote {write_scenario}. {scenario.description}", file=sys.stderr)
-    if out or not as_json:
-        fitted.save(out := out or unused_folder(f"{file.stem}-fit"), figures=not no_figures, overwrite=overwrite)
-    if as_json:
-        print(json.dumps(fitted.summary, indent=2, allow_nan=False))
-    elif out:
-        report(repr(fitted), out)
+    amounts = {"prey_carbon": prey_carbon, "grazer_carbon": grazer_carbon, "volume": volume, "time_unit": time_unit}
+    scenario = fitted.scenario(base, model=model, **amounts) if write_scenario else None
+    hand_over(fitted, scenario, write_scenario, out, f"{file.stem}-fit", as_json, not no_figures, overwrite)
 
 
 def diagnose(

@@ -1,5 +1,6 @@
 """Options that several commands share, and turning their words into values."""
 
+import json
 import shutil
 import sys
 import textwrap
@@ -7,6 +8,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from zoograze.runner.folders import unused_folder, write_file
 
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one in runs/.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")]
@@ -51,3 +54,25 @@ def parsed_select(words: list[str] | None) -> dict[str, str]:
     from zoograze.scenarios.loading import pairs
 
     return pairs(words or (), "--select", "time=0", adding=True)
+
+
+def hand_over(
+    fitted: Any,
+    scenario: Any,
+    toml: Path | None,
+    out: Path | None,
+    name: str,
+    as_json: bool,
+    figures: bool,
+    overwrite: bool,
+) -> None:
+    """Write a fit's scenario and its folder, and print it. With JSON, a folder is written only if one is named."""
+    if toml is not None:
+        write_file(toml, scenario.to_toml(), overwrite)
+        print(f"Wrote {toml}. {scenario.description}", file=sys.stderr)
+    if out or not as_json:
+        fitted.save(out := out or unused_folder(name), figures=figures, overwrite=overwrite)
+    if as_json:
+        print(json.dumps(fitted.summary, indent=2, allow_nan=False))
+    elif out:
+        report(repr(fitted), out)

@@ -51,7 +51,9 @@ def casts_in(
         metres = under_water(along)
     else:
         metres = geography.along_track(under_water(geography.unbroken(longitude)), under_water(latitude))
-    casts = [Cast(label, depth[rows], prey[rows], at) for (label, rows), at in zip(named.items(), metres, strict=True)]
+    casts = [
+        Cast(label, depth[rows], prey[rows], at, rows) for (label, rows), at in zip(named.items(), metres, strict=True)
+    ]
     return casts, is_track
 
 

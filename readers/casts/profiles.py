@@ -25,6 +25,8 @@ class Cast(NamedTuple):
     depth: np.ndarray
     values: np.ndarray
     along: float = np.nan
+    #: The samples' rows in their table.
+    rows: np.ndarray | None = None
 
     def tidied(self, max_depth: float) -> Cast:
         """In order of depth, with gaps and deep samples left out and those at one depth averaged."""

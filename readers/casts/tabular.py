@@ -19,16 +19,16 @@ def survey_of(table: Table, request: Request, chosen: list[str] | None = None) -
     """`chosen` names the columns that add up to the prey, if they have been chosen already."""
     if vertical := vertical_column(table):
         table = argo.best_pressure(table, vertical)
-    columns = [table.column(name) for name in chosen] if chosen else _prey_columns(table, request)
+    columns = [table.column(name) for name in chosen] if chosen else prey_columns(table, request)
     groups = grouping.by_name(table, request)
     if plane := _plane_of(table):
-        prey, _ = _prey(table, columns, groups, np.full(table.lines.size, True), request)
+        prey, _ = prey_in(table, columns, groups, np.full(table.lines.size, True), request)
         return _long_form(table, plane, prey, request)
     is_deep = np.full(table.lines.size, False)
     if vertical:
         is_deep = depths(table, Request(), needed=False) > request.max_depth
-    prey, readings = _prey(table, columns, groups, ~is_deep, request)
-    depth = _sound_depths(table, np.isfinite(prey), request)
+    prey, readings = prey_in(table, columns, groups, ~is_deep, request)
+    depth = sound_depths(table, np.isfinite(prey), request)
     if len(columns) == 1:
         request.signal.deep_reading = profiles.deep_reading(depth, readings)
     request.signal.goes_deeper = bool((np.isfinite(prey) & (depth > request.max_depth)).any())
@@ -38,7 +38,7 @@ def survey_of(table: Table, request: Request, chosen: list[str] | None = None) -
     return profiles.columns(casts, request)
 
 
-def _prey_columns(table: Table, request: Request) -> list[Column]:
+def prey_columns(table: Table, request: Request) -> list[Column]:
     """The column that is asked for, those joined by +, or the only one that looks like prey."""
     if (asked := request.variable) is not None:
         request.signal.reason = "It was asked for by name."
@@ -64,7 +64,7 @@ def _channel(table: Table, column: Column) -> Channel:
     return column.channel._replace(name=table.own_name(column))
 
 
-def _prey(
+def prey_in(
     table: Table, columns: list[Column], groups: list[grouping.Group], needed: np.ndarray, request: Request
 ) -> tuple[np.ndarray, np.ndarray]:
     """The sum of the columns in mmol C m-3, and the last of them in the file's own units."""
@@ -89,7 +89,7 @@ def _prey(
     return prey, readings
 
 
-def _sound_depths(table: Table, needed: np.ndarray, request: Request) -> np.ndarray:
+def sound_depths(table: Table, needed: np.ndarray, request: Request) -> np.ndarray:
     """Depths in metres, with NaN where the depth or the pressure is itself flagged."""
     if (vertical := vertical_column(table)) is None:
         return depths(table, request)

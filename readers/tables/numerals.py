@@ -13,6 +13,7 @@ _BLANKS = {
     "nan",
     "nd",
     "n.d.",
+    "n/d",
     "null",
     "none",
     "missing",

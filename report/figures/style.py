@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 INK, GREY, LAND = "#222222", "#777777", "#C9C9C9"
-FAINT = "#9DBFD6"
+SKY, FAINT = "#56B4E9", "#9DBFD6"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, GREY)
 
 MEAN_PREY = "Mean prey (mmol C m⁻³)"

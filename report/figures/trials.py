@@ -1,67 +1,101 @@
-"""Fitted responses over the trials that they were fitted to."""
+"""Fitted responses over the trials that they were fitted to, and lines over their dilution series."""
 
 import math
 from collections.abc import Mapping
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from zoograze.analysis.trials import frost
+from zoograze.analysis.trials.analysis import OF_THE_PREY
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.models import MODELS
+from zoograze.analysis.trials.dilution import Series
+from zoograze.analysis.trials.models import MODELS, Parameters, lost
 from zoograze.readers.tables.table import Column
+from zoograze.readers.trials import TrialFile
 from zoograze.report.figures import style
+from zoograze.report.numbers import figure
 
 _MOST_PANELS = 12
+_COLOURS = dict(zip(MODELS, cycle((*style.SERIES, style.SKY, style.INK))))
+
+
+def _as_rates(trials: Trials) -> bool:
+    """Whether bottles are drawn as Frost's rates, since what they lost is not what was eaten."""
+    return trials.depleted and (trials.has_controls or (trials.end_was_measured and not trials.are_counts))
 
 
 def fitted(ax: Axes, trials: Trials, found: Mapping[str, Any]) -> None:
     """Where trials differ in grazers or duration, amounts are per unit of both, and curves are for the median."""
-    effort = float(np.median(trials.effort))
+    trials = frost.as_rates(frost.bottle_rates(trials, None)) if _as_rates(trials) else trials.rows(trials.grazed)
+    if not trials.prey.size:
+        return
     per = np.ones(trials.prey.size) if np.ptp(trials.effort) == 0 else trials.effort
     errors = None if trials.standard_error is None else trials.standard_error / per
     ax.errorbar(trials.prey, trials.eaten / per, errors, fmt="o", ms=4, color=style.INK, alpha=0.35, mew=0)
     prey = np.linspace(trials.prey.max() / 1000, trials.prey.max(), 300)
+    typical = Trials(prey, prey, np.full(prey.size, np.median(trials.effort)), trials.depleted, trials.likelihood)
     for rank, fit in enumerate(found["fits"]):
-        model, values = MODELS[fit["model"]], fit["parameters"]
-        shape = values.get("handling_time", model.handling_time), values.get("exponent", model.exponent)
-        expected = model.expected(prey, np.full(prey.size, effort), trials.depleted, values["attack_rate"], *shape)
-        label = f"{fit['model']}, ΔAIC {fit['aic'] - found['fits'][0]['aic']:.1f}"
-        colour = style.SERIES[list(MODELS).index(fit["model"])]
+        model = MODELS[fit["model"]]
+        animal = {name: value for name, value in fit["parameters"].items() if name not in OF_THE_PREY}
+        values = Parameters(**{"exponent": model.exponent} | animal)
+        alone = ", one grazer" if fit["model"] == "interference" else ""
         ax.plot(
             prey,
-            expected / np.median(per),
-            color=colour,
+            lost(model, typical, values) / np.median(per),
+            color=_COLOURS[fit["model"]],
             lw=1.1 if rank else 2.4,
             ls="--" if rank else "-",
-            label=label,
+            label=f"{fit['model']}{alone}, ΔAIC {fit['aic'] - found['fits'][0]['aic']:.1f}",
         )
     ax.set_xlim(left=0)
-    ax.set_ylim(min(0, (trials.eaten / per).min() * 1.1), 1.45 * (trials.eaten / per).max() or 1)
+    ax.set_ylim(min(0, (trials.eaten / per).min() * 1.1), 1.6 * (trials.eaten / per).max() or 1)
     if found["fits"]:
         ax.legend(loc="upper left", ncols=2, fontsize=8)
 
 
-def trial_sheet(panels: Mapping[str, tuple[Trials, Mapping[str, Any]]], columns: Mapping[str, Column]) -> bytes:
+def _curve_panel(ax: Axes, label: str, trials: Trials, found: Mapping[str, Any], file: TrialFile) -> None:
+    fitted(ax, trials, found)
+    columns, prey = file.columns, _labelled(file.columns["prey"])
+    if _as_rates(trials):
+        units = f" ({columns['prey'].units})" if columns["prey"].units else ""
+        prey, outcome = f"Mean prey in the bottle{units}", f"Eaten{units} per grazer and unit of time"
+    elif "rate" in columns:
+        outcome = _labelled(columns["rate"]) + ("" if file.rate_is == "intake" else " × prey")
+    else:
+        outcome = _labelled(columns["eaten"]) if "eaten" in columns else "Eaten"
+        outcome += " per grazer and unit of time" if np.ptp(trials.effort[trials.grazed]) else " in a trial"
+    ax.set(title=f"{label[:40]}: type {found['type']}", xlabel=prey, ylabel=outcome)
+
+
+def _line_panel(ax: Axes, label: str, series: Series, found: Mapping[str, Any], file: TrialFile) -> None:
+    ax.plot(series.x, series.net_growth, "o", ms=5, color=style.INK, alpha=0.45, mew=0)
+    if line := found["dilution"]:
+        x = np.array([0, series.x.max()])
+        slope = "grazing" if series.kind == "dilution" else "clearance"
+        words = f"growth {figure(line['growth'])}, {slope} {figure(line['grazing'])}"
+        ax.plot(x, line["growth"] - line["grazing"] * x, color=style.BLUE, lw=2, label=words)
+        ax.legend()
+    column = file.columns.get("dilution") or file.columns.get("grazers")
+    x_label = _labelled(column) if column and series.kind == "gradient" else "Share of whole water"
+    per = "unit of time" if "duration" in file.columns or "rate" in file.columns else "trial"
+    ax.set(title=label[:40], xlabel=x_label, ylabel=f"Net growth of prey (per {per})")
+
+
+def trial_sheet(panels: Mapping[str, tuple[Trials | Series, Mapping[str, Any]]], file: TrialFile) -> bytes:
     shown = list(panels.items())[:_MOST_PANELS]
     across = min(len(shown), 2 if len(shown) == 4 else 3)
     down = math.ceil(len(shown) / across)
-    outcome = columns.get("eaten") or columns["rate"]
-    with style.styled(5.2 * across + 1, 4.2 * down, dpi=130) as figure:
-        for place, (label, (trials, found)) in enumerate(shown, start=1):
-            ax = figure.add_subplot(down, across, place)
-            fitted(ax, trials, found)
-            amount = _labelled(outcome)
-            if np.ptp(trials.effort):
-                amount += " per grazer and unit of time"
-            elif "eaten" in columns:
-                amount += " in a trial"
-            ax.set(
-                title=f"{label[:40]}: type {found['type']}",
-                xlabel=_labelled(columns["prey"]),
-                ylabel=amount,
-            )
-        return style.png(figure)
+    with style.styled(5.2 * across + 1, 4.2 * down, dpi=130) as sheet:
+        for place, (label, (data, found)) in enumerate(shown, start=1):
+            ax = sheet.add_subplot(down, across, place)
+            if isinstance(data, Series):
+                _line_panel(ax, label, data, found, file)
+            else:
+                _curve_panel(ax, label, data, found, file)
+        return style.png(sheet)
 
 
 def _labelled(column: Column) -> str:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -5,10 +7,14 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from zoograze.analysis.trials import type_tests
+from zoograze.analysis.trials.analysis import summarise
 from zoograze.analysis.trials.data import Trials
+from zoograze.analysis.trials.dilution import Series, analyse_series
 from zoograze.analysis.trials.fitting import Problem, problems
+from zoograze.analysis.trials.groups import compare_groups
 from zoograze.analysis.trials.likelihoods import negative_log_likelihood
-from zoograze.analysis.trials.models import MODELS
+from zoograze.analysis.trials.models import MODELS, Parameters, lost
+from zoograze.analysis.trials.profiles import Profile
 
 PREY = np.repeat([2.0, 4, 8, 15, 30, 60, 100], 5)
 EFFORT = np.tile([1.0, 1, 1, 2, 2], 7)
@@ -46,31 +52,149 @@ def simulated(likelihood, rng, model="disk", truth=(ATTACK, HANDLING, 1.0)):
     return Trials(PREY, eaten.astype(float), EFFORT, depleted, likelihood)
 
 
+def covers(problem, name, truth):
+    """The truth is in a profile interval exactly when holding it there costs less than the critical deviance."""
+    profile, (prey, rate, time) = Profile(problem, name), problem.scales
+    place = {
+        "attack_rate": lambda: np.log(truth * prey / rate),
+        "handling_time": lambda: truth * rate,
+        "half_saturation": lambda: np.log(truth / prey),
+        "growth": lambda: truth * time,
+    }[name]()
+    return problem.deviance(profile.best_at(place, [problem.best], 2)) - problem.least_deviance < problem.critical(0.95)
+
+
+TRUTH = {"attack_rate": ATTACK, "handling_time": HANDLING, "half_saturation": 1 / (ATTACK * HANDLING)}
+
+
+def type_of(trials):
+    return type_tests.verdict(problems(trials), type_tests.juliano(trials))[0]
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("likelihood", ["binomial", "poisson", "gaussian", "lognormal"])
 def test_intervals_cover_the_truth_and_type_two_is_seldom_called_three(likelihood):
-    rng, covered, types = np.random.default_rng(0), [], []
-    for _ in range(400):
-        fits = problems(trials := simulated(likelihood, rng))
-        disk = fits["disk"]
-        # The truth is in a profile interval exactly when holding it there costs less than the critical deviance.
-        truth = np.array(
-            [np.log(ATTACK / disk.unscaled(np.array([0, 0, 1]))[0]), HANDLING / disk.unscaled(np.ones(3))[1], 1]
-        )
-        rises = [disk.deviance(disk.improved(truth, hold=i)) - disk.deviance(disk.best) for i in (0, 1)]
-        covered.append(np.less(rises, disk.critical(0.95)))
-        if len(covered) <= 25:
-            ends = [disk.interval(i) for i in (0, 1)]
-            assert list(covered[-1]) == [
-                low < value < high for (low, high), value in zip(ends, (ATTACK, HANDLING), strict=True)
-            ]
-        types.append(type_tests.verdict(fits, type_tests.juliano(trials))[0])
-    assert np.mean(covered, axis=0) == pytest.approx([0.95, 0.95], abs=0.03)
+    rng = np.random.default_rng(0)
+    experiments = [simulated(likelihood, rng) for _ in range(400)]
+    covered = [
+        [covers(disk, *truth) for truth in TRUTH.items()] for disk in (Problem(own, "disk") for own in experiments)
+    ]
+    assert np.mean(covered, axis=0) == pytest.approx([0.95] * 3, abs=0.03)
+    types = list(map(type_of, experiments))
     assert types.count("III") <= 0.06 * 400 and types.count("II") >= 0.9 * 400
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_interval_holds_just_the_values_that_the_data_allow(seed):
+    disk = Problem(simulated("binomial", np.random.default_rng(seed)), "disk")
+    for name in TRUTH:
+        low, high = Profile(disk, name).interval()
+        assert [covers(disk, name, value) for value in (0.99 * low, 1.01 * low, 0.99 * high, 1.01 * high)] == [
+            0,
+            1,
+            1,
+            0,
+        ]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_exponent_outside_its_interval_fits_by_brute_force(seed):
+    prey = np.repeat([200.0, 2000, 20_000, 100_000, 200_000], 3)
+    rates = 650 * prey / (500 + prey) + np.random.default_rng(seed).normal(0, 150, prey.size)
+    free = Problem(Trials(prey, rates, np.ones(prey.size), False, "gaussian"), "free-exponent")
+    low, high = np.nan_to_num(Profile(free, "exponent").interval(), nan=np.inf)
+    for power in np.linspace(0.2, 6, 30):
+        shapes = 1 / (1 + (np.geomspace(1, 1e8, 2000)[:, None] / prey) ** power)
+        least = np.min(rates @ rates - (shapes @ rates) ** 2 / (shapes**2).sum(axis=1))
+        if least < free.least_deviance + 0.95 * free.critical(0.95):
+            assert (np.isinf(low) or low <= power) and power <= high
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("likelihood", ["binomial", "gaussian"])
+def test_a_rectilinear_truth_is_seldom_called_three(likelihood):
+    rng = np.random.default_rng(1)
+    types = [type_of(simulated(likelihood, rng, "rectilinear", (0.5, 0.08, 1.0))) for _ in range(200)]
+    assert types.count("III") <= 0.06 * 200 and types.count("I") > types.count("II")
+
+
+@pytest.mark.slow
+def test_type_two_with_interference_is_seldom_called_three():
+    rng, grazers = np.random.default_rng(2), np.repeat([8.0, 8, 4, 4, 2, 1, 1], 5)  # more grazers where prey is scarce
+    mean = grazers * rate("disk", PREY, 1 / grazers, 0.02, 1)
+    experiments = [
+        Trials(PREY, rng.poisson(mean) * 1.0, grazers, False, "poisson", grazers=grazers) for _ in range(150)
+    ]
+    assert list(map(type_of, experiments)).count("III") <= 0.06 * 150
+    blind = [type_of(replace(own, grazers=None)) for own in experiments[:10]]
+    assert blind.count("III") > 5
+
+
+def growing_bottles(rng, noise=0.08):
+    start, grazers = np.repeat([5.0, 10, 20, 40, 80, 160], 5), np.tile([2.0, 2, 2, 0, 0], 6)
+
+    def change(_, prey):
+        return 0.4 * prey - grazers * rate("disk", prey, ATTACK, HANDLING, 1)
+
+    end = integrate.solve_ivp(change, (0, 1), start, rtol=1e-9).y[:, -1] * rng.lognormal(0, noise, start.size)
+    return Trials(start, start - end, grazers, True, "lognormal", end_was_measured=True)
+
+
+def test_bottles_with_growing_prey_give_back_the_animal_and_the_growth():
+    disk = Problem(growing_bottles(np.random.default_rng(0), noise=0), "disk")
+    assert disk.unscaled(disk.best) == pytest.approx(Parameters(ATTACK, HANDLING, growth=0.4), rel=1e-3)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@given(attack=st.floats(0.01, 3), handling=st.floats(0.001, 0.3))
+def test_without_growth_the_solver_gives_each_closed_form(model, attack, handling):
+    values = Parameters(attack, handling, MODELS[model].exponent, threshold=3.0 if model == "threshold" else 0.0)
+    plain = Trials(PREY, PREY, EFFORT, True, "gaussian")
+    with_a_control = Trials(np.append(PREY, 1), np.append(PREY, 1), np.append(EFFORT, 0), True, "gaussian")
+    assert lost(MODELS[model], with_a_control, values)[:-1] == pytest.approx(
+        lost(MODELS[model], plain, values), rel=5e-3, abs=1e-9
+    )
+
+
+@pytest.mark.slow
+def test_intervals_of_bottles_with_growing_prey_cover_the_truth():
+    rng, truths = np.random.default_rng(3), TRUTH | {"growth": 0.4}
+    disks = (problems(growing_bottles(rng))["disk"] for _ in range(400))
+    covered = [[covers(disk, *truth) for truth in truths.items()] for disk in disks]
+    assert np.mean(covered, axis=0) == pytest.approx([0.95] * 4, abs=0.03)
+
+
+def test_dilution_intervals_cover_the_truth_and_only_a_bend_is_called_one():
+    rng, x = np.random.default_rng(4), np.repeat([0.2, 0.4, 0.7, 1], 3)
+    lines = [analyse_series(Series("dilution", x, 0.8 - 0.5 * x + rng.normal(0, 0.07, x.size))) for _ in range(600)]
+    for name, truth in (("growth", 0.8), ("grazing", 0.5)):
+        assert np.mean([own[f"{name}_low"] < truth < own[f"{name}_high"] for own in lines]) == pytest.approx(
+            0.95, abs=0.03
+        )
+    assert np.mean([own["curvature_p_value"] < 0.05 for own in lines]) == pytest.approx(0.05, abs=0.03)
+    assert (
+        analyse_series(Series("dilution", x, 0.8 - np.minimum(2 * x, 0.8) + rng.normal(0, 0.03, x.size)))[
+            "curvature_p_value"
+        ]
+        < 0.01
+    )
+
+
+def test_groups_differ_only_when_they_do():
+    rng, halves = np.random.default_rng(5), [np.arange(70) < 35, np.arange(70) >= 35]
+
+    def tested(handling):
+        eaten = [simulated("poisson", rng, truth=(ATTACK, own, 1.0)).eaten for own in (HANDLING, handling)]
+        both = Trials(np.tile(PREY, 2), np.concatenate(eaten), np.tile(EFFORT, 2), False, "poisson")
+        return compare_groups(Problem(both, "disk"), halves)
+
+    assert stats.kstest([tested(HANDLING)["p_value"] for _ in range(40)], "uniform").pvalue > 0.01
+    assert tested(3 * HANDLING)["parameters"]["handling_time"] < 0.001
 
 
 def test_a_sigmoid_is_recovered_and_called_type_three():
     fits = problems(trials := simulated("binomial", np.random.default_rng(1), "sigmoid", (0.03, 0.05, 2.0)))
-    summary = fits["free-exponent"].summary()
+    summary = summarise(fits["free-exponent"])
     assert summary["intervals"]["exponent"][0] < 2 < summary["intervals"]["exponent"][1]
     assert type_tests.verdict(fits, None)[0] == type_tests.juliano(trials)["type"] == "III"
 
@@ -79,15 +203,15 @@ def test_a_sigmoid_is_recovered_and_called_type_three():
 def test_no_starting_values_are_needed_in_any_units(prey_unit, time_unit):
     eaten = rate("disk", PREY, ATTACK, HANDLING, 1) * EFFORT
     trials = Trials(PREY * prey_unit, eaten * prey_unit, EFFORT * time_unit, False, "gaussian")
-    found = Problem(trials, "disk").summary()["parameters"]
+    found = summarise(Problem(trials, "disk"))["parameters"]
     assert list(found.values()) == pytest.approx([ATTACK / time_unit, HANDLING * time_unit / prey_unit], rel=1e-6)
 
 
 def test_a_line_leaves_handling_at_its_bound_and_a_plateau_leaves_attack_unknown():
     noise = np.tile([-0.1, 0.1, 0, 0.05, -0.05], 7)
     line, plateau = (Trials(PREY, eaten + noise, np.ones(35), False, "gaussian") for eaten in (0.3 * PREY**1.001, 5))
-    assert Problem(line, "disk").summary()["at_bound"] == ["handling_time"]
-    assert Problem(plateau, "disk").summary()["not_identified"] == ["attack_rate"]
+    assert summarise(Problem(line, "disk"))["at_bound"] == ["handling_time"]
+    assert summarise(Problem(plateau, "disk"))["not_identified"] == ["attack_rate"]
 
 
 def test_likelihoods_include_their_constants():

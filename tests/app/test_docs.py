@@ -71,6 +71,14 @@ def write_the_readers_own_files():
     trials.to_csv("my-trials.csv", index=False)
     prey = np.random.default_rng(0).lognormal(size=(2, 24, 24))
     rates = {"chl": prey[0, 0], "ingestion": prey[0, 0] / (1 + prey[0, 0]) * prey[1, 0] ** 0.1}
+    shares = np.repeat([0.25, 0.5, 0.75, 1], 3)
+    pd.DataFrame(
+        {"initial": shares, "final": shares * np.exp(0.6 - 0.4 * shares + prey[0, 1, :12] / 50), "fraction": shares}
+    ).to_csv("dilutions.csv")
+    casts = pd.read_csv("casts.csv", comment="#")
+    casts.assign(copepods=(20 * casts.iloc[:, -1] ** 0.5).round(), light=casts["cast"] % 2).to_csv(
+        "camera.csv", index=False
+    )
     pd.DataFrame(rates).to_excel("stations.xlsx", index=False)
     axes = {
         "time": pd.to_datetime(["2020-05-15", "2020-06-15"]),

@@ -16,6 +16,7 @@ PUBLIC |= {f"plot.{name}": getattr(zoograze.plot, name) for name in zoograze.plo
 MADE_BY = {
     "Animation": "animate",
     "Diagnosis": "diagnose",
+    "GatheringFit": "gathering",
     "Inspection": "inspect",
     "MultiPreyResponse": "multi_prey_response",
     "Response": "functional_response",

@@ -1,0 +1,146 @@
+"""How strongly measured grazers gather on their prey.
+
+Within a cast, the expected grazers are a P^x, with one a for each cast and one exponent x for all. The fit is by
+Poisson quasi-likelihood, which keeps the empty bins that a line through the logarithms would lose. Each cast counts
+once, and intervals come from resampling casts. It describes where the animals were, and is no proof of behaviour.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+from zoograze.abm.responses import Response
+from zoograze.analysis.response.hill import Estimate
+
+#: The exponents that are searched.
+_EXPONENTS = np.linspace(-4, 6, 1001)
+_RESAMPLES = 2000
+FEWEST_CASTS = 4
+
+
+class Profile(NamedTuple):
+    """One cast's bins, in order of depth. Grazers are a concentration in any unit."""
+
+    label: str
+    depth: np.ndarray
+    thickness: np.ndarray
+    prey: np.ndarray
+    grazers: np.ndarray
+
+    def where(self, kept: np.ndarray) -> Profile:
+        return Profile(self.label, self.depth[kept], self.thickness[kept], self.prey[kept], self.grazers[kept])
+
+    def mean(self, values: np.ndarray, grazers: np.ndarray | float = 1.0) -> float:
+        return float(np.average(values, weights=self.thickness * grazers))
+
+    def expected(self, exponent: float) -> np.ndarray:
+        """The grazers in each bin, if they follow this power of the prey."""
+        shape = (self.prey / self.prey.max()) ** exponent
+        return shape * self.mean(self.grazers) / self.mean(shape)
+
+
+@dataclass(frozen=True)
+class Gathering:
+    """The gain and the ratios are means over casts. A ratio is grazing over the mean field, by the bottle curve."""
+
+    casts: int
+    empty_share: float
+    exponent: Estimate
+    #: The share of the deviance within casts that the exponent takes away from even grazers'.
+    explained: float
+    #: The exponents above and below each cast's maximum of prey, and the second less the first.
+    above: float
+    below: float
+    difference: Estimate
+    gain: Estimate
+    ratio: Estimate | None
+    ratio_if_even: float | None
+    ratio_if_proportional: float | None
+    #: The exponent in each resample of the casts.
+    resampled: np.ndarray
+
+
+def _scores(profiles: Sequence[Profile]) -> np.ndarray:
+    """The slope of each cast's quasi-likelihood at each of the exponents, with its own a at its best."""
+    scores = np.zeros((len(profiles), _EXPONENTS.size))
+    for row, profile in zip(scores, profiles, strict=True):
+        fed = profile.where(profile.prey > 0)
+        if fed.grazers.any() and np.ptp(fed.prey) > 0:
+            level, seen = np.log(fed.prey), fed.grazers * fed.thickness / (fed.grazers @ fed.thickness)
+            shares = special.softmax(np.outer(_EXPONENTS, level) + np.log(fed.thickness), axis=1)
+            row[:] = seen @ level - shares @ level
+    return scores
+
+
+def _roots(scores: np.ndarray) -> np.ndarray:
+    """Where each row falls through zero. It is the end of the search if it does not, and NaN if it is flat."""
+    scores = np.atleast_2d(scores)
+    after = np.clip(np.count_nonzero(scores > 0, axis=1), 1, _EXPONENTS.size - 1)
+    before, then = (scores[np.arange(len(scores)), place] for place in (after - 1, after))
+    share = np.divide(before, before - then, out=np.sign(before), where=before > then).clip(0, 1)
+    return np.where(scores.any(axis=1), _EXPONENTS[after - 1] + share * (_EXPONENTS[1] - _EXPONENTS[0]), np.nan)
+
+
+def with_interval(value: float, resampled: np.ndarray, casts: int) -> Estimate:
+    """Percentiles of the resamples, moved outward by Student's t, since few casts understate their own spread."""
+    if casts < FEWEST_CASTS or not np.isfinite(resampled).any():
+        return Estimate(float(value))
+    tail = special.ndtr(stats.t.ppf(0.025, casts - 1) * np.sqrt(casts / (casts - 1)))
+    return Estimate(float(value), *np.nanquantile(resampled, [tail, 1 - tail]).tolist())
+
+
+def _explained(profiles: Sequence[Profile], exponent: float) -> float:
+    fed = [own for profile in profiles if (own := profile.where(profile.prey > 0)).grazers.any()]
+    even, fitted = (
+        sum(own.mean(special.kl_div(own.grazers, own.expected(power))) / own.mean(own.grazers) for own in fed)
+        for power in (0.0, exponent)
+    )
+    return float(1 - fitted / even) if even > 0 else 0.0
+
+
+def measure(profiles: Sequence[Profile], bottle: Response | None, seed: int = 0) -> Gathering:
+    """Each profile holds some prey and some grazers. Without a `bottle`, the prey may be in any unit."""
+    count = len(profiles)
+    draws = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+
+    def exponents(some: Sequence[Profile]) -> tuple[float, np.ndarray]:
+        scores = _scores(some)
+        return float(_roots(scores.sum(axis=0))[0]), _roots(draws @ scores)
+
+    def mean_of(each: list[float]) -> Estimate:
+        return with_interval(float(np.mean(each)), draws @ each / count, count)
+
+    def ratios(grazers: list[np.ndarray | float], curve: Response) -> list[float]:
+        """A cast whose mean prey is below a feeding threshold has no mean field to compare with."""
+        return [
+            own.mean(curve.intake(own.prey), placed) / (float(curve.intake(own.mean(own.prey))) or np.nan)
+            for own, placed in zip(profiles, grazers, strict=True)
+        ]
+
+    exponent, resampled = exponents(profiles)
+    peaks = [own.depth[own.prey.argmax()] for own in profiles]
+    above, each_above = exponents([own.where(own.depth <= peak) for own, peak in zip(profiles, peaks, strict=True)])
+    below, each_below = exponents([own.where(own.depth > peak) for own, peak in zip(profiles, peaks, strict=True)])
+    return Gathering(
+        casts=count,
+        empty_share=float(np.mean(np.concatenate([own.grazers for own in profiles]) == 0)),
+        exponent=with_interval(exponent, resampled, count),
+        explained=_explained(profiles, exponent) if np.isfinite(exponent) else 0.0,
+        above=above,
+        below=below,
+        difference=with_interval(below - above, each_below - each_above, count),
+        gain=mean_of([own.mean(own.prey, own.grazers) / own.mean(own.prey) for own in profiles]),
+        ratio=mean_of(ratios([own.grazers for own in profiles], bottle)) if bottle else None,
+        ratio_if_even=float(np.mean(ratios([1.0] * count, bottle))) if bottle else None,
+        ratio_if_proportional=float(np.mean(ratios([own.prey for own in profiles], bottle))) if bottle else None,
+        resampled=resampled,
+    )
+
+
+def at_the_edge(exponent: float) -> bool:
+    return not _EXPONENTS[0] < exponent < _EXPONENTS[-1]

@@ -1,0 +1,154 @@
+"""Measuring how strongly real grazers gather on their food."""
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.analysis.gathering import measure
+from zoograze.readers.casts.grazers import Paired, read_paired
+from zoograze.readers.channels import Request
+from zoograze.readers.prey import blaming, request_of
+from zoograze.readers.tables.any_table import read_table
+from zoograze.report import gathering as words
+from zoograze.report.numbers import figure, with_interval
+from zoograze.runner.folders import staged
+from zoograze.scenarios.loading import ScenarioLike, load_scenario
+from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario
+
+_FILES = ("gathering.json", "gathering.png")
+_MOST_GROUPS = 24
+
+
+class GatheringFit:
+    """How strongly the grazers in some casts gather. `gathering` makes one, and printing it gives the answer.
+
+    `summary` is what `zoograze gathering --json` prints.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> from pathlib import Path
+    >>> _ = Path("cast.csv").write_text("depth (m),chl (mg/m3),copepods\\n5,1,10\\n15,4,20\\n25,9,30")
+    >>> round(zoograze.gathering("cast.csv").scenario().movement.exponent, 2)
+    0.5
+    """
+
+    def __init__(self, paired: Paired, request: Request, base: Scenario, name: str) -> None:
+        self._base, self._name = base, name
+        if len(labels := list(dict.fromkeys(paired.groups))) > _MOST_GROUPS:
+            raise InputError(
+                f"--by makes {len(labels):,} groups, and the limit is {_MOST_GROUPS}. Is it the right column?"
+            )
+        bottle = base.bottle().mixtures[-1] if paired.calibrated else None
+        if bottle:
+            request.assume(
+                f"Grazing is calculated, not measured, for an animal with m = {figure(bottle.max_rate)} /d and K = "
+                f"{figure(bottle.half_saturation)} mmol C/m3 (--set feeding.max_rate=M, or --base)."
+            )
+        self._whole = paired.profiles, measure(paired.profiles, bottle)
+        self._groups = {}
+        if labels != [""]:
+            for seed, label in enumerate(labels, start=1):
+                own = [profile for profile, group in zip(paired.profiles, paired.groups, strict=True) if group == label]
+                self._groups[label] = own, measure(own, bottle, seed)
+        self.summary: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            **words.summarise(self._whole[1]),
+            "groups": {label: words.summarise(found) for label, (_, found) in self._groups.items()},
+            "assumptions": request.assumptions,
+            "warnings": request.warnings,
+        }
+
+    def scenario(self) -> Scenario:
+        """The base scenario with grazers that gather as measured, and with the interval in `curve.ranges`."""
+        exponent, low, high = self._whole[1].exponent
+        if math.isnan(exponent):
+            raise InputError("The prey does not vary within any cast, so there is no exponent to write.")
+        said = f"The grazers gather as prey^{with_interval(self._whole[1].exponent)}, as in {self._name}."
+        if exponent < 0 or low < 0:
+            said += " Agents cannot shun prey, so values below 0 are taken as 0."
+        ranges = {key: ends for key, ends in self._base.curve.ranges.items() if key != "movement.exponent"}
+        if not math.isnan(low):
+            ranges["movement.exponent"] = max(low, 0.0), max(high, 0.0)
+        movement = {"rule": "ideal-free", "exponent": float(np.maximum(exponent, 0))}
+        description = f"{self._base.description} {said}".strip()
+        return self._base.changed({"movement": movement, "curve.ranges": ranges, "description": description})
+
+    def save(self, out: str | os.PathLike[str], *, figures: bool = True, overwrite: bool = False) -> None:
+        """Write gathering.json and gathering.png.
+
+        Parameters
+        ----------
+        out
+            The folder.
+        figures, overwrite
+            Whether to draw the figure, and whether to replace files that are there.
+        """
+        with staged(Path(out), overwrite, _FILES) as folder:
+            (folder / "gathering.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+            if figures:
+                from zoograze.report.figures.gathering import gathering_sheet
+
+                (folder / "gathering.png").write_bytes(gathering_sheet(self._groups or {"All casts": self._whole}))
+
+    def __repr__(self) -> str:
+        lines = list(words.described("All casts", self._whole[1]))
+        for label, (_, found) in self._groups.items():
+            lines += ["", *words.described(label, found)]
+        gap = words.difference({label: found for label, (_, found) in self._groups.items()})
+        if gap and not math.isnan(gap.low):
+            verdict = "differ" if gap.low > 0 or gap.high < 0 else "are not shown to differ"
+            lines += ["", f"The two exponents {verdict}: the second less the first is {with_interval(gap)}."]
+        lines += [
+            "",
+            "Intervals are 95%, from resampling casts. They take casts as independent, and leave out the sensor's dark "
+            "value and any avoidance of the sampler. This describes where the animals were; it proves no behaviour.",
+        ]
+        lines += [f"Assumed: {line}" for line in self.summary["assumptions"]]
+        return "\n".join([*lines, *(f"Warning: {line}" for line in self.summary["warnings"])])
+
+
+def gathering(
+    path: str | os.PathLike[str],
+    changes: Mapping[str, Any] | None = None,
+    *,
+    variable: str | None = None,
+    grazers: str | None = None,
+    select: Mapping[str, Any] | None = None,
+    by: str | None = None,
+    base: ScenarioLike = "observed",
+) -> GatheringFit:
+    """Find the power of prey that grazers follow, from casts that hold both.
+
+    Parameters
+    ----------
+    path
+        A table with a row for each bin of each cast.
+    changes
+        Settings of the reading or of the animal, such as `{"prey.dark": 0.02}` in the file's own units.
+    variable, grazers
+        The columns of prey and of grazers, if their names do not show them. Grazers are a concentration in any unit.
+    select, by
+        The rows to use; and a column, such as day or night, for each of whose values a fit is also made.
+    base
+        The scenario whose animal's grazing is calculated, and which `GatheringFit.scenario` changes.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> from pathlib import Path
+    >>> _ = Path("cast.csv").write_text("depth (m),chl (mg/m3),copepods\\n5,1,10\\n15,4,20\\n25,9,30")
+    >>> round(zoograze.gathering("cast.csv").summary["exponent"], 2)
+    0.5
+    """
+    path, scenario = Path(path), load_scenario(base, changes)
+    request = request_of(scenario.changed({"prey.variable": variable, "prey.select": select or {}}).prey)
+    with blaming(path):
+        paired = read_paired(read_table(path, request.select, request.assumptions), grazers, by, request)
+    return GatheringFit(paired, request, scenario, path.name)
