@@ -13,10 +13,12 @@ from zoograze.abm.responses import MultiPreyResponse
 from zoograze.abm.responses.several_prey import Community
 from zoograze.abm.settings.animals import GrazerSettings, LifeSettings, MovementSettings
 from zoograze.abm.settings.feeding import FeedingSettings
+from zoograze.abm.settings.forcing import LightSettings
 from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
 from zoograze.abm.settings.quantities import converted, written_with_units
 from zoograze.abm.settings.schema import Section, check_nesting, number, spec_of, text, whole
 from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
+from zoograze.abm.water import sun
 
 
 class TimeSettings(Section):
@@ -27,6 +29,8 @@ class TimeSettings(Section):
         0.01, "d", "Time step. It is subdivided where the rates need a shorter one.", least=1e-9, most=1e6
     )
     settle: float = number(0.0, "d", "Time in which agents swim and feed before the prey may change.", most=1e6)
+    start_day: int = whole(0, "Days from the start of 1 January to the start of the run.", least=0, most=1e6)
+    year: float = number(365.0, "d", "Length of the year, for the seasons and for forcing that repeats.", least=1)
 
     @property
     def steps(self) -> int:
@@ -57,6 +61,7 @@ class Settings(Section):
     growth: GrowthSettings = GrowthSettings()
     nutrient: NutrientSettings = NutrientSettings()
     mixing: MixingSettings = MixingSettings()
+    light: LightSettings = LightSettings()
     grazers: GrazerSettings = GrazerSettings()
     feeding: FeedingSettings = FeedingSettings()
     movement: MovementSettings = MovementSettings()
@@ -112,6 +117,15 @@ class Settings(Section):
         """The turbulent speed in each cell. A plane has the surface's."""
         depths = domain.down.centres if domain.has_depth else np.zeros(domain.down.cells)
         return np.broadcast_to(at_depths(self.mixing.turbulence, depths)[:, None], domain.grid)
+
+    def light_at(self, day: float, step: float, hourly: bool = False) -> float:
+        """Mean surface light over a step from this day of the run. `hourly` gives day and night whatever the cycle."""
+        latitude, start = self.light.latitude, self.time.start_day + day
+        if latitude is None:
+            return 1.0
+        if hourly or self.light.cycle == "hourly":
+            return sun.light_between(latitude, start, start + step, self.time.year)
+        return sun.daily_light(latitude, start + step / 2, self.time.year)
 
     def _members(self) -> list[tuple[str, str, Section]]:
         tables: dict[str, Mapping[str, Section]] = {"kinds": self.each_kind(), "groups": self.each_group()}
