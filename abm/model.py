@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import mesa
@@ -12,6 +13,7 @@ from zoograze.abm.domain import Water, total
 from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.group import Group
 from zoograze.abm.grazers.own_rule import OwnRule, Surroundings
+from zoograze.abm.grazers.senses import Senses
 from zoograze.abm.kernels.compiled import available_threads
 from zoograze.abm.kernels.swimming import Steering, Stirring
 from zoograze.abm.mesa_views import ArrayModel
@@ -76,6 +78,8 @@ class GrazingModel(ArrayModel):
             for name, group in settings.each_group().items()
             for member in group.classes()
         ]
+        for group in self.grazer_groups:
+            group.rule = replace(group.rule, senses=Senses(settings, group.settings, group.response, self.prey_field))
         if issubclass(agent_class, ArrayGrazer):
             for group in self.grazer_groups:
                 sensed = Surroundings(self, group.name, group.settings)

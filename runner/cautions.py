@@ -48,6 +48,12 @@ def before(plan: Plan) -> Iterator[str]:
     patchy = any(kind.prey.pattern != "uniform" for kind in kinds)
     yield from dict.fromkeys(said for group in scenario.each_group().values() for said in _start(plan, group, patchy))
     dimmed = any(kind.growth.attenuation or kind.growth.self_shading for kind in kinds)
+    movements = [group.movement for group in scenario.each_group().values()]
+    if not dimmed and any(own.rule == "trade-off" and own.visual_risk for own in movements):
+        yield (
+            "The water is as bright at depth as at the surface, so trade-off swimmers have nowhere to hide. "
+            "Set growth.attenuation, such as 0.05 /m."
+        )
     if not plan.domain.has_depth and (dimmed or scenario.mixing.vertical):
         yield "A plane has no depth, so growth.attenuation, growth.self_shading and mixing.vertical do nothing."
 

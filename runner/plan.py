@@ -154,7 +154,7 @@ class Plan:
     @property
     def _diel(self) -> bool:
         """Whether points must be whole days, lest day and night be taken for an effect of prey."""
-        return any(group.movement.rule == "diel" for group in self.scenario.each_group().values())
+        return any(rule_named(group.movement.rule).follows_daylight for group in self.scenario.each_group().values())
 
     @cached_property
     def frames(self) -> int:

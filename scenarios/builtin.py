@@ -10,6 +10,7 @@ NAMES = (
     "morozov-column",
     "thin-layer",
     "diel-migration",
+    "trade-off",
     "npz-patchy",
     "growth-aggregation",
     "two-prey",

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
 
 from zoograze.abm.domain import Axis, Domain
+from zoograze.abm.grazers.senses import Senses
 from zoograze.abm.kernels.swimming import Steering
 from zoograze.abm.kernels.walls import NONE
 from zoograze.abm.settings.animals import MovementSettings
+
+#: Intake below this share of the maximum counts as this much, so that risk still matters where there is no food.
+_LEAST_INTAKE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -21,8 +25,11 @@ class Rule:
     settings: MovementSettings
     domain: Domain
     max_rate: float
+    #: The model gives these once its water exists.
+    senses: Senses | None = field(default=None, kw_only=True)
     name: ClassVar[str] = "none"
     seeks_food: ClassVar[bool] = False
+    follows_daylight: ClassVar[bool] = False
 
     def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
         return Steering()
@@ -112,6 +119,7 @@ class Diel(Random):
 
     name = "diel"
     seeks_food = True
+    follows_daylight = True
 
     def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
         settings, down = self.settings, self.domain.down
@@ -129,6 +137,41 @@ class Diel(Random):
     def longest_step(self) -> float:
         """Dawn and dusk are resolved to a quarter of an hour."""
         return 1 / 96
+
+
+class TradeOff(Random):
+    """The step of `ideal-free`, with the preference (f(P)^w / risk)^x, where risk = mu0 + mu1 × light.
+
+    The weight of food is w = 1 + hunger × (1 - 2 × fullness), for each animal. No depth is set.
+    """
+
+    name = "trade-off"
+    seeks_food = True
+    follows_daylight = True
+
+    def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        assert self.senses is not None
+        settings, (food, risk) = self.settings, self._food_and_risk(day + step / 2)
+        appeal = (food / risk) ** settings.exponent * self.domain.volume
+        walk = super().steer(prey, day, step)._replace(appeal=appeal.ravel())
+        if not settings.hunger:
+            return walk
+        craving = settings.exponent * settings.hunger * np.log(food)
+        return walk._replace(craving=craving.ravel(), full_gut=self.senses.full_gut)
+
+    def settled(self, prey: np.ndarray) -> np.ndarray:
+        """At midnight, and without hunger."""
+        food, risk = self._food_and_risk(0.0)
+        return (food / risk) ** self.settings.exponent
+
+    def longest_step(self) -> float:
+        """Dawn and dusk are resolved to a quarter of an hour."""
+        return 1 / 96
+
+    def _food_and_risk(self, day: float) -> tuple[np.ndarray, np.ndarray]:
+        assert self.senses is not None
+        food = np.maximum(self.senses.intake() / self.max_rate, _LEAST_INTAKE)
+        return food, self.settings.background_risk + self.settings.visual_risk * self.senses.light(day)
 
 
 def rule_named(name: str) -> type[Rule]:

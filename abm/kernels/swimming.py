@@ -21,6 +21,8 @@ class Steering(NamedTuple):
     drift_y: np.ndarray = NONE
     slowing: float = 0.0  #: the step's variance is divided by 1 + slowing × felt intake
     forgetting: float = 1.0  #: weight of the last step in felt intake
+    craving: np.ndarray = NONE  #: ln appeal is higher by this for an empty gut, and lower by as much for a full one
+    full_gut: float = 1.0  #: the fullness that counts as full
 
 
 class Stirring(NamedTuple):
@@ -47,6 +49,17 @@ def _drift(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering: 
     for i in range(x.size):
         x[i], y[i] = to_x[i], to_y[i]
     locate(walls, x, y, cells)
+
+
+@stage
+def _weigh_by_hunger(
+    margin: np.ndarray, here: np.ndarray, there: np.ndarray, gut: np.ndarray, steering: Steering
+) -> None:
+    """Lower the bar that a step toward food must clear for a hungry animal, and raise it for a full one."""
+    craving = steering.craving
+    for i in range(here.size):
+        fullness = min(max(gut[i] / steering.full_gut, 0.0), 1.0)
+        margin[i] *= math.exp((1 - 2 * fullness) * (craving[here[i]] - craving[there[i]]))
 
 
 @stage
@@ -78,6 +91,8 @@ def _wander(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering:
         locate(walls, to_x[: x.size], to_y, there)
         for i in range(x.size):
             margin[i] = uniform(bits[i])
+        if steering.craving.size:
+            _weigh_by_hunger(margin, cells, there, swarm.gut[tile], steering)
         for i in range(x.size):
             margin[i] = appeal[there[i]] - margin[i] * appeal[cells[i]]
         for i in range(x.size):

@@ -144,6 +144,8 @@ class Settings(Section):
                     self._check_shared(member)
                 elif member.value("feeding.response") != "custom":
                     self.bottle(name)
+                if isinstance(member, GroupSettings):
+                    member.check_hunger()
         if self.domain.shape != "plane" and self.prey.pattern != "file":
             self.check_depths(0.0, self.domain.size[-1])
         if self.nutrient.mean is not None and not self.prey.depletion:
@@ -158,7 +160,7 @@ class Settings(Section):
                 value = member.value(key)
                 if self.domain.shape == "column" and spec.per_axis and len(value or ()) > 1:
                     raise InputError(f"{key} has two values, but a column has one axis. Give one number.")
-                if self.domain.shape == "plane" and spec.choices and value in ("diel", "layer"):
+                if self.domain.shape == "plane" and spec.choices and value in ("diel", "trade-off", "layer"):
                     raise InputError(
                         f'{key} = "{value}" needs a depth axis, and a plane has none. '
                         'Set domain.shape to "column" or "slice".'

@@ -3,7 +3,7 @@
 from zoograze.abm.settings.schema import PerAxis, Section, choice, flag, number, text, whole
 
 #: Each has a class of that name in `grazers/movement.py`.
-RULES = ("ideal-free", "none", "random", "gradient", "area-restricted", "diel")
+RULES = ("ideal-free", "none", "random", "gradient", "area-restricted", "diel", "trade-off")
 
 
 class GrazerSettings(Section):
@@ -14,7 +14,7 @@ class GrazerSettings(Section):
     start: str = choice(
         ("even", "settled"),
         "Where agents start. `settled` is in proportion to prey^movement.exponent for ideal-free "
-        "swimmers, and even for the rest.",
+        "swimmers, as preferred at midnight for trade-off, and even for the rest.",
     )
 
     file: str | None = text(
@@ -42,7 +42,12 @@ class MovementSettings(Section):
 
     rule: str = choice(RULES, "The swimming behaviour.")
     motility: PerAxis = number((400.0,), "m2/d", "Diffusivity of the animal's own swimming.", per_axis=True)
-    exponent: float = number(1.0, "", "ideal-free, diel: grazers settle as prey^exponent.", most=10)
+    exponent: float = number(
+        1.0,
+        "",
+        "ideal-free, diel, trade-off: grazers settle as prey^exponent or, in a trade-off, as (intake / risk)^exponent.",
+        most=10,
+    )
     speed: PerAxis = number((100.0,), "m/d", "gradient: top speed up the gradient.", most=1e7, per_axis=True)
     sensitivity: float = number(
         10.0, "m", "gradient: speed nears its top where prey changes e-fold in under this distance."
@@ -54,4 +59,18 @@ class MovementSettings(Section):
         None, "m", "diel: by night, deeper animals rise to this depth. Unset: half of day_depth."
     )
     migration_speed: float = number(1000.0, "m/d", "diel: vertical speed.", positive=True, most=1e7)
-    daylight: float = number(0.5, "", "diel: share of the day that is light. Runs start at midnight.", most=1)
+    daylight: float = number(
+        0.5, "", "diel, trade-off: share of the day that is light. Runs start at midnight.", most=1
+    )
+    background_risk: float = number(
+        0.01, "/d", "trade-off: the risk that an animal senses in the dark.", least=1e-6, most=1000
+    )
+    visual_risk: float = number(
+        1.0, "/d", "trade-off: further risk in full daylight. It steers, and kills none.", most=1000
+    )
+    hunger: float = number(
+        0.0,
+        "",
+        "trade-off: the weight of food is 1 + hunger with an empty gut, and 1 − hunger with a full one.",
+        most=1,
+    )

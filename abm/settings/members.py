@@ -29,6 +29,10 @@ class GroupSettings(Section):
     movement: MovementSettings
     life: LifeSettings
 
+    def check_hunger(self) -> None:
+        if self.movement.rule == "trade-off" and self.movement.hunger and self.feeding.satiation != "gut":
+            raise InputError('movement.hunger needs a gut. Set feeding.satiation = "gut", or movement.hunger = 0.')
+
     def classes(self) -> list[GroupSettings]:
         """The group cut into classes of equal biomass, whose varied trait is log-normal about the group's mean."""
         grazers, key = self.grazers, self.grazers.varied

@@ -55,6 +55,7 @@ def test_no_built_in_scenario_exports_a_rate_above_its_animals(name, grazing_in)
         "morozov-column": {"domain.cells": 20, "time.days": 5, "curve.levels": [2, 3, 5, 8]},
         "thin-layer": {"domain.cells": 20, "time.step": 0.05},
         "diel-migration": {"time.days": 6},
+        "trade-off": {"time.days": 6, "domain.cells": 20},
         "npz-patchy": {"time.days": 30, "domain.cells": 10},
         "growth-aggregation": {"domain.cells": 6},
         "two-prey": {"time.step": 0.05},
