@@ -42,7 +42,7 @@ class CurveSettings(Section):
     window: float | None = number(
         None,
         "d",
-        "Time pooled into one point. Unset: one frame of a bloom (a day with diel migrants), "
+        "Time pooled into one point. Unset: one frame of a bloom (a day with daily migrants), "
         "the last quarter of a steady state, or all.",
         least=1e-9,
     )

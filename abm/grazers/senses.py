@@ -15,7 +15,9 @@ from zoograze.abm.water.prey import PreyField
 
 
 def surface_light(settings: Settings, group: GroupSettings, day: float) -> float:
-    """The share of full daylight that a group's predators hunt by. Day 0 begins at midnight."""
+    """The sun at the scenario's latitude or, without one, 1 by day and 0 by night. Day 0 begins at midnight."""
+    if settings.light.latitude is not None and group.movement.rule == "trade-off":
+        return settings.light_at(day, 0.0, hourly=True)
     return float(abs(day % 1 - 0.5) < group.movement.daylight / 2 or group.movement.daylight == 1)
 
 
@@ -36,7 +38,7 @@ class Senses:
         return total(self._response.intake(prey.reshape(len(prey), -1))).reshape(prey.shape[1:])
 
     def light(self, day: float) -> np.ndarray:
-        """The share of full daylight that reaches each cell's centre."""
+        """The light that reaches each cell's centre."""
         down, prey = self._prey.domain.down, total(self._prey.values)
         above = (prey.cumsum(axis=0) - prey / 2) * down.spacing
         dimming = self._attenuation * down.centres[:, None] + self._self_shading * above

@@ -60,13 +60,17 @@ class MovementSettings(Section):
     )
     migration_speed: float = number(1000.0, "m/d", "diel: vertical speed.", positive=True, most=1e7)
     daylight: float = number(
-        0.5, "", "diel, trade-off: share of the day that is light. Runs start at midnight.", most=1
+        0.5,
+        "",
+        "diel, trade-off: share of the day that is light. Runs start at midnight. A trade-off follows the sun instead "
+        "where light.latitude is set.",
+        most=1,
     )
     background_risk: float = number(
         0.01, "/d", "trade-off: the risk that an animal senses in the dark.", least=1e-6, most=1000
     )
     visual_risk: float = number(
-        1.0, "/d", "trade-off: further risk in full daylight. It steers, and kills none.", most=1000
+        1.0, "/d", "trade-off: further risk in a light of 1. It steers, and kills none.", most=1000
     )
     hunger: float = number(
         0.0,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import cmocean
@@ -16,6 +17,8 @@ from matplotlib.patches import Rectangle
 from PIL import Image
 from scipy import ndimage
 
+from zoograze.abm.grazers.movement import rule_named
+from zoograze.abm.grazers.senses import surface_light
 from zoograze.report.figures import style
 from zoograze.report.figures.maps import View
 from zoograze.scenarios.scenario import Scenario
@@ -66,7 +69,8 @@ class Scene:
         self._view, self._scales, self._fed = View(layout), scales, fed_track(scenario)
         self._stride = -(-max(layout["volume"].shape) // _MOST_PIXELS)
         groups = scenario.each_group().values()
-        self._daylight = next((group.movement.daylight for group in groups if group.movement.rule == "diel"), None)
+        migrants = (group for group in groups if rule_named(group.movement.rule).follows_daylight)
+        self._daylight = next((partial(surface_light, scenario, group) for group in migrants), None)
         self._dense = sum(group.grazers.count for group in groups) >= _VERY_MANY and not self._view.is_column
         self._separate = layout.attrs["curve_source"] in ("fields", "blocks")
         self._bottle, self._mean_grazers = bottle, float(np.nanmean(first.grazers))
@@ -115,7 +119,7 @@ class Scene:
             self._set_trails(trails, paths, moment.tracks["track_id"])
         if self._dense:
             density.set_segments(self._density_lines(moment.grazers))
-        light = self._daylight is not None and abs(moment.day % 1 - 0.5) < self._daylight / 2
+        light = self._daylight is not None and self._daylight(moment.day) > 0
         sky.set(visible=self._daylight is not None, facecolor=style.ORANGE if light else "black")
         caption = moment.caption
         if self._daylight is not None:

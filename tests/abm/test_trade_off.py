@@ -52,6 +52,14 @@ def test_they_migrate_only_if_light_is_dangerous(visual_risk):
     assert descent > 30 if visual_risk else np.ptp(depth) < 1.5
 
 
+@pytest.mark.parametrize(("start_day", "is_light"), [(171, True), (354, False)])
+def test_at_a_latitude_they_follow_the_midnight_sun_and_the_polar_night(start_day, is_light):
+    model = GrazingModel(column().settings, rng=1, light={"latitude": 80}, time={"start_day": start_day})
+    depth = profiles(model, 150)[50:] @ DEPTHS / DEPTHS.size
+    in_the_dark = np.average(DEPTHS, weights=preference(model.prey, 0))
+    assert depth.min() > in_the_dark + 25 if is_light else depth == pytest.approx(in_the_dark, abs=1)
+
+
 @pytest.mark.parametrize("hunger", [0, 0.8])
 def test_by_day_hungry_animals_are_shallower_than_full_ones(hunger):
     model = column(feeding={"satiation": "gut", "gut_transit": 1000}, daylight=1, visual_risk=0.1, hunger=hunger)
