@@ -98,6 +98,26 @@ def at_depths(profile: float | tuple[tuple[float, float], ...], depths: np.ndarr
 
 
 @dataclass(frozen=True, eq=False)
+class Flow:
+    """Currents as a stream function at the cells' corners, indexed [time, row, column]. It is linear between `days`.
+
+    Its differences are the flows through the faces, in shares of the domain's water a day, so they cannot diverge.
+    Through a cell's left face goes its lower left corner less its upper left, and through its upper face goes its
+    upper left less its upper right, where rows are counted downward.
+    """
+
+    days: np.ndarray
+    stream: np.ndarray
+
+    def at(self, day: float) -> np.ndarray:
+        place = float(np.interp(day, self.days, np.arange(self.days.size)))
+        before, share = int(place), place % 1
+        if not share:
+            return self.stream[before]
+        return self.stream[before] + share * (self.stream[before + 1] - self.stream[before])
+
+
+@dataclass(frozen=True, eq=False)
 class Water:
     """Measured prey (rows, columns; mmol C m-3) and the domain it was measured on."""
 
@@ -105,6 +125,7 @@ class Water:
     prey: np.ndarray
     #: Measured grazers in any unit, in proportion to which agents start.
     grazers: np.ndarray | None = None
+    flow: Flow | None = field(default=None, kw_only=True)
 
 
 def total(fields: Iterable[np.ndarray]) -> np.ndarray:

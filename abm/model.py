@@ -19,6 +19,7 @@ from zoograze.abm.kernels.swimming import Steering, Stirring
 from zoograze.abm.mesa_views import ArrayModel
 from zoograze.abm.settings import Settings
 from zoograze.abm.time_step import substeps
+from zoograze.abm.water.currents import Currents
 from zoograze.abm.water.mixing import Mixer
 from zoograze.abm.water.prey import PreyField
 
@@ -73,6 +74,10 @@ class GrazingModel(ArrayModel):
         water_rng, grazer_rng = self.rng.spawn(2)
         self.prey_field = PreyField(settings, self.domain, water.prey if water else None, water_rng)
         self._mixer = Mixer(settings.mixing, self.domain)
+        self.currents: Currents | None = None
+        if settings.currents.pattern != "none":
+            flow, seed = water.flow if water else None, int(water_rng.integers(2**63))
+            self.currents = Currents(settings.currents, self.domain, flow, seed)
         self.grazer_groups = [
             Group(name, member, self.domain, settings.turbulence(self.domain), len(self.prey_field.values))
             for name, group in settings.each_group().items()
@@ -88,7 +93,7 @@ class GrazingModel(ArrayModel):
         #: Called after each step of `dt`, for a recorder.
         self.after_tick: Callable[[], None] | None = None
 
-        self._substeps = substeps(settings, self.prey_field, self._mixer, self.grazer_groups)
+        self._substeps = substeps(settings, self.prey_field, self._mixer, self.grazer_groups, self.currents)
         #: Days by which prey and agents advance at a time: the step, or an equal part of it.
         self.dt = settings.time.days / settings.time.steps / self._substeps
         for group in self.grazer_groups:
@@ -116,6 +121,7 @@ class GrazingModel(ArrayModel):
             self.settle_once()
         for _ in range(self._substeps):
             self.prey_field.grow(self.dt)
+            self._carry()
             self._mixer.mix(self.prey_field.tracers, self.dt)
             self._swim()
             self._feed(deplete=self.settings.prey.depletion)
@@ -189,6 +195,17 @@ class GrazingModel(ArrayModel):
         if self.ticks == 0:
             for group in self.grazer_groups:
                 group.swarm.eaten[:] = 0
+
+    def _carry(self) -> None:
+        """The currents move the prey, the nutrient and the agents together."""
+        if self.currents is None:
+            return
+        self.currents.begin_step(self.day, self.dt)
+        came, went = self.currents.carry(self.prey_field.tracers, self.ticks, self.dt)
+        self.prey_field.supplied += came
+        self.prey_field.lost += went
+        for group in self.grazer_groups:
+            group.drift(self.currents.faces)
 
     def _swim(self) -> None:
         own_movement = self._agent_class.swim is not Grazer.swim

@@ -15,6 +15,8 @@ def state_of(model: GrazingModel) -> dict[str, np.ndarray]:
         "tracers": prey.tracers,
         "offered": prey.offered,
     }
+    if model.currents:
+        state["smearing"] = model.currents.smearing
     for number, group in enumerate(model.grazer_groups):
         state |= {f"group{number}.{name}": values for name, values in group.state().items()}
     return state
@@ -25,6 +27,8 @@ def restore(model: GrazingModel, state: Mapping[str, np.ndarray]) -> None:
     model.steps, model.ticks = state["clock"].tolist()
     prey.supplied, prey.lost = state["budget"].tolist()
     prey.tracers[:], prey.offered = state["tracers"], state["offered"].copy()
+    if model.currents:
+        model.currents.smearing[:] = state["smearing"]
     for number, group in enumerate(model.grazer_groups):
         prefix = f"group{number}."
         group.restore({name.removeprefix(prefix): values for name, values in state.items() if name.startswith(prefix)})

@@ -7,6 +7,7 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.group import Group
 from zoograze.abm.settings import Settings
+from zoograze.abm.water.currents import Currents
 from zoograze.abm.water.mixing import Mixer
 from zoograze.abm.water.prey import PreyField
 
@@ -19,7 +20,7 @@ def _for_rate(rate: float) -> float:
     return _MOST_CHANGE_IN_A_STEP / rate if rate else math.inf
 
 
-def substeps(settings: Settings, prey: PreyField, mixer: Mixer, groups: list[Group]) -> int:
+def substeps(settings: Settings, prey: PreyField, mixer: Mixer, groups: list[Group], currents: Currents | None) -> int:
     """The number of equal parts to take for each `time.step`."""
     clearing, living = 0.0, 0.0
     for group in groups:
@@ -33,6 +34,7 @@ def substeps(settings: Settings, prey: PreyField, mixer: Mixer, groups: list[Gro
         clearing += biomass * max(float(mixture.clearance(_PREY_TRIED).max()) for mixture in group.bottle.mixtures)
     limits = {
         "growth.rate": min(growth.longest_step() for growth in prey.growth),
+        "the currents": currents.longest_step() if currents else math.inf,
         "the mixing": mixer.longest_step(),
         "the swimming (movement.motility and movement.speed)": min(group.rule.longest_step() for group in groups),
         "the grazing (grazers.biomass times the capture efficiency)": _for_rate(clearing * settings.prey.depletion),

@@ -26,6 +26,8 @@ _CAUSES = {
 def furthest(run: MeasuredRun) -> pd.Series | None:
     """The whole domain's point that is furthest from the mean field."""
     table = run.apparent.whole.table
+    if run.apparent.source == "pooled":
+        table = run.apparent.main.table
     if run.histories.stretches:  # what is said is of the main stretch alone
         table = table.iloc[run.apparent.whole.judged]
     table = table[table["mean_field_grazing"] > 0]
@@ -43,6 +45,8 @@ def answer(run: MeasuredRun) -> str:
 
 
 def _where(run: MeasuredRun) -> str:
+    if run.apparent.source == "pooled":
+        return f"in {run.apparent.main.block.label} blocks of this water, after the spin-up,"
     if run.histories.holds and run.apparent.source == "steady-states":
         return "at steady state in this water"
     if not run.has_a_history or run.histories.holds:
@@ -70,6 +74,8 @@ def _reach(run: MeasuredRun) -> str:
         how = f"grazing differs by up to {percent(histories.largest_gap)}"
     if not is_run(run.fields):
         return f"; but no one curve holds, since between its rises and falls {how}"
+    if run.apparent.source == "pooled":
+        return f"; but no one curve holds, since from other starts {how}, so lengthen the run and its spin-up"
     if run.apparent.source == "steady-states":
         return f"; but no one curve holds, since from other starts {how}, so run each level for longer"
     return f"; but no one curve holds, since over other histories {how}, so run steady states instead"

@@ -6,7 +6,7 @@ from zoograze.analysis.response.hill import Estimate
 from zoograze.report import reach
 from zoograze.report.answer import answer
 from zoograze.report.numbers import PREY, figure, span, with_interval
-from zoograze.report.words import asides, closure, control, half_saturation, keeping_up, source
+from zoograze.report.words import asides, closure, control, half_saturation, keeping_up, source, unexplained
 from zoograze.runner.measured import MeasuredRun
 
 
@@ -41,7 +41,7 @@ def digest(run: MeasuredRun) -> str:
     paragraphs = [
         answer(run),
         "\n".join(f"  {label:<{width}}  {value}" for label, value in rows),
-        " ".join(filter(None, (run.apparent.main.verdict.reason, source(run), control(run)))),
+        " ".join(filter(None, (run.apparent.main.verdict.reason, unexplained(run), source(run), control(run)))),
         "\n".join(
             f"{curve.block.label} blocks: type {curve.verdict.type}, "
             f"apparent K {half_saturation(curve, run.bottle.curve.max_rate)}"

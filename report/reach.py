@@ -31,10 +31,11 @@ def histories(run: MeasuredRun) -> str | None:
             f"On those histories this run's best fit errs by {percent(found.apparent_error)}, and the bottle curve by "
             f"{percent(found.bottle_error)}."
         )
-    if found.holds is False and is_run(run.fields) and run.apparent.source != "steady-states":
+    if found.holds is False and is_run(run.fields) and run.apparent.source not in ("steady-states", "pooled"):
         said.append(
             'To try steady states, set curve.source = "steady-states" and curve.levels, as morozov-column does, '
-            "with prey that grazing or growth.capacity holds in check. That run makes the same test."
+            "with prey that grazing or growth.capacity holds in check. Or pool a long run, as stirred does. "
+            "Both make this test."
         )
     return " ".join(said)
 

@@ -19,6 +19,7 @@ _SOURCES = {
     "scaled": "one pattern scaled through a range of means: each point is one mean",
     "blocks": "the blocks of one field: each point pools the {block} blocks that have about that mean prey",
     "fields": "the file's separate times or casts: each is a point, and 30 or more are pooled by their mean prey",
+    "pooled": "a long run after its spin-up: each point pools all times' {block} blocks of about that mean prey",
     "time-series": "the file's own times: each point is one time",
 }
 
@@ -64,6 +65,16 @@ def source(run: MeasuredRun) -> str:
     return (
         f"The curve comes from {words}. Intervals are 95%, from {apparent.replicates} replicates. They cover {limits}."
     )
+
+
+def unexplained(run: MeasuredRun) -> str | None:
+    curve = run.apparent.main
+    if run.apparent.source != "pooled" or not curve.judged.size:
+        return None
+    share = (
+        np.average(curve.table["unexplained"].iloc[curve.judged] ** 2, weights=curve.ordered.biomass.sum(axis=0)) ** 0.5
+    )
+    return f"Single blocks scatter about the curve by {percent(share)}, which mean prey does not explain."
 
 
 def control(run: MeasuredRun) -> str | None:

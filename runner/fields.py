@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from zoograze.analysis.response.blocks import cells_in
 from zoograze.runner.plan import Plan
 from zoograze.scenarios.scenario import FORMAT_VERSION
 
@@ -88,4 +89,7 @@ def skeleton(plan: Plan) -> xr.Dataset:
         "curve_source": "fields" if plan.labels else scenario.curve.source,
         "zoograze_scenario": scenario.to_toml(),
     }
-    return xr.Dataset(data, coordinates, about)
+    layout = xr.Dataset(data, coordinates, about)
+    if scenario.curve.source == "pooled" and scenario.curve.block:
+        layout.attrs["main_block"] = "x".join(map(str, cells_in(scenario.curve.block, layout)[::-1]))
+    return layout

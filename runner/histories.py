@@ -48,6 +48,8 @@ def history_plans(plan: Plan, least: float, most: float) -> dict[str, Plan]:
         levels = np.array(scenario.curve.levels)
         some = {"curve.levels": levels[np.unique(np.linspace(0, levels.size - 1, _MOST_LEVELS).round().astype(int))]}
         return {f"from {start:g}": starting_at(start, some) for start in map(_rounded, (least / 2, 2 * most))}
+    if scenario.curve.source == "pooled":  # it must forget even a start far outside its range, from which it declines
+        return {f"from {start:g}": starting_at(start, {}) for start in map(_rounded, (least / 5, 5 * most))}
     starts = least * (most / least) ** _PLACES
     starts = np.delete(starts, np.argmin(np.abs(np.log(starts / means.sum()))))
     plans = {f"from {start:g}": starting_at(start, {}) for start in map(_rounded, starts)}

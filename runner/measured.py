@@ -108,7 +108,10 @@ class MeasuredRun:
     @cached_property
     def grazing_closure(self) -> closure.GrazingClosure | None:
         """Replicates of measured times or casts share their water, so none would be unseen."""
-        return None if self.apparent.source == "fields" else closure.grazing_closure(self.apparent.whole, self.bottle)
+        if self.apparent.source == "fields":
+            return None
+        curve = self.apparent.main if self.apparent.source == "pooled" else self.apparent.whole
+        return closure.grazing_closure(curve, self.bottle)
 
     @cached_property
     def populations(self) -> dict[str, pd.DataFrame]:
@@ -140,8 +143,8 @@ class MeasuredRun:
 
     @cached_property
     def timescales(self) -> Timescales | None:
-        """They follow from `movement.motility`, which says nothing of a user's own `swim`."""
-        if not is_run(self.fields) or self.own_movement == "swim":
+        """They follow from `movement.motility`, which says nothing of currents or of a user's own `swim`."""
+        if not is_run(self.fields) or self.own_movement == "swim" or self.scenario.currents.pattern != "none":
             return None
         return timescales_of(self.scenario, self.fields)
 

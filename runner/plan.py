@@ -179,11 +179,16 @@ class Plan:
         curve = self.scenario.curve
         if (window := curve.window or (1.0 if self._diel and curve.source == "bloom" else None)) is not None:
             return min(self.frames, max(1, round(window / self.scenario.time.days * self.frames)))
-        return {"bloom": 1, "steady-states": math.ceil(self.frames / 4)}.get(curve.source, self.frames)
+        return {"bloom": 1, "pooled": 1, "steady-states": math.ceil(self.frames / 4)}.get(curve.source, self.frames)
 
     def points(self) -> np.ndarray:
         """The point that each frame of each level belongs to, or -1. Windows are counted back from the end."""
         frame = np.arange(self.frames)
+        if self.scenario.curve.source == "pooled":
+            time, spin_up = self.scenario.time, self.scenario.curve.spin_up
+            starts = np.append(0, self.frame_ends[:-1]) / time.steps * time.days
+            kept = max(np.count_nonzero(starts >= (time.days / 2 if spin_up is None else spin_up) - 1e-9), self.window)
+            return np.maximum((frame - (self.frames - kept + kept % self.window)) // self.window, -1)
         if self.scenario.curve.source not in (*SERIES, "blocks"):
             return (frame - self.frames % self.window) // self.window
         measured = frame >= self.frames - self.window

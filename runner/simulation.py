@@ -113,6 +113,8 @@ class Simulation:
             if checkpoints:
                 checkpoints.offer(partial(self._snapshot, (model, recorder)))
         figures = start | {"budget_error": model.budget_error, "step": model.dt}
+        if model.currents:
+            figures |= {"current_speed": model.currents.speed, "numerical_mixing": model.currents.numerical_mixing}
         recorder.release()
         return figures
 
@@ -152,6 +154,16 @@ def _described(plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.
         fields.attrs["own_movement"] = plan.animal.movement
     if step < 0.99 * scenario.time.days / scenario.time.steps:
         assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
+    if "current_speed" in finished.flat[0]:
+        fields.attrs.setdefault("current_speed", finished.flat[0]["current_speed"])
+        smearing = fields.attrs["numerical_mixing"] = float(np.mean([own["numerical_mixing"] for own in finished.flat]))
+        if smearing > scenario.mixing.horizontal and fields.attrs["current_speed"]:
+            warnings = [
+                *warnings,
+                f"The grid smears the prey as a diffusivity of about {smearing:.2g} m2/d would, which is more than the "
+                f"{scenario.mixing.horizontal:g} asked for. So the finest patches are set by the cells' size. "
+                "Use finer cells, or raise mixing.horizontal.",
+            ]
     write_remarks(fields, assumptions, [*warnings, *cautions.before(plan)])
     fields.attrs["step"] = step
     return fields

@@ -15,6 +15,8 @@ NAMES = (
     "growth-aggregation",
     "two-prey",
     "turbulence",
+    "stirred",
+    "front",
     "observed",
     "benchmark",
 )

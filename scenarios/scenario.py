@@ -28,8 +28,9 @@ class CurveSettings(Section):
     """Where the points of the curve come from."""
 
     source: str = choice(
-        ("bloom", *SERIES, "blocks"),
-        "The times of one run, the end states of several, one pattern at several means, or one field's blocks. "
+        ("bloom", *SERIES, "blocks", "pooled"),
+        "The times of one run, the end states of several, one pattern at several means, one field's blocks, or "
+        "the blocks of all times of a long run. "
         "With several measured times or casts, `blocks` makes each a point.",
     )
     vary: str = text("growth.rate", "steady-states: the setting that takes each of `levels`.", "a setting's key")
@@ -45,6 +46,12 @@ class CurveSettings(Section):
         "Time pooled into one point. Unset: one frame of a bloom (a day with daily migrants), "
         "the last quarter of a steady state, or all.",
         least=1e-9,
+    )
+    spin_up: float | None = number(None, "d", "pooled: time at the start that is left out. Unset: half of the run.")
+    block: str | None = text(
+        None,
+        "pooled: the main curve's block. Unset: a column's whole depth, or else the largest that gives 30 blocks.",
+        "cells, as 8 or 16x4, or metres, as 100km",
     )
     control: bool = flag(False, "Also run the same water with grazers that swim at random.")
     histories: bool = flag(
@@ -117,6 +124,11 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _has_a_series(self) -> Self:
+        if self.curve.source == "pooled" and (self.curve.spin_up or 0) >= self.time.days:
+            raise InputError(
+                f"curve.spin_up = {self.curve.spin_up:g} d leaves nothing of a run of {self.time.days:g} d. Lower it, "
+                "or raise time.days."
+            )
         if self.curve.source == "steady-states":
             if self.curve.levels is None:
                 raise InputError(f"A series of steady states needs curve.levels: the values of {self.curve.vary}.")

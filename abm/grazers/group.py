@@ -11,7 +11,7 @@ from zoograze.abm.domain import Domain, total
 from zoograze.abm.grazers import life
 from zoograze.abm.grazers.acclimation import Acclimation
 from zoograze.abm.grazers.movement import rule_named
-from zoograze.abm.kernels import feeding, living, swimming
+from zoograze.abm.kernels import feeding, living, swimming, transport
 from zoograze.abm.kernels.compiled import Chunks, Piece
 from zoograze.abm.kernels.swarm import Swarm, release, sort_by_cell
 from zoograze.abm.kernels.swimming import Steering, Stirring
@@ -75,6 +75,11 @@ class Group:
                 unused.append("felt")
             sort_by_cell(self.swarm, cells, unused, self._threads)
             self._rows = None
+
+    def drift(self, faces: transport.Faces) -> None:
+        """Let the currents carry the agents. `move` must follow, to add them up again."""
+        sinking = 1 - self.settings.movement.depth_keeping if self.domain.has_depth else 1.0
+        self._chunks.run(transport.carry, self.swarm, self.walls, faces, sinking, np.uint64(self._key))
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
         self.biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))

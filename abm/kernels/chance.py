@@ -26,6 +26,7 @@ class Purpose(IntEnum):
     STIR_IN_DEPTH = 2
     SWIM = 3
     FEED = 4
+    REENTER = 20
 
 
 @inlined

@@ -130,14 +130,18 @@ class Chunks:
         pieces = [Piece.of(agents * i // count, agents * (i + 1) // count, self._sums[i]) for i in range(count)]
         self._shares = [pieces[i::threads] for i in range(min(threads, count))]
 
-    def sum(self, loop: Callable[..., None], *arguments: Any) -> np.ndarray:
-        """Call `loop(piece, *arguments)` on every piece, and return the total of their sums times `scale`."""
+    def run(self, loop: Callable[..., None], *arguments: Any) -> None:
+        """Call `loop(piece, *arguments)` on every piece."""
 
         def work(share: list[Piece]) -> None:
             for piece in share:
                 loop(piece, *arguments)
 
         together(work, self._shares)
+
+    def sum(self, loop: Callable[..., None], *arguments: Any) -> np.ndarray:
+        """The same, and return the total of the pieces' sums times `scale`."""
+        self.run(loop, *arguments)
         total = np.zeros(self._scale.shape)
         _drain(self._sums, self._scale.ravel(), total.ravel())
         return total

@@ -12,6 +12,7 @@ from zoograze.abm.errors import InputError
 from zoograze.abm.responses import MultiPreyResponse
 from zoograze.abm.responses.several_prey import Community
 from zoograze.abm.settings.animals import GrazerSettings, LifeSettings, MovementSettings
+from zoograze.abm.settings.currents import CurrentSettings
 from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.forcing import LightSettings
 from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
@@ -62,6 +63,7 @@ class Settings(Section):
     nutrient: NutrientSettings = NutrientSettings()
     mixing: MixingSettings = MixingSettings()
     light: LightSettings = LightSettings()
+    currents: CurrentSettings = CurrentSettings()
     grazers: GrazerSettings = GrazerSettings()
     feeding: FeedingSettings = FeedingSettings()
     movement: MovementSettings = MovementSettings()
@@ -198,6 +200,8 @@ class Settings(Section):
                 implied["prey.mean"] = None
             if changes.get("domain.shape") == "slice" and self.prey.file is None:
                 implied["prey.layout"] = "slice"
+        if changes.get("currents.file") is not None:
+            implied["currents.pattern"] = "file"
         if changes.get("grazers.file") is not None and self.grazers.file is None:
             implied["movement.rule"] = "none"  # or the agents would leave the measured profile
         return implied

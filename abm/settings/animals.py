@@ -48,6 +48,9 @@ class MovementSettings(Section):
         "ideal-free, diel, trade-off: grazers settle as prey^exponent or, in a trade-off, as (intake / risk)^exponent.",
         most=10,
     )
+    depth_keeping: float = number(
+        0.0, "", "Share of a vertical current that the animal swims against. At 1 it holds its depth.", most=1
+    )
     speed: PerAxis = number((100.0,), "m/d", "gradient: top speed up the gradient.", most=1e7, per_axis=True)
     sensitivity: float = number(
         10.0, "m", "gradient: speed nears its top where prey changes e-fold in under this distance."

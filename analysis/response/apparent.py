@@ -92,11 +92,13 @@ class ApparentResponse:
     hysteresis: float | None
     #: In a slice, the curves of layers that have its full width.
     layers: list[Curve]
+    #: In a long run, the whole domain's times pooled by their mean prey.
+    binned: Curve | None = None
 
     @property
     def largest(self) -> Curve:
         """The curve for the whole domain as one block."""
-        return self.main if self.main.block == self.whole.block else self.whole
+        return self.binned or (self.main if self.main.block == self.whole.block else self.whole)
 
 
 def extract(fields: xr.Dataset, bottle: Bottle, blocks: Sequence[BlockSize] | None = None) -> ApparentResponse:
@@ -106,6 +108,9 @@ def extract(fields: xr.Dataset, bottle: Bottle, blocks: Sequence[BlockSize] | No
     """
     source, grid = fields.attrs["curve_source"], fields["volume"].shape
     sizes = list(halvings(grid)) if blocks is None else sorted({cells_in(size, fields) for size in blocks})
+    chosen = cells_in(fields.attrs["main_block"], fields) if "main_block" in fields.attrs else None
+    if chosen and blocks is None:
+        sizes = sorted({*sizes, chosen})
     wide = [cells for cells in layers(fields) if cells not in sizes] if blocks is None else []
     bins = {cells: Bins(bottle, fields.sizes["replicate"]) for cells in (*sizes, *wide, grid)}
     totals = []
@@ -119,16 +124,30 @@ def extract(fields: xr.Dataset, bottle: Bottle, blocks: Sequence[BlockSize] | No
         raise InputError("No cell has both a prey value and grazers, so there is no grazing to measure.")
     limb = _longest_limb(points.pooled.prey) if source in IN_TIME else None
     whole = main = Curve.of(block_of(fields, grid), points, bottle, limb, scattered=source == "fields")
-    if source == "fields" and points.biomass.shape[1] >= _BLOCKS_FOR_A_CURVE:
+    if source == "pooled" or (source == "fields" and points.biomass.shape[1] >= _BLOCKS_FOR_A_CURVE):
         main = Curve.of(whole.block, bins[grid].points(), bottle)
-    curves = []
+    binned, curves = main if source == "pooled" else None, []
     for cells in (size for size in sizes if size != grid):
         curves.append(Curve.of(block_of(fields, cells), bins[cells].points(), bottle))
         if source == "blocks" and (bins[cells].occupied >= _BLOCKS_FOR_A_CURVE or main is whole):
             main = curves[-1]
+    if source == "pooled":
+        main = _main_of_a_long_run(main, curves, [bins[curve.block.cells].occupied for curve in curves], chosen)
     layered = [Curve.of(block_of(fields, cells), bins[cells].points(), bottle) for cells in wide[::-1]]
     hysteresis = _hysteresis(whole) if source in IN_TIME else None
-    return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis, layered)
+    return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis, layered, binned)
+
+
+def _main_of_a_long_run(
+    whole: Curve, curves: list[Curve], occupied: list[int], chosen: tuple[int, ...] | None
+) -> Curve:
+    """The size that the scenario names. Failing that, all of a column, or the largest that gives enough blocks."""
+    if named := [curve for curve in (whole, *curves) if curve.block.cells == chosen]:
+        return named[0]
+    if not curves or (len(whole.block.cells) == 1 and chosen is None):
+        return whole
+    enough = [curve for curve, count in zip(curves, occupied, strict=True) if count >= _BLOCKS_FOR_A_CURVE]
+    return enough[-1] if enough else curves[0]
 
 
 def _longest_limb(prey: np.ndarray) -> np.ndarray:

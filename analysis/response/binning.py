@@ -68,8 +68,9 @@ class Bins:
             ratio = grazing * weight / expected
             residual = np.maximum(eaten_squared - 2 * ratio * product + ratio**2 * expected_squared, 0)
             variance = np.nan_to_num(residual * count / (count - 1) / (weight * grazing) ** 2, posinf=0.0)
+            unexplained = np.nan_to_num(np.sqrt(residual.sum(axis=0) / (ratio**2 * expected_squared).sum(axis=0)))
         means = Means(prey, even, placed, grazing, felt, felt_square, np.array(kinds))
-        return Points(means, weight, np.sqrt(variance.mean(axis=0)))
+        return Points(means, weight, np.sqrt(variance.mean(axis=0)), unexplained)
 
     def all_blocks(self, replicates: slice) -> tuple[Means, np.ndarray]:
         """These replicates' means and grazer biomass in narrow bins. Unlike `points`, it leaves no block out."""

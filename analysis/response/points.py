@@ -39,6 +39,8 @@ class Points:
     biomass: np.ndarray
     #: Standard error of log grazing that comes from differences between the blocks in a bin.
     scatter: np.ndarray
+    #: For bins: the root mean square of what mean prey leaves unexplained of a block's grazing, as a share of it.
+    unexplained: np.ndarray | None = None
 
     @property
     def replicates(self) -> int:
@@ -54,7 +56,8 @@ class Points:
 
     def take(self, points: np.ndarray) -> Points:
         means = Means(*(values[..., points] for values in self.means))
-        return Points(means, self.biomass[:, points], self.scatter[points])
+        unexplained = None if self.unexplained is None else self.unexplained[points]
+        return Points(means, self.biomass[:, points], self.scatter[points], unexplained)
 
 
 def margin(samples: np.ndarray, confidence: float = 0.975) -> np.ndarray:
@@ -121,4 +124,5 @@ def tabulate(points: Points, bottle: Bottle) -> pd.DataFrame:
     table = pd.DataFrame(columns)
     table["clearance"] = table["grazing"] / table["mean_prey"]
     first = ["mean_prey", "grazing", "grazing_low", "grazing_high", "mean_field_grazing", *TERMS, "clearance"]
-    return table[first + [name for name in table if name not in first]].assign(**_moments(pooled, bottle))
+    table = table[first + [name for name in table if name not in first]].assign(**_moments(pooled, bottle))
+    return table if points.unexplained is None else table.assign(unexplained=points.unexplained)

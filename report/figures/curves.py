@@ -98,10 +98,15 @@ def _compare(ax: Axes, run: MeasuredRun, per_prey: bool) -> None:
         ax.plot(each["mean_prey"], even, "s", ms=3, mfc="none", color=style.GREY, label="If evenly spread (calculated)")
     if not separate or apparent.main is not apparent.whole:
         _measured(ax, apparent.main.table, per_prey, style.BLUE, "o", f"Apparent response{of_blocks}{interval}")
+    if apparent.source == "pooled":
+        table = _with_prey(apparent.main.table)
+        middle = table["clearance" if per_prey else "grazing"]
+        low, high = (middle * np.maximum(1 + sign * table["unexplained"], 0) for sign in (-1, 1))
+        ax.vlines(table["mean_prey"], low, high, color=style.BLUE, lw=1, alpha=0.5, label="Scatter of single blocks")
     if run.control:
         tables.append(run.control.main.table)
         _measured(ax, tables[-1], per_prey, style.VERMILION, "s", "Grazers that do not seek food")
-    if of_blocks:
+    if of_blocks and apparent.source != "pooled":
         whole = _with_prey(apparent.whole.table)
         values = whole["clearance" if per_prey else "grazing"]
         ax.plot(

@@ -1,0 +1,155 @@
+"""Currents: the flows through each cell's faces in a step, and carrying the prey and the nutrient by them.
+
+An edge that is not periodic is open wherever water crosses it. What flows out there comes back, well mixed, wherever
+water flows in, so the domain stands for a sea that goes on beyond its edges.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from zoograze.abm.domain import Domain, Flow
+from zoograze.abm.errors import InputError
+from zoograze.abm.kernels.transport import Faces, sweep
+from zoograze.abm.settings.currents import CurrentSettings
+from zoograze.abm.water.flows import FLOWS
+
+#: The most of its water that a cell may lose in one pass, and the most passes in a step.
+_MOST_EMPTIED, _MOST_PASSES = 0.9, 8
+_STEPS_BETWEEN_CHECKS = 8
+
+
+def _through_faces(stream: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return np.diff(stream, axis=0), -np.diff(stream, axis=1)
+
+
+class Currents:
+    """The flow on one domain. `faces` are those of the step last begun."""
+
+    def __init__(self, settings: CurrentSettings, domain: Domain, measured: Flow | None, seed: int) -> None:
+        self._domain = domain
+        if settings.pattern != "file":
+            self.stream = FLOWS[settings.pattern](settings, domain, seed)
+            samples = [self.stream(settings.period * half / 2) for half in (0.5, 1.5)]
+        elif measured is not None:
+            self.stream, samples = measured.at, list(measured.stream)
+        else:
+            raise InputError(
+                'currents.pattern is "file": give the velocities with --currents FILE, and a map with --prey.'
+            )
+        self._longest = settings.period / 8 if settings.pattern == "eddies" else math.inf
+        self._fastest = max(self._emptying(*_through_faces(stream)) for stream in samples)
+        #: The root mean square speed, m/d.
+        self.speed = float(np.sqrt(np.mean([domain.mean(np.hypot(*velocities(own, domain)) ** 2) for own in samples])))
+        #: Sums over some steps: of the prey's variance that carrying it has smeared away, and of what a diffusivity
+        #: of one would have.
+        self.smearing = np.zeros(2)
+        self._last: np.ndarray | None = None
+        self._room = np.empty(max(domain.grid) + 1)
+
+    def longest_step(self) -> float:
+        return min(self._longest, _MOST_PASSES * _MOST_EMPTIED / self._fastest if self._fastest else math.inf)
+
+    def begin_step(self, day: float, step: float) -> None:
+        """Take the flow at the middle of the step."""
+        if (stream := self.stream(day + step / 2)) is self._last:
+            return
+        self._last, domain = stream, self._domain
+        across, down = _through_faces(stream * step)
+        if domain.across.periodic:
+            across[:, -1] = across[:, 0]
+        if domain.down.periodic:
+            down[-1] = down[0]
+        self.faces = Faces(across, down, domain.per_volume, self._inlets(across, down))
+        self._passes = max(math.ceil(self._emptying(across, down) / _MOST_EMPTIED), 1)
+        #: One pass's flows, each with its own direction along the rows.
+        self._across, self._down = across / self._passes, np.ascontiguousarray(down.T / self._passes)
+
+    def carry(self, tracers: np.ndarray, tick: int, step: float) -> tuple[float, float]:
+        """Carry in place each field along the first axis, and give what came in and what went out at open edges."""
+        domain, is_checked = self._domain, tick % _STEPS_BETWEEN_CHECKS == 0
+        came = went = 0.0
+        if is_checked:
+            self.smearing += domain.mean(tracers[0] ** 2), 2 * step * self._mean_square_slope(tracers[0])
+        for number in range(self._passes):
+            for kind, field in enumerate(tracers):
+                inflow, entering, square = self._at_open_edges(field)
+                if is_checked and kind == 0:  # what the edges mix is not the scheme's doing
+                    self.smearing[0] -= inflow * (square - entering**2)
+                came += inflow * entering
+                went += self._one_pass(field, entering, rows_first=(tick * self._passes + number) % 2 == 0)
+        if is_checked:
+            self.smearing[0] -= domain.mean(tracers[0] ** 2)
+        return came, went
+
+    @property
+    def numerical_mixing(self) -> float:
+        """The diffusivity, m2/d, that would have smoothed the prey as much as carrying it has."""
+        return max(float(self.smearing[0] / self.smearing[1]), 0.0) if self.smearing[1] > 0 else 0.0
+
+    def _one_pass(self, field: np.ndarray, entering: float, rows_first: bool) -> float:
+        """The axes take turns to go first, which cancels the error of taking them apart."""
+        domain, volume, went = self._domain, self._domain.volume.copy(), 0.0
+        for along_rows in (rows_first, not rows_first):
+            if along_rows and self._across.any():
+                went += sweep(field, volume, self._across, domain.across.periodic, entering, self._room)
+            elif not along_rows and self._down.any():
+                turned, turned_volume = field.T.copy(), volume.T.copy()
+                went += sweep(turned, turned_volume, self._down, domain.down.periodic, entering, self._room)
+                field[:], volume = turned.T, turned_volume.T.copy()
+        return went
+
+    def _at_open_edges(self, field: np.ndarray) -> tuple[float, float, float]:
+        """The water that leaves in a pass, and the mean and the mean square of what it holds."""
+        if not self.faces.inlets.size:
+            return 0.0, 0.0, 0.0
+        flows, values = [], []
+        for axis, through, cells in (
+            (self._domain.across, self._across, field),
+            (self._domain.down, self._down, field.T),
+        ):
+            if not axis.periodic:
+                flows += [-through[:, 0], through[:, -1]]
+                values += [cells[:, 0], cells[:, -1]]
+        out, held = np.maximum(np.concatenate(flows), 0), np.concatenate(values)
+        water = max(float(out.sum()), 1e-300)
+        return water, float(out @ held) / water, float(out @ held**2) / water
+
+    def _emptying(self, across: np.ndarray, down: np.ndarray) -> float:
+        """The largest share of its water that any cell loses by these flows."""
+        out = np.maximum(across[:, 1:], 0) - np.minimum(across[:, :-1], 0)
+        out += np.maximum(down[1:], 0) - np.minimum(down[:-1], 0)
+        return float((out * self._domain.per_volume).max())
+
+    def _inlets(self, across: np.ndarray, down: np.ndarray) -> np.ndarray:
+        (rows, columns), sides = self._domain.grid, [np.empty((0, 5))]
+        y, x = np.arange(rows), np.arange(columns)
+        if not self._domain.across.periodic:
+            for inflow, edge in ((across[:, 0], 0), (-across[:, -1], columns)):
+                sides.append(np.column_stack(np.broadcast_arrays(inflow, edge, y, edge, y + 1)))
+        if not self._domain.down.periodic:
+            for inflow, edge in ((down[0], 0), (-down[-1], rows)):
+                sides.append(np.column_stack(np.broadcast_arrays(inflow, x, edge, x + 1, edge)))
+        inlets = np.vstack(sides)
+        inlets = inlets[inlets[:, 0] > 0]
+        inlets[:, 0] = inlets[:, 0].cumsum()
+        return inlets
+
+    def _mean_square_slope(self, field: np.ndarray) -> float:
+        """Along x and, on a plane, along y: the directions in which `mixing.horizontal` acts."""
+        domain, total = self._domain, 0.0
+        for axis, own in ((1, domain.across), (0, domain.down))[: 1 if domain.has_depth else 2]:
+            wet = np.minimum(np.delete(domain.volume, 0, axis), np.delete(domain.volume, -1, axis))
+            total += float(np.sum(wet * (np.diff(field, axis=axis) / own.spacing) ** 2))
+        return total
+
+
+def velocities(stream: np.ndarray, domain: Domain) -> tuple[np.ndarray, np.ndarray]:
+    """At the cells' centres, along x and along y or depth, m/d."""
+    across, down = _through_faces(stream)
+    return (
+        (across[:, 1:] + across[:, :-1]) / 2 * domain.per_volume * domain.across.spacing,
+        (down[1:] + down[:-1]) / 2 * domain.per_volume * domain.down.spacing,
+    )
