@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
+
+from zoograze.abm.water.series import PreySeries
 
 #: The axes of each shape, in the order in which settings give them.
 AXES = {"slice": ("x", "depth"), "plane": ("x", "y"), "column": ("depth",)}
@@ -126,6 +128,14 @@ class Water:
     #: Measured grazers in any unit, in proportion to which agents start.
     grazers: np.ndarray | None = None
     flow: Flow | None = field(default=None, kw_only=True)
+    #: Prey through time, which the model's prey then follows. `prey` is its first field.
+    series: PreySeries | None = field(default=None, kw_only=True)
+
+    def series_from(self, mean: float | None) -> PreySeries | None:
+        """The series, scaled as a whole to start at this mean if one is given."""
+        if self.series is None or mean is None:
+            return self.series
+        return replace(self.series, prey=self.series.prey * (mean / self.domain.mean(self.prey)))
 
 
 def total(fields: Iterable[np.ndarray]) -> np.ndarray:

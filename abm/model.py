@@ -73,6 +73,7 @@ class GrazingModel(ArrayModel):
 
         water_rng, grazer_rng = self.rng.spawn(2)
         self.prey_field = PreyField(settings, self.domain, water.prey if water else None, water_rng)
+        self._series = water.series_from(settings.prey.mean) if water else None
         self._mixer = Mixer(settings.mixing, self.domain)
         self.currents: Currents | None = None
         if settings.currents.pattern != "none":
@@ -123,6 +124,8 @@ class GrazingModel(ArrayModel):
             self.prey_field.grow(self.dt)
             self._carry()
             self._mixer.mix(self.prey_field.tracers, self.dt)
+            if self._series:
+                self.prey_field.prescribe(self._series.at(self.day + self.dt / 2))
             self._swim()
             self._feed(deplete=self.settings.prey.depletion)
             self._live()
@@ -268,7 +271,13 @@ def _checked(settings: Any, changes: dict[str, Any], water: Water | None, thread
     settings = settings or Settings()
     if water:
         changes = {**changes, "domain.shape": water.domain.shape, "prey.pattern": "file"}
+        if water.series:
+            changes["prey.layout"] = "series"
     settings = settings.changed(changes) if changes else settings
+    if water and water.series:
+        water.series.require(settings.time.days)
+    elif water and settings.prey.layout == "series":
+        raise InputError('prey.layout is "series", but the water has one time. Read it with layout="series".')
     if water and water.domain.has_depth:
         settings.check_depths(*water.domain.down.edges[[0, -1]])
     if settings.prey.pattern == "file" and not water:

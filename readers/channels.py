@@ -94,6 +94,8 @@ class Request:
     #: A file that holds the grid, where that is kept apart.
     grid: Path | None = None
     signal: Signal = field(default_factory=Signal)
+    #: For a series: the time of each field that has one, by its label, in days from any start.
+    days: dict[str, float] = field(default_factory=dict)
 
     def choose(self, channels: Sequence[Channel]) -> Channel:
         """The prey's channel: the one asked for, or the only chlorophyll, or the only plankton."""

@@ -18,6 +18,7 @@ from zoograze.readers.channels import Request
 from zoograze.readers.grids.files import named_by
 from zoograze.readers.grids.gridded import read_gridded
 from zoograze.readers.grids.netcdf import is_netcdf
+from zoograze.readers.series import as_series
 from zoograze.readers.survey import MeasuredWater, Survey
 from zoograze.readers.tables.any_table import read_table
 
@@ -40,7 +41,8 @@ def read_prey(
     select : mapping, optional
         Which time or cast to read, where the file has several, such as ``{"cast": 3}``.
     **prey_settings
-        Keys of a scenario's [prey] table, such as `units`, `grid` and `max_depth` (m).
+        Keys of a scenario's [prey] table, such as `units`, `grid` and `max_depth` (m). With ``layout="series"``, the
+        water holds all of the file's times, and a model's prey follows them.
 
     Returns
     -------
@@ -65,7 +67,7 @@ def read_prey(
 
 
 def require_one(survey: Survey) -> None:
-    if len(survey.labels) > 1:
+    if len(survey.labels) > 1 and survey.series is None:
         choice = " ".join(
             f"--select {shlex.quote(part)}"
             for part in re.findall(r"[^ =]+=[^=]*?(?= [^ =]+=| leg|$)", survey.labels[0])
@@ -104,6 +106,9 @@ def read_survey(settings: Settings) -> Survey:
     if settings.grazers.file is not None:
         with blaming(grazers := Path(settings.grazers.file).expanduser()):
             survey = _with_grazers(grazers, settings.grazers.variable, survey, request)
+    if prey.layout == "series":
+        with blaming(path):
+            survey = as_series(survey, prey.period, request)
     return survey
 
 

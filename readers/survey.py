@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from zoograze.abm.domain import Domain, Water
+from zoograze.abm.water.series import PreySeries
 from zoograze.readers.channels import Signal
 
 
@@ -35,10 +36,12 @@ class Survey:
     warnings: list[str] = field(default_factory=list)
     path: Path = Path()
     signal: Signal = field(default_factory=Signal)
+    #: Where the fields are one run through time, and not each a run of its own.
+    series: PreySeries | None = None
 
     def water(self, index: int) -> MeasuredWater:
         prey, domain = self.prey[index], self.domain
         if not (known := np.isfinite(prey)).all():
             domain = replace(domain, weights=np.where(known, domain.volume, 0.0))
         grazers = None if self.grazers is None else np.broadcast_to(self.grazers[index, :, None], domain.grid)
-        return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions, self.warnings)
+        return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions, self.warnings, series=self.series)

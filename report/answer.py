@@ -47,6 +47,8 @@ def answer(run: MeasuredRun) -> str:
 def _where(run: MeasuredRun) -> str:
     if run.apparent.source == "pooled":
         return f"in {run.apparent.main.block.label} blocks of this water, after the spin-up,"
+    if run.follows_a_series:
+        return "in the widest stretch of this series" if run.histories.stretches else "during this series"
     if run.histories.holds and run.apparent.source == "steady-states":
         return "at steady state in this water"
     if not run.has_a_history or run.histories.holds:
@@ -62,7 +64,7 @@ def _where(run: MeasuredRun) -> str:
 def _reach(run: MeasuredRun) -> str:
     """What other histories say of the claim."""
     histories = run.histories
-    if not run.has_a_history:
+    if not run.has_a_history and not (run.follows_a_series and histories.holds is False):
         return ""
     if histories.holds:
         return f", and other starts give the same curve to within {percent(max(histories.largest_gap, 0.001))}"
@@ -72,7 +74,7 @@ def _reach(run: MeasuredRun) -> str:
         how = f"K ranges from {span(ends)}"
     else:
         how = f"grazing differs by up to {percent(histories.largest_gap)}"
-    if not is_run(run.fields):
+    if not is_run(run.fields) or run.follows_a_series:
         return f"; but no one curve holds, since between its rises and falls {how}"
     if run.apparent.source == "pooled":
         return f"; but no one curve holds, since from other starts {how}, so lengthen the run and its spin-up"

@@ -48,7 +48,9 @@ def why(run: MeasuredRun) -> str:
 def source(run: MeasuredRun) -> str:
     apparent = run.apparent
     words = _SOURCES[apparent.source].format(vary=run.scenario.curve.vary, block=apparent.main.block.label)
-    if apparent.source == "bloom" and (prey := apparent.whole.table["mean_prey"]).max() <= 1.01 * prey.iloc[0]:
+    if run.follows_a_series:
+        words = words.replace("a growing bloom", "one run whose prey follows the file through time")
+    elif apparent.source == "bloom" and (prey := apparent.whole.table["mean_prey"]).max() <= 1.01 * prey.iloc[0]:
         words = words.replace("a growing bloom", "a run whose mean prey never rises")
     elif apparent.source == "bloom" and len(stretches(prey.to_numpy())) > 1:
         words = words.replace("a growing bloom", "a run whose mean prey rises and falls")

@@ -43,6 +43,8 @@ def assumed_exponent(scenario: Scenario, own_movement: bool) -> float | None:
     for group in scenario.each_group().values():
         if group.movement.rule in ("none", "random"):
             found.add(0.0)
+        elif scenario.prey.layout == "series":  # swimmers lag behind prey that moves
+            found.add(None)
         elif group.movement.rule == "ideal-free" and group.grazers.start == "settled":
             found.add(group.movement.exponent)
         else:
@@ -63,6 +65,8 @@ def _gathering(plan: Plan) -> Iterator[Assumption]:
     for exponent, label in _EXPONENTS.items():
         if exponent != assumed_exponent(scenario, plan.own_movement):
             changes = {"movement.rule": "ideal-free", "movement.exponent": exponent, "grazers.start": "settled"}
+            if exponent and scenario.prey.layout == "series":
+                label = f"swimming to gather {label}"
             prefixes = [f"groups.{name}." for name in scenario.groups] or [""]
             yield Assumption(GATHERING, label, {own + key: value for own in prefixes for key, value in changes.items()})
 

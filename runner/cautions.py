@@ -45,6 +45,11 @@ def before(plan: Plan) -> Iterator[str]:
     scenario, kinds = plan.scenario, plan.scenario.each_kind().values()
     if plan.survey:
         yield from plan.survey.warnings
+        if (series := plan.survey.series) and scenario.time.days < 0.99 * series.days[-1]:
+            yield (
+                f"The run covers only the first {scenario.time.days:g} d of the series. For all of it, set "
+                f"time.days={series.days[-1]:.10g}."
+            )
     patchy = any(kind.prey.pattern != "uniform" for kind in kinds)
     yield from dict.fromkeys(said for group in scenario.each_group().values() for said in _start(plan, group, patchy))
     dimmed = any(kind.growth.attenuation or kind.growth.self_shading for kind in kinds)

@@ -17,7 +17,9 @@ _MOST_LEVELS = 4
 
 
 def has_a_history(scenario: Scenario) -> bool:
-    """Whether the prey changes by itself, so that how it began can matter."""
+    """Whether the prey changes by itself, so that how it began can matter. A series has only the file's history."""
+    if scenario.prey.layout == "series":
+        return False
     growths = [kind.growth for kind in scenario.each_kind().values()]
     varied = scenario.curve.source == "steady-states" and "growth." in scenario.curve.vary
     return scenario.prey.depletion or varied or any(growth.rate for growth in growths)

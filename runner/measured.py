@@ -94,6 +94,11 @@ class MeasuredRun:
     def is_measured_water(self) -> bool:
         return is_run(self.fields) and self.scenario.prey.pattern == "file"
 
+    @property
+    def follows_a_series(self) -> bool:
+        """Whether a file set the prey through time."""
+        return self.is_measured_water and self.scenario.prey.layout == "series"
+
     @cached_property
     def as_run(self) -> Case:
         """The run's own answer, measured at the block size that the cases use."""

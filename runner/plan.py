@@ -41,7 +41,11 @@ class Plan:
     def of(cls, scenario: Scenario, animal: OwnAnimal | None = None, read: dict[str, Survey] | None = None) -> Plan:
         """`read` keeps the files read so far, for plans that share them."""
         scenario, prey = marked(scenario, animal).changed({"seed": scenario.seed or 0}), scenario.prey
+        if prey.period is not None and prey.layout != "series":
+            raise InputError('prey.period repeats a series. Set prey.layout = "series", or unset prey.period.')
         if prey.pattern != "file":
+            if prey.layout == "series":
+                raise InputError('prey.layout = "series" follows the times of a file. Give one with --prey FILE.')
             if prey.variable or prey.select or prey.grid or scenario.grazers.file:
                 raise InputError(
                     "--variable, --select, --grid and --grazers go with a prey file. Give one with --prey FILE."
@@ -51,6 +55,10 @@ class Plan:
             raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
         read, reading = {} if read is None else read, repr((prey, scenario.grazers.file, scenario.grazers.variable))
         survey = read[reading] = read.get(reading) or read_survey(scenario)
+        if survey.series:
+            survey.series.require(scenario.time.days)
+            if scenario.curve.source == "blocks":  # its points are its times
+                scenario = scenario.changed({"curve.source": "bloom"})
         if scenario.curve.source != "blocks":
             require_one(survey)
         axes = survey.domain.axes
@@ -100,15 +108,16 @@ class Plan:
 
     @property
     def labels(self) -> list[str]:
-        """The times or casts, where the file has several. Each is then a level."""
-        return self.survey.labels if self.survey and len(self.survey.labels) > 1 else []
+        """The times or casts, where the file has several and they are no series. Each is then a level."""
+        return self.survey.labels if self.survey and len(self.survey.labels) > 1 and not self.survey.series else []
 
     @cached_property
     def water_digest(self) -> str:
         """A fingerprint of the measured water."""
         if self.survey is None:
             return ""
-        arrays = (self.survey.prey, self.domain.volume, self.survey.grazers)
+        series = self.survey.series
+        arrays = (self.survey.prey, self.domain.volume, self.survey.grazers, series.days if series else None)
         return hashlib.sha256(
             b"".join(own.astype(np.float32).tobytes() for own in arrays if own is not None)
         ).hexdigest()

@@ -21,6 +21,9 @@ from zoograze.abm.settings.schema import Section, check_nesting, number, spec_of
 from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
 from zoograze.abm.water import sun
 
+#: A series sets the prey at every time, so nothing else may change it.
+_IN_A_SERIES = {"prey.depletion": False, "growth.rate": 0, "growth.mortality": 0, "nutrient.mean": None}
+
 
 class TimeSettings(Section):
     """The clock."""
@@ -150,6 +153,8 @@ class Settings(Section):
                     member.check_hunger()
         if self.domain.shape != "plane" and self.prey.pattern != "file":
             self.check_depths(0.0, self.domain.size[-1])
+        if self.prey.layout == "series":
+            self._check_series()
         if self.nutrient.mean is not None and not self.prey.depletion:
             raise InputError(
                 "A nutrient needs prey that is depleted. Set prey.depletion = true, or unset nutrient.mean."
@@ -167,6 +172,16 @@ class Settings(Section):
                         f'{key} = "{value}" needs a depth axis, and a plane has none. '
                         'Set domain.shape to "column" or "slice".'
                     )
+
+    def _check_series(self) -> None:
+        if self.kinds:
+            raise InputError('prey.layout = "series" gives one kind of prey. Remove [kinds], or choose another layout.')
+        for key, needed in _IN_A_SERIES.items():
+            if self.value(key) != needed:
+                fix = f"Unset {key}" if needed is None else f"Set {key} = {str(needed).lower()}"
+                raise InputError(
+                    f'With prey.layout = "series" the file alone sets the prey. {fix}, or choose another layout.'
+                )
 
     def _check_shared(self, kind: KindSettings) -> None:
         for key in (f"prey.{name}" for name in ("depletion", "file", "grid", "variable", "select", "units", "dark")):
@@ -202,6 +217,8 @@ class Settings(Section):
                 implied["prey.layout"] = "slice"
         if changes.get("currents.file") is not None:
             implied["currents.pattern"] = "file"
+        if changes.get("prey.layout") == "series":
+            implied |= _IN_A_SERIES
         if changes.get("grazers.file") is not None and self.grazers.file is None:
             implied["movement.rule"] = "none"  # or the agents would leave the measured profile
         return implied

@@ -95,7 +95,12 @@ class PreySettings(PatternSettings):
     )
     max_depth: float = number(200.0, "m", "file: deeper samples are left out.", positive=True)
     layout: str = choice(
-        ("auto", "casts", "slice"), "file: casts as points of a curve, or as one slice. `auto` slices tracks."
+        ("auto", "casts", "slice", "series"),
+        "file: casts as points of a curve, as one slice, or as one series through time that the prey follows. "
+        "`auto` slices tracks.",
+    )
+    period: float | None = number(
+        None, "d", "file: a series repeats after this long. Unset: it does not.", positive=True
     )
 
     @property

@@ -69,6 +69,13 @@ class PreyField:
                 f"The prey grew past {_RUNAWAY:g} mmol C/m3. Set growth.capacity, or lower growth.rate or time.days."
             )
 
+    def prescribe(self, prey: np.ndarray) -> None:
+        """Set the one kind of prey. What that adds to a cell counts as supplied, and what it takes as lost."""
+        change = prey - self.values[0]
+        self.supplied += self.domain.mean(np.maximum(change, 0))
+        self.lost += self.domain.mean(np.maximum(-change, 0))
+        self.values[0] = prey
+
     def recycle(self, remains: np.ndarray) -> None:
         """Dead and undigested matter becomes nutrient at once, or leaves the water if there is no nutrient."""
         if self.nutrient is None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.readers import maps
-from zoograze.readers.casts import argo, doubts, flags, grouping, profiles
+from zoograze.readers.casts import argo, doubts, flags, grouping, profiles, timing
 from zoograze.readers.casts.cutting import casts_in
 from zoograze.readers.channels import Channel, Request
 from zoograze.readers.survey import Survey
@@ -33,6 +33,8 @@ def survey_of(table: Table, request: Request, chosen: list[str] | None = None) -
         request.signal.deep_reading = profiles.deep_reading(depth, readings)
     request.signal.goes_deeper = bool((np.isfinite(prey) & (depth > request.max_depth)).any())
     casts, is_track = casts_in(table, groups, depth, prey, request)
+    if request.layout == "series":
+        request.days = timing.days_of(table, {cast.label: cast.rows for cast in casts})
     if request.layout == "slice" or (request.layout == "auto" and is_track):
         return profiles.section(casts, request)
     return profiles.columns(casts, request)
@@ -119,6 +121,8 @@ def _long_form(table: Table, plane: tuple[str, str], prey: np.ndarray, request: 
     times = {grouping.label_of(choices): rows for choices, rows in grouping.by_columns(table, time_columns(table))}
     if len(times) * xs.size * ys.size > 20 * placed.sum():
         raise InputError("Its places do not lie on a grid, and it has no depths. Grid it first, or add a depth column.")
+    if request.layout == "series":
+        request.days = timing.days_of(table, times)
     stack = np.full((len(times), ys.size, xs.size), np.nan)
     for field, rows in zip(stack, times.values(), strict=True):
         rows = rows[placed[rows]]

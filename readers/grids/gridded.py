@@ -35,6 +35,8 @@ def read_gridded(path: Path, request: Request) -> Survey:
             prey[frame] = field(frame)[0]
         field.check()
         field.warn_of_zeros()
+        if request.layout == "series" and grid.time:
+            request.days = axes.days_along(file, grid.time)
         if grid.vertical:
             return columns_or_slice(grid, prey.reshape(*prey.shape[:2], -1), request)
         return _maps(grid, prey, request)

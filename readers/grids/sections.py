@@ -22,7 +22,9 @@ def columns_or_slice(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
         raise InputError(f"{layers.doubt or 'The depths of the levels are not in the file'}. {GIVE_THE_GRID}")
     depth, thickness = _at_every_time(grid, layers.centre), _at_every_time(grid, layers.thickness)
     in_a_row = across is not None and (grid.directions[across] is not None or np.isfinite(grid.spacing[across]))
-    is_a_slice = across is not None and (request.layout == "slice" or (request.layout == "auto" and in_a_row))
+    is_a_slice = across is not None and (
+        request.layout == "slice" or (request.layout in ("auto", "series") and in_a_row)
+    )
     times = grid.labels(grid.time)
     labels = times if is_a_slice else [f"{time} {place}".strip() for time in times for place in grid.labels(across)]
     request.signal.goes_deeper = bool((np.isfinite(prey) & (depth > request.max_depth)).any())

@@ -86,9 +86,9 @@ def test_a_seed_gives_the_same_bits_on_any_threads_and_after_a_resume():
 
 
 def test_risk_still_steers_where_there_is_no_food():
-    changes = {"prey.mean": 0, "movement.daylight": 1, "time.settle": 0}
-    depth = profiles(GrazingModel(load_scenario("trade-off", changes), rng=1), 50)[-1] @ np.arange(2, 200, 4) / 50
-    assert depth > 150
+    model = GrazingModel(column(daylight=1).settings, rng=1, prey={"mean": 0})
+    expected = np.average(DEPTHS, weights=1 / (0.01 + np.exp(-0.06 * DEPTHS)))
+    assert profiles(model, 100)[-1] @ DEPTHS / DEPTHS.size == pytest.approx(expected, abs=1)
 
 
 def test_what_the_rule_needs_is_named():
