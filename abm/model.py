@@ -20,6 +20,8 @@ from zoograze.abm.mesa_views import ArrayModel
 from zoograze.abm.settings import Settings
 from zoograze.abm.time_step import substeps
 from zoograze.abm.water.currents import Currents
+from zoograze.abm.water.forcing import Forcing
+from zoograze.abm.water.forcing_files import ForcingFiles
 from zoograze.abm.water.mixing import Mixer
 from zoograze.abm.water.prey import PreyField
 
@@ -39,6 +41,8 @@ class GrazingModel(ArrayModel):
         Your own subclass of `Grazer` or of `ArrayGrazer`.
     water
         Measured prey, from `read_prey`.
+    forcing
+        What `mixing.file` and `temperature.file` hold, from `read_forcing`.
     threads
         By default one for each core. The result does not depend on it.
     **changes
@@ -61,6 +65,7 @@ class GrazingModel(ArrayModel):
         rng: Any = None,
         agent_class: type[Grazer] = Grazer,
         water: Water | None = None,
+        forcing: ForcingFiles | None = None,
         threads: int | None = None,
         **changes: Any,
     ) -> None:
@@ -74,6 +79,7 @@ class GrazingModel(ArrayModel):
         water_rng, grazer_rng = self.rng.spawn(2)
         self.prey_field = PreyField(settings, self.domain, water.prey if water else None, water_rng)
         self._series = water.series_from(settings.prey.mean) if water else None
+        self.forcing = Forcing(settings, self.domain, forcing)
         self._mixer = Mixer(settings.mixing, self.domain)
         self.currents: Currents | None = None
         if settings.currents.pattern != "none":
@@ -94,7 +100,9 @@ class GrazingModel(ArrayModel):
         #: Called after each step of `dt`, for a recorder.
         self.after_tick: Callable[[], None] | None = None
 
-        self._substeps = substeps(settings, self.prey_field, self._mixer, self.grazer_groups, self.currents)
+        self._substeps = substeps(
+            settings, self.prey_field, self._mixer, self.grazer_groups, self.currents, self.forcing
+        )
         #: Days by which prey and agents advance at a time: the step, or an equal part of it.
         self.dt = settings.time.days / settings.time.steps / self._substeps
         for group in self.grazer_groups:
@@ -106,6 +114,7 @@ class GrazingModel(ArrayModel):
                 threads or available_threads(),
             )
             self.prey_field.supplied += group.carbon()
+        self.forcing.turn_to(0.0, self.dt)
         self._stirring = self._mixer.stirring(self.dt)
         #: Steps of `dt` since day 0. It is negative while the agents settle.
         self.ticks = -math.ceil(settings.time.settle / self.dt - 1e-6)
@@ -121,9 +130,10 @@ class GrazingModel(ArrayModel):
         while self.ticks < 0:
             self.settle_once()
         for _ in range(self._substeps):
-            self.prey_field.grow(self.dt)
+            self.forcing.turn_to(self.day, self.dt)
+            self.prey_field.grow(self.dt, self.forcing.growth)
             self._carry()
-            self._mixer.mix(self.prey_field.tracers, self.dt)
+            self._mix()
             if self._series:
                 self.prey_field.prescribe(self._series.at(self.day + self.dt / 2))
             self._swim()
@@ -180,8 +190,9 @@ class GrazingModel(ArrayModel):
 
     @property
     def mean_field_grazing(self) -> float:
-        """The bottle curve at the mean of each prey, per day."""
-        return float(self._bottle.intake([self.domain.mean(kind) for kind in self.prey_field.offered]).sum())
+        """The bottle curve at the mean of each prey, per day, times the water's mean temperature factor."""
+        warmth = 1.0 if self.forcing.feeding is None else self.domain.mean(self.forcing.feeding)
+        return warmth * float(self._bottle.intake([self.domain.mean(kind) for kind in self.prey_field.offered]).sum())
 
     @property
     def budget_error(self) -> float:
@@ -210,10 +221,17 @@ class GrazingModel(ArrayModel):
         for group in self.grazer_groups:
             group.drift(self.currents.faces)
 
+    def _mix(self) -> None:
+        self._mixer.mix(self.prey_field.tracers, self.dt)
+        if self.forcing.mixing:
+            self.forcing.mixing.mix(self.prey_field.tracers)
+
     def _swim(self) -> None:
         own_movement = self._agent_class.swim is not Grazer.swim
         for group in self.grazer_groups:
             group.begin_step(self.prey_field.values, self.ticks * self.dt)
+            if self.forcing.mixing:
+                group.hop(self.forcing.mixing.matrix)
             group.move(self._stirring, Steering() if own_movement else group.steering)
         if own_movement:
             self.agents.do("swim")
@@ -222,12 +240,14 @@ class GrazingModel(ArrayModel):
 
     def _feed(self, deplete: bool) -> None:
         prey, groups = self.prey_field, self.grazer_groups
+        warmth = self.forcing.feeding
         if deplete:
-            prey.offer(total(group.response.clearance(prey.values) * group.biomass for group in groups), self.dt)
+            clearing = total(group.response.clearance(prey.values) * group.biomass for group in groups)
+            prey.offer(clearing if warmth is None else clearing * warmth, self.dt)
         else:
             prey.offered = prey.values.copy()
         for group in groups:
-            group.feed(prey.offered)
+            group.feed(prey.offered, warmth)
         demand = total(group.grazing for group in groups)
         if deplete:
             if (share := prey.take(demand, self.dt)) is not None:

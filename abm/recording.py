@@ -84,15 +84,23 @@ class Recorder:
         prey, groups, settings = model.prey_field, model.grazer_groups, model.settings
         grazing = total(group.grazing for group in groups)
         yield "prey", total(prey.offered)
-        yield "grazers", total(group.biomass for group in groups)
+        grazers, warmth = total(group.biomass for group in groups), model.forcing.feeding
+        yield "grazers", grazers
         yield "grazing", total(grazing)
         if prey.nutrient is not None:
             yield "nutrient", prey.nutrient
+        if model.forcing.temperature is not None:
+            yield "temperature", model.forcing.temperature
+        if warmth is not None:
+            yield "active_grazers", grazers * warmth
         if settings.kinds:
             yield from (("prey_by_kind", prey.offered), ("grazing_by_kind", grazing))
         if settings.groups:
             named = [[group for group in groups if group.name == name] for name in settings.groups]
-            yield "grazers_by_group", np.array([sum(group.biomass for group in own) for own in named])
+            by_group = np.array([sum(group.biomass for group in own) for own in named])
+            yield "grazers_by_group", by_group
+            if warmth is not None:
+                yield "active_grazers_by_group", by_group * warmth
             yield "grazing_by_group", np.array([sum(group.grazing.sum(axis=0) for group in own) for own in named])
 
     def _means(self) -> dict[str, np.ndarray]:

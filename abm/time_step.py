@@ -8,6 +8,7 @@ from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.group import Group
 from zoograze.abm.settings import Settings
 from zoograze.abm.water.currents import Currents
+from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.mixing import Mixer
 from zoograze.abm.water.prey import PreyField
 
@@ -20,9 +21,11 @@ def _for_rate(rate: float) -> float:
     return _MOST_CHANGE_IN_A_STEP / rate if rate else math.inf
 
 
-def substeps(settings: Settings, prey: PreyField, mixer: Mixer, groups: list[Group], currents: Currents | None) -> int:
+def substeps(
+    settings: Settings, prey: PreyField, mixer: Mixer, groups: list[Group], currents: Currents | None, forcing: Forcing
+) -> int:
     """The number of equal parts to take for each `time.step`."""
-    clearing, living = 0.0, 0.0
+    clearing, living, warmest = 0.0, 0.0, forcing.most_feeding()
     for group in groups:
         biomass, life = group.settings.grazers.biomass, group.settings.life
         if life.enabled:
@@ -30,10 +33,12 @@ def substeps(settings: Settings, prey: PreyField, mixer: Mixer, groups: list[Gro
             biomass = max(biomass, most / 4 if prey.nutrient is not None else 0)
             intake = max(float(mixture.intake(_PREY_TRIED.clip(max=most)).max()) for mixture in group.bottle.mixtures)
             deaths = life.mortality * (biomass if life.closure == "quadratic" else 1)
-            living = max(living, life.assimilation * intake, deaths)
+            living = max(living, life.assimilation * intake * warmest, deaths)
         clearing += biomass * max(float(mixture.clearance(_PREY_TRIED).max()) for mixture in group.bottle.mixtures)
+    clearing *= warmest
     limits = {
-        "growth.rate": min(growth.longest_step() for growth in prey.growth),
+        "growth.rate": min(growth.longest_step(forcing.most_growth()) for growth in prey.growth),
+        "the light and the seasons": forcing.longest_step(),
         "the currents": currents.longest_step() if currents else math.inf,
         "the mixing": mixer.longest_step(),
         "the swimming (movement.motility and movement.speed)": min(group.rule.longest_step() for group in groups),

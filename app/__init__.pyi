@@ -20,6 +20,7 @@ from .inspecting import inspect as inspect
 from .measuring_gathering import GatheringFit as GatheringFit
 from .measuring_gathering import gathering as gathering
 from .papers.reproducing import reproduce as reproduce
+from .readers.forcing import read_forcing as read_forcing
 from .readers.prey import read_prey as read_prey
 from .report.diagnosis import Diagnosis as Diagnosis
 from .report.inspection import Inspection as Inspection

@@ -67,4 +67,10 @@ def export(
     measurement = measured(apparent_response(run, changes, blocks=None if block is None else [block]))
     if to == "table":
         return table_text(measurement, block, as_measured)
+    if (own := measurement.scenario.temperature).affects_feeding:
+        if temperature not in (None, own.reference):
+            raise InputError(
+                f"This run's curves hold at {own.reference:g} C, its temperature.reference. Leave out --temperature."
+            )
+        temperature = own.reference
     return settings_text(measurement, TARGETS[to], block, as_measured, temperature)

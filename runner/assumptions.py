@@ -28,7 +28,7 @@ class Assumption(NamedTuple):
         if scenario.curve.source in ("blocks", "scaled") and scenario.curve.window is None:
             brief["record.interval"] = scenario.time.days
         if self.name == GATHERING:  # the built-in animal gathers as asked, whatever the user's own would do
-            return Plan(scenario.changed(brief | self.changes | {"agent": None}), plan.survey)
+            return replace(plan, scenario=scenario.changed(brief | self.changes | {"agent": None}), animal=None)
         scenario = scenario.changed(brief | self.changes)
         if any(key.startswith("prey.") for key in self.changes):
             return Plan.of(scenario, plan.animal)

@@ -31,6 +31,8 @@ def mean_field_of(
     kinds, groups = scenario.each_kind(), scenario.each_group()
     if scenario.nutrient.mean is None or len(kinds) > 1 or len(groups) > 1 or scenario.curve.source != "bloom":
         return None
+    if scenario.forced:  # the twin has no seasons and no temperature
+        return None
     (kind,), (group,) = kinds.values(), groups.values()
     depth = 0.0 if scenario.domain.shape == "plane" else scenario.domain.size[-1]
     model = MeanFieldModel(

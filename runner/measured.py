@@ -70,7 +70,8 @@ class MeasuredRun:
         """Each named group's own bottle curve and response."""
         found = {}
         for i, name in enumerate(self.scenario.groups if "grazing_by_group" in self.fields else ()):
-            own = {role: self.fields[f"{role}_by_group"][:, :, i] for role in ("grazers", "grazing")}
+            roles = [role for role in ("grazers", "active_grazers", "grazing") if role in self.fields]
+            own = {role: self.fields[f"{role}_by_group"][:, :, i] for role in roles}
             bottle = replace(self.bottle, response=self.scenario.bottle(name))
             found[name] = bottle, extract(self.fields.assign(own), bottle, []).whole
         return found

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -16,6 +16,9 @@ from zoograze.abm.domain import Domain, Water
 from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.model import GrazingModel
+from zoograze.abm.water.forcing import Forcing
+from zoograze.abm.water.forcing_files import ForcingFiles
+from zoograze.readers.forcing import read_forcing
 from zoograze.readers.prey import read_survey, require_one
 from zoograze.readers.survey import Survey
 from zoograze.runner.own_animal import OwnAnimal, marked
@@ -36,10 +39,26 @@ class Plan:
     scenario: Scenario
     survey: Survey | None = None
     animal: OwnAnimal | None = None
+    forcing: ForcingFiles = field(default=ForcingFiles(), kw_only=True)
 
     @classmethod
     def of(cls, scenario: Scenario, animal: OwnAnimal | None = None, read: dict[str, Survey] | None = None) -> Plan:
         """`read` keeps the files read so far, for plans that share them."""
+        return cls._with_prey(scenario, animal, read).with_forcing()
+
+    def with_forcing(self) -> Plan:
+        """With the files of mixing and temperature read."""
+        scenario = self.scenario
+        if not scenario.forced:
+            return self
+        forcing = read_forcing(scenario)
+        Forcing(scenario, self.domain, forcing)  # refuses files that do not last for the run
+        names = {key: name for key in ("mixing.file", "temperature.file") if (name := scenario.value(key))}
+        paths = {key: str(Path(name).expanduser().resolve()) for key, name in names.items()}
+        return replace(self, scenario=scenario.changed(paths), forcing=forcing)
+
+    @classmethod
+    def _with_prey(cls, scenario: Scenario, animal: OwnAnimal | None, read: dict[str, Survey] | None) -> Plan:
         scenario, prey = marked(scenario, animal).changed({"seed": scenario.seed or 0}), scenario.prey
         if prey.period is not None and prey.layout != "series":
             raise InputError('prey.period repeats a series. Set prey.layout = "series", or unset prey.period.')
@@ -82,7 +101,7 @@ class Plan:
                 changes[f"groups.{name}.movement.rule" if name else "movement.rule"] = "random"
         if not (self.scenario.curve.control and changes):
             return None
-        return Plan(self.scenario.changed(changes | {"agent": None}), self.survey)
+        return replace(self, scenario=self.scenario.changed(changes | {"agent": None}), animal=None)
 
     @property
     def own_movement(self) -> bool:
@@ -95,6 +114,7 @@ class Plan:
             rng=self.seed(replicate),
             agent_class=self.animal.agent_class if self.animal else Grazer,
             water=self.water(level),
+            forcing=self.forcing,
             threads=threads,
         )
 
@@ -113,11 +133,13 @@ class Plan:
 
     @cached_property
     def water_digest(self) -> str:
-        """A fingerprint of the measured water."""
-        if self.survey is None:
+        """A fingerprint of the measured water and of its forcing."""
+        arrays = [self.survey.prey, self.domain.volume, self.survey.grazers] if self.survey else []
+        if self.survey and self.survey.series:
+            arrays.append(self.survey.series.days)
+        arrays += self.forcing.arrays()
+        if not arrays:
             return ""
-        series = self.survey.series
-        arrays = (self.survey.prey, self.domain.volume, self.survey.grazers, series.days if series else None)
         return hashlib.sha256(
             b"".join(own.astype(np.float32).tobytes() for own in arrays if own is not None)
         ).hexdigest()
@@ -163,6 +185,8 @@ class Plan:
     @property
     def _diel(self) -> bool:
         """Whether points must be whole days, lest day and night be taken for an effect of prey."""
+        if self.scenario.light.latitude is not None and self.scenario.light.cycle == "hourly":
+            return True
         return any(rule_named(group.movement.rule).follows_daylight for group in self.scenario.each_group().values())
 
     @cached_property

@@ -149,6 +149,12 @@ def _described(plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.
     errors = [max(own["budget_error"] for own in levels) for levels in finished]
     fields["budget_error"] = variable("budget_error", ("replicate",), errors)
     assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
+    assumptions += plan.forcing.assumptions
+    if scenario.temperature.affects_feeding:
+        assumptions.append(
+            f"Every curve, with its m and K, is that at {scenario.temperature.reference:g} C. At a temperature T, "
+            f"multiply grazing by {scenario.temperature.feeding_q10:g}^((T - {scenario.temperature.reference:g}) / 10)."
+        )
     if plan.animal:
         assumptions.append(plan.animal.description)
         fields.attrs["own_movement"] = plan.animal.movement

@@ -17,6 +17,7 @@ NAMES = (
     "turbulence",
     "stirred",
     "front",
+    "seasons",
     "observed",
     "benchmark",
 )

@@ -16,7 +16,7 @@ from zoograze.scenarios.scenario import Scenario
 ScenarioLike = str | os.PathLike[str] | Scenario
 _LARGEST_SCENARIO = 10_000_000
 #: In a file, these are relative to its folder.
-_PATHS = ("prey.file", "prey.grid", "grazers.file")
+_PATHS = ("prey.file", "prey.grid", "grazers.file", "mixing.file", "temperature.file")
 
 
 def load_scenario(scenario: ScenarioLike = "bloom", changes: Mapping[str, Any] | None = None) -> Scenario:

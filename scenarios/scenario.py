@@ -92,8 +92,10 @@ class Scenario(Settings):
     ----------
     seed, name, description, replicates, agent, format_version
         The keys at the top of a scenario's file.
-    domain, time, prey, growth, nutrient, mixing, grazers, feeding, movement, life, kinds, groups, curve, record
-        Its tables. Units are mmol C m-3, metres and days.
+    domain, time, prey, growth, nutrient, mixing, light, temperature
+        Its tables for the water.
+    grazers, feeding, movement, life, kinds, groups, curve, record
+        Its other tables. Units are mmol C m-3, metres and days.
 
     Examples
     --------

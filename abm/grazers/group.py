@@ -11,7 +11,7 @@ from zoograze.abm.domain import Domain, total
 from zoograze.abm.grazers import life
 from zoograze.abm.grazers.acclimation import Acclimation
 from zoograze.abm.grazers.movement import rule_named
-from zoograze.abm.kernels import feeding, living, swimming, transport
+from zoograze.abm.kernels import exchange, feeding, living, swimming, transport
 from zoograze.abm.kernels.compiled import Chunks, Piece
 from zoograze.abm.kernels.swarm import Swarm, release, sort_by_cell
 from zoograze.abm.kernels.swimming import Steering, Stirring
@@ -84,12 +84,16 @@ class Group:
     def move(self, stirring: Stirring, steering: Steering) -> None:
         self.biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
 
+    def hop(self, matrix: exchange.Exchange) -> None:
+        """Be mixed along depth as the prey is. `move` follows, and adds up the biomass."""
+        self._chunks.sum(exchange.hop, self.swarm, matrix, np.uint64(self._key))
+
     def swim_one(self, row: int) -> None:
         """Move one agent by the group's rule, exactly as `move` would."""
         piece = self._spare._replace(first=row, end=row + 1)
         swimming.move(piece, self.swarm, self.walls, Stirring(), self.steering, np.uint64(self._key))
 
-    def feed(self, prey: np.ndarray) -> None:
+    def feed(self, prey: np.ndarray, warmth: np.ndarray | None = None) -> None:
         """Let every agent eat. What is on offer is worked out once a cell, or once an agent if they acclimate."""
         swarm, seen, response = self.swarm, prey.reshape(len(prey), -1), self.response
         self._places = swarm.cell
@@ -101,6 +105,8 @@ class Group:
         feeding.lay_table(self._table, total(intake), self.animal, self.step)
         arguments = (swarm, self._places, self._table, self.animal, self.step, np.uint64(self._key))
         demand = self._chunks.sum(feeding.feed, *arguments)[None]
+        if warmth is not None:
+            demand = self._chunks.sum(feeding.warm, swarm, warmth.ravel(), self.step)[None]
         self._diet = None if len(prey) == 1 else shares(intake)
         self._meal_share = NONE
         if self._diet is not None and self._acclimation:

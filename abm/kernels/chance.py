@@ -26,6 +26,7 @@ class Purpose(IntEnum):
     STIR_IN_DEPTH = 2
     SWIM = 3
     FEED = 4
+    HOP = 8
     REENTER = 20
 
 

@@ -111,6 +111,16 @@ def feed(
 
 
 @kernel
+def warm(piece: Piece, swarm: Swarm, factor: np.ndarray, step: float) -> None:
+    """Multiply each meal by its cell's temperature factor, and add up the demand anew. Guts are as full as before."""
+    for i in range(piece.first, piece.end):
+        cell, before = swarm.cell[i], np.float64(swarm.intake[i])
+        swarm.intake[i] = before * factor[cell]
+        swarm.eaten[i] += (swarm.intake[i] - before) * step
+        piece.sums[cell] += swarm.intake[i] * swarm.biomass[i]
+
+
+@kernel
 def ration(swarm: Swarm, share: np.ndarray, animal: Physiology, step: float) -> None:
     """Take back all but the `share` of its meal that each agent's cell could supply."""
     filling = -math.expm1(-step / animal.transit) * animal.digestion

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import PrivateAttr, model_validator
 
+from zoograze.abm import sun
 from zoograze.abm.domain import Domain, at_depths
 from zoograze.abm.errors import InputError
 from zoograze.abm.responses import MultiPreyResponse
@@ -14,12 +15,11 @@ from zoograze.abm.responses.several_prey import Community
 from zoograze.abm.settings.animals import GrazerSettings, LifeSettings, MovementSettings
 from zoograze.abm.settings.currents import CurrentSettings
 from zoograze.abm.settings.feeding import FeedingSettings
-from zoograze.abm.settings.forcing import LightSettings
+from zoograze.abm.settings.forcing import LightSettings, TemperatureSettings
 from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
 from zoograze.abm.settings.quantities import converted, written_with_units
 from zoograze.abm.settings.schema import Section, check_nesting, number, spec_of, text, whole
 from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
-from zoograze.abm.water import sun
 
 #: A series sets the prey at every time, so nothing else may change it.
 _IN_A_SERIES = {"prey.depletion": False, "growth.rate": 0, "growth.mortality": 0, "nutrient.mean": None}
@@ -66,6 +66,7 @@ class Settings(Section):
     nutrient: NutrientSettings = NutrientSettings()
     mixing: MixingSettings = MixingSettings()
     light: LightSettings = LightSettings()
+    temperature: TemperatureSettings = TemperatureSettings()
     currents: CurrentSettings = CurrentSettings()
     grazers: GrazerSettings = GrazerSettings()
     feeding: FeedingSettings = FeedingSettings()
@@ -122,6 +123,11 @@ class Settings(Section):
         """The turbulent speed in each cell. A plane has the surface's."""
         depths = domain.down.centres if domain.has_depth else np.zeros(domain.down.cells)
         return np.broadcast_to(at_depths(self.mixing.turbulence, depths)[:, None], domain.grid)
+
+    @property
+    def forced(self) -> bool:
+        """Whether light, mixing or temperature drive the water."""
+        return self.light.latitude is not None or self.mixing.seasonal or self.temperature.given
 
     def light_at(self, day: float, step: float, hourly: bool = False) -> float:
         """Mean surface light over a step from this day of the run. `hourly` gives day and night whatever the cycle."""

@@ -139,12 +139,27 @@ class MixingSettings(Section):
         "Diffusivity along depth. Between [depth, diffusivity] pairs it is linear, and beyond them constant.",
         form="a number, or [depth, diffusivity] pairs,",
     )
+    winter_depth: float | None = number(
+        None, "m", "A seasonal mixed layer's greatest depth. `vertical` then holds below it. Unset: no such layer."
+    )
+    summer_depth: float = number(20.0, "m", "That layer's depth half a year later.")
+    deepest_day: float = number(45.0, "d", "Day of the year on which it reaches winter_depth.", most=1e6)
+    in_layer: float = number(1000.0, "m2/d", "Diffusivity along depth within the mixed layer.")
+    file: str | None = text(
+        None, "Diffusivity by depth and time, or the mixed layer's depth by time, in place of the formula.", "a path"
+    )
+    repeat: bool = flag(False, "Whether the file's year, or years, repeat.")
     turbulence: float | Pairs = number(
         0.0,
         "m/s",
         "sceb: root-mean-square turbulent speed, which adds encounters but moves nothing.",
         form="a number, or [depth, speed] pairs,",
     )
+
+    @property
+    def seasonal(self) -> bool:
+        """Whether the diffusivity along depth changes through time."""
+        return self.file is not None or self.winter_depth is not None
 
     @model_validator(mode="after")
     def _depths_increase(self) -> Self:

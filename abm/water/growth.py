@@ -1,6 +1,7 @@
 """Prey growth: dP/dt = r(x) L(z) n P (1 - P / C), with light L = exp(-l z - v × the prey above z).
 
 n is the nutrient's limit, N / (k + N). The light follows Morozov (2010). A plane lies in full light.
+The sun and the temperature multiply r, as `forcing.py` says.
 """
 
 from __future__ import annotations
@@ -28,11 +29,11 @@ class Growth:
             self.rate *= np.exp(-settings.attenuation * domain.down.centres)[:, None]
         self._unlimited: dict[float, np.ndarray] = {}
 
-    def longest_step(self) -> float:
-        fastest = max(float(self.rate.max()), self.mortality)
+    def longest_step(self, most_forcing: float) -> float:
+        fastest = max(float(self.rate.max()) * most_forcing, self.mortality)
         return _MOST_GROWTH_IN_A_STEP / fastest if fastest else math.inf
 
-    def added(self, prey: np.ndarray, shade: np.ndarray, limit: np.ndarray | None, step: float) -> np.ndarray:
+    def added(self, prey: np.ndarray, shade: np.ndarray, limit: float | np.ndarray | None, step: float) -> np.ndarray:
         """What grows in `step` days under the shade of the field `shade`. The logistic is solved exactly."""
         if self._shading:
             light = np.exp(-self._shading * (shade.cumsum(axis=0) - shade / 2))

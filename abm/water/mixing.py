@@ -24,6 +24,8 @@ class Mixer:
         self._domain = domain
         self._across = 0.0 if domain.shape == "column" else settings.horizontal
         down = settings.vertical if domain.has_depth else settings.horizontal
+        if settings.seasonal:  # `SeasonalMixing` then does all the mixing along depth
+            down = 0.0
         self._down = at_depths(down, domain.down.edges)
 
         volume = domain.volume

@@ -47,9 +47,13 @@ class PreyField:
         #: Domain means of the carbon that was there at the start or has come in since, and of what has left.
         self.supplied, self.lost = domain.mean(self.tracers), 0.0
 
-    def grow(self, step: float) -> None:
+    def grow(self, step: float, forcing: float | np.ndarray | None = None) -> None:
+        """`forcing` is the factor that light and temperature put on growth."""
         shade, nutrient = total(self.offered), self.nutrient
-        limit = None if nutrient is None else nutrient / (self._half_saturation + nutrient)
+        limit = forcing
+        if nutrient is not None:
+            fed = nutrient / (self._half_saturation + nutrient)
+            limit = fed if forcing is None else fed * forcing
         added = [own.added(kind, shade, limit, step) for own, kind in zip(self.growth, self.values, strict=True)]
         if nutrient is None:
             self.supplied += self.domain.mean(total(added))

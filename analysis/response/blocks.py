@@ -143,7 +143,9 @@ def volume_in(fields: xr.Dataset, frame: int) -> np.ndarray:
 
 def _frame_sums(fields: xr.Dataset, frame: int, volume: np.ndarray, bottle: Bottle) -> Sums:
     prey = kinds_of(fields, frame)
-    grazers, eaten = (fields[name].variable[:, frame].to_numpy().astype(float) for name in ("grazers", "grazing"))
+    # Grazers count for as much as temperature speeds them up, so every rate is that at the reference temperature.
+    feeders = "active_grazers" if "active_grazers" in fields else "grazers"
+    grazers, eaten = (fields[name].variable[:, frame].to_numpy().astype(float) for name in (feeders, "grazing"))
     known = np.isfinite(prey.sum(axis=0) + grazers + eaten)
     grazers, eaten = (np.where(known & (grazers > NO_GRAZERS), field, 0.0) for field in (grazers, eaten))
     prey, weight = np.where(known, prey, 0.0), np.where(known, volume, 0.0)

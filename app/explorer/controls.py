@@ -46,6 +46,25 @@ def _wanted(member: Section, entries: tuple[str, ...], values: Mapping[str, Any]
                 yield key
 
 
+def _seasons(scenario: Scenario) -> Iterator[str]:
+    """The settings that turn light, a mixed layer and temperature on, each followed by those that it then reads."""
+    yield "light.latitude"
+    if scenario.light.latitude is not None:
+        yield "light.cycle"
+    if scenario.domain.shape != "plane" and scenario.mixing.file is None:
+        yield "mixing.winter_depth"
+        if scenario.mixing.seasonal:
+            yield from ("mixing.summer_depth", "mixing.in_layer")
+    if scenario.temperature.file is None:
+        yield "temperature.surface"
+        if scenario.temperature.given:
+            yield from ("temperature.amplitude", "temperature.deep")
+    if scenario.temperature.given:
+        yield from ("temperature.growth_q10", "temperature.feeding_q10")
+    if scenario.forced:
+        yield "time.start_day"
+
+
 def cards(scenario: Scenario, pending: Mapping[str, Any]) -> dict[str, list[Control]]:
     """`pending` are changes that are not valid yet, such as a response that still lacks a parameter."""
     members: dict[str, Mapping[str, Section]] = {"kinds": scenario.each_kind(), "groups": scenario.each_group()}
@@ -61,4 +80,9 @@ def cards(scenario: Scenario, pending: Mapping[str, Any]) -> dict[str, list[Cont
             ]
     if spec := scenario.spec("seed"):
         found[next(reversed(found))].append(Control("seed", "seed", spec, pending.get("seed", scenario.seed)))
+    found["Seasons"] = [
+        Control(key, key, own, pending.get(key, scenario.value(key)))
+        for key in _seasons(scenario)
+        if (own := scenario.spec(key))
+    ]
     return found

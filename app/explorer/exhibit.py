@@ -65,7 +65,8 @@ class Exhibit(mesa.Model):
                     continue
                 recent.append(frame)
                 (index, point), fields = next(frames), frame.fields
-                layers = (*fields.get("prey_by_kind", [fields["prey"]]), fields["grazers"], fields["grazing"])
+                feeders = fields.get("active_grazers", fields["grazers"])
+                layers = (*fields.get("prey_by_kind", [fields["prey"]]), feeders, fields["grazing"])
                 means = np.array([*(model.domain.mean(np.nan_to_num(layer)) for layer in layers), 1])
                 if point >= 0 and means[-3] > NO_GRAZERS:
                     totals[point] = totals.get(point, 0) + means

@@ -1,0 +1,93 @@
+"""A quantity by time and depth, as read from a file. It is linear between its times, and between its depths."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.settings import TimeSettings
+
+#: A record that repeats may fall short of whole years by this share of one, or by twice its own longest gap.
+_SHORT_OF_A_YEAR = 0.02
+#: A leap day does not begin another year.
+_LEAP = 0.005
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`values` are indexed [time, depth]. `days` count from the start of 1 January, and both axes increase."""
+
+    days: np.ndarray
+    depths: np.ndarray
+    values: np.ndarray
+
+    def on(self, depths: np.ndarray) -> Series:
+        """At other depths. Above the first and below the last it is constant."""
+        return Series(self.days, depths, np.array([np.interp(depths, self.depths, row) for row in self.values]))
+
+    def at(self, day: float) -> np.ndarray:
+        later = min(max(int(self.days.searchsorted(day)), 1), self.days.size - 1)
+        before, after = self.days[later - 1 : later + 1].tolist()
+        share = min(max((day - before) / (after - before), 0.0), 1.0)
+        return self.values[later - 1] + share * (self.values[later] - self.values[later - 1])
+
+
+class Replay:
+    """A series on the model's depths, which is known to last for the whole run. `section` names its settings."""
+
+    def __init__(self, series: Series, depths: np.ndarray, time: TimeSettings, repeat: bool, section: str) -> None:
+        self._period = _period(series.days, time.year, section) if repeat else None
+        if self._period is None:
+            _check_cover(series.days, time, section)
+        else:
+            kept = series.days < series.days[0] + self._period
+            days = np.append(series.days[kept], series.days[0] + self._period)
+            series = Series(days, series.depths, np.vstack([series.values[kept], series.values[0]]))
+        self.series = series.on(depths)
+
+    def at(self, day: float) -> np.ndarray:
+        if self._period is not None:
+            first = float(self.series.days[0])
+            day = first + (day - first) % self._period
+        return self.series.at(day)
+
+
+def _period(days: np.ndarray, year: float, section: str) -> float:
+    span = days[-1] - days[0]
+    period = year * max(1, math.ceil(span / year - _LEAP))
+    if days.size > 1 and period - span > max(2 * np.diff(days).max(), _SHORT_OF_A_YEAR * year):
+        raise InputError(
+            f"{section}.file runs from day {days[0]:g} to day {days[-1]:g}, which is not a whole number of years of "
+            f"{year:g} d, so it cannot repeat. Give whole years, change time.year, or set {section}.repeat = false."
+        )
+    return period
+
+
+def _check_cover(days: np.ndarray, time: TimeSettings, section: str) -> None:
+    """Each record stands for the time around it, so the series reaches half a gap beyond its ends."""
+    gaps = np.diff(days) if days.size > 1 else np.zeros(1)
+    first, last = days[0] - gaps[0] / 2, days[-1] + gaps[-1] / 2
+    start, end = time.start_day, time.start_day + time.days
+    if start < first - 1e-6 or end > last + 1e-6:
+        raise InputError(
+            f"{section}.file covers days {first:g} to {last:g}, counted from 1 January, but the run needs {start:g} to "
+            f"{end:g}. Set {section}.repeat = true, or change time.start_day and time.days."
+        )
+
+
+class ForcingFiles(NamedTuple):
+    """What `mixing.file` and `temperature.file` hold, and what was assumed in reading them."""
+
+    diffusivity: Series | None = None  #: m2/d
+    layer_depth: Series | None = None  #: m, in place of the diffusivity
+    temperature: Series | None = None  #: degrees Celsius
+    assumptions: tuple[str, ...] = ()
+
+    def arrays(self) -> list[np.ndarray]:
+        """Every number that was read."""
+        read = (self.diffusivity, self.layer_depth, self.temperature)
+        return [array for own in read if own for array in (own.days, own.depths, own.values)]

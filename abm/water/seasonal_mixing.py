@@ -1,0 +1,61 @@
+"""Vertical diffusivity through time: from a file, or high in a mixed layer and `mixing.vertical` below it.
+
+The layer's depth is h = summer + (winter - summer) cos⁴(π (day - deepest day) / year), unless a file gives it.
+"""
+
+import math
+
+import numpy as np
+
+from zoograze.abm.domain import Domain, at_depths
+from zoograze.abm.errors import InputError
+from zoograze.abm.kernels import exchange
+from zoograze.abm.settings import Settings
+from zoograze.abm.water.forcing_files import ForcingFiles, Replay
+
+
+class SeasonalMixing:
+    """`matrix` is the present step's, which mixes the fields and by which agents hop."""
+
+    def __init__(self, settings: Settings, domain: Domain, files: ForcingFiles) -> None:
+        if not domain.has_depth:
+            raise InputError(
+                "mixing.file and mixing.winter_depth mix along depth, and a plane has none. "
+                'Unset them, or set domain.shape to "column" or "slice".'
+            )
+        self._settings, self._year = settings.mixing, settings.time.year
+        self._faces = domain.down.edges[1:-1]
+        self._background = at_depths(settings.mixing.vertical, self._faces)
+        timing = (settings.time, settings.mixing.repeat, "mixing")
+        self._diffusivity = Replay(files.diffusivity, self._faces, *timing) if files.diffusivity else None
+        self._layer_depth = Replay(files.layer_depth, np.zeros(1), *timing) if files.layer_depth else None
+
+        volume = domain.volume
+        self._openings = np.minimum(volume[:-1], volume[1:]) / domain.down.spacing**2
+        self._conductance = np.zeros(self._openings.shape)
+        factors = (np.zeros(volume.size) for _ in range(4))
+        self.matrix = exchange.Exchange(domain.across.cells, volume.ravel(), self._conductance.ravel(), *factors)
+
+    def layer_depth(self, day: float) -> float:
+        """In metres. It is zero where only a diffusivity is given."""
+        if self._layer_depth:
+            return float(self._layer_depth.at(day)[0])
+        settings = self._settings
+        if settings.winter_depth is None:
+            return 0.0
+        winter = math.cos(math.pi * (day - settings.deepest_day) / self._year) ** 4
+        return settings.summer_depth + (settings.winter_depth - settings.summer_depth) * winter
+
+    def diffusivity(self, day: float) -> np.ndarray:
+        """Between each row and the next, in m2/d."""
+        if self._diffusivity:
+            return self._diffusivity.at(day)
+        return np.where(self._faces < self.layer_depth(day), self._settings.in_layer, self._background)
+
+    def turn_to(self, day: float, step: float) -> None:
+        np.multiply(self._openings, step * self.diffusivity(day)[:, None], out=self._conductance)
+        exchange.factor(self.matrix)
+
+    def mix(self, fields: np.ndarray) -> None:
+        """Mix in place each field along the first axis."""
+        exchange.solve(self.matrix, fields.reshape(len(fields), -1))
