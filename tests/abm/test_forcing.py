@@ -126,7 +126,8 @@ def test_q10_scales_the_disk_in_a_bottle(celsius, factor, satiation):
 
 def test_the_split_has_no_remainder_and_the_curve_is_that_at_the_reference():
     layered = {"temperature.surface": 30, "temperature.deep": 12, "prey.pattern": "layer", "prey.mean": 5}
-    result = run("well-mixed", UNGRAZED | layered | {"time.days": 0.05, "grazers.count": 320}, replicates=2)
+    steady = {"feeding.capture": "rate", "feeding.satiation": "none"}
+    result = run("well-mixed", UNGRAZED | layered | {"time.days": 0.05, "grazers.count": 320} | steady, replicates=2)
     table, fields = result.response, result.dataset.isel(replicate=0, time=-1)
     assert np.abs(table["individual"] / table["grazing"]).max() < 1e-5
     disk = 2 * fields["prey"] / (10 + fields["prey"])
@@ -172,7 +173,7 @@ def test_netcdf_is_read_in_its_own_units_order_and_calendar(tmp_path):
 @pytest.mark.parametrize(
     ("text", "changes", "message"),
     [
-        ("day,Kz (m2/s)\n0,1\n10,1\n", {"mixing.repeat": False}, "covers days -5 to 15.*needs 0 to 1095"),
+        ("day,Kz (m2/s)\n0,1\n10,1\n", {"mixing.repeat": False}, "covers days -5 to 15.*needs 0 to 730"),
         ("day,Kz (m2/s)\n0,1\n10,1\n", {}, "not a whole number of years"),
         ("day,Kz\n0,1\n", {}, "needs units such as m2/s"),
         ("day,Kz (m2/s)\n0,-1\n", {}, "reaches -86400"),
