@@ -10,10 +10,11 @@ import numpy as np
 from zoograze.abm.domain import total
 from zoograze.abm.grazers.group import Group
 from zoograze.abm.model import GrazingModel
+from zoograze.abm.water.currents import velocities
 
 
 class Frame(NamedTuple):
-    """Named time means by row and column, and named states of the tracked agents at the frame's end."""
+    """Named time means by row and column, and at the frame's end the tracked agents' states and the currents."""
 
     fields: dict[str, np.ndarray]
     tracks: dict[str, np.ndarray]
@@ -119,6 +120,9 @@ class Recorder:
         ids, x, y, gut, intake = np.hstack(states)
         cells = {domain.across: x, domain.down: y}
         tracks = {f"track_{axis.name}": axis.start + axis.spacing * cells[axis] for axis in domain.axes}
+        if currents := self._model.currents:
+            along_x, down = velocities(currents.stream(self._model.day - self._model.dt / 2), domain)
+            tracks |= {"current_x": along_x, f"current_{domain.down.name}": down}
         return tracks | {"track_gut": gut, "track_intake": intake, "track_id": ids}
 
     def _rows(self, group: Group, ids: np.ndarray) -> np.ndarray:

@@ -75,6 +75,9 @@ class Frames:
         frame = tuple(self.index[name]["shape"])
         if name.startswith("track_"):
             return ("time", "agent"), (skeleton.sizes["time"], *frame), variable(name, (), 0).attrs
+        if name.startswith("current_"):
+            dims = ("time", *map(str, skeleton["volume"].dims))
+            return dims, (skeleton.sizes["time"], *frame), variable(name, (), 0).attrs
         members = (name.rpartition("_by_")[2],) if "_by_" in name else ()
         dims = ("replicate", "time", *members, *map(str, skeleton["volume"].dims))
         attrs = variable(name, (), 0, cell_methods="time: mean").attrs

@@ -50,6 +50,7 @@ def check_room(plan: Plan, out: Path | None) -> None:
     if tries_histories(scenario):
         frames += len(HISTORY_FILES) * plan.frames * HISTORY_REPLICATES // scenario.replicates
     recorded = 4 * frames * (layers * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
+    recorded += 4 * frames * 2 * cells * (scenario.currents.pattern != "none")
     needs = {
         "the agents. Lower grazers.count": agents * per_agent,
         "the grid. Lower domain.cells": cells

@@ -23,6 +23,7 @@ _CARDS = (
 )
 #: These need a file or a function, which the page cannot take.
 _NOT_OFFERED = ("file", "custom")
+_KEEPING = "movement.depth_keeping"
 
 
 class Control(NamedTuple):
@@ -85,4 +86,13 @@ def cards(scenario: Scenario, pending: Mapping[str, Any]) -> dict[str, list[Cont
         for key in _seasons(scenario)
         if (own := scenario.spec(key))
     ]
+    if scenario.domain.shape != "column":
+        values = {key: pending.get(key, scenario.value(key)) for key, _ in scenario.declared()}
+        found["Currents"] = [
+            Control(key, key, spec, values[key])
+            for key in _wanted(scenario, ("currents.pattern", "currents"), values)
+            if (spec := scenario.spec(key))
+        ]
+        if scenario.domain.shape == "slice" and not scenario.groups and (spec := scenario.spec(_KEEPING)):
+            found["Currents"].append(Control(_KEEPING, _KEEPING, spec, values[_KEEPING]))
     return found

@@ -79,6 +79,9 @@ def _moment(run: MeasuredRun, frame: int, trace: np.ndarray) -> Moment:
     tracks = {
         str(name): fields[name].variable[recent, sample].to_numpy() for name in fields if str(name).startswith("track_")
     }
+    tracks |= {
+        str(name): fields[name].variable[[frame]].to_numpy() for name in fields if str(name).startswith("current_")
+    }
     return Moment(
         prey,
         grazers,

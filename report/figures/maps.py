@@ -14,9 +14,10 @@ class View:
         self._layout = layout
         self.down, self.is_column = str(layout["volume"].dims[0]), layout["volume"].ndim == 1
         metres = np.array([(0.0, 1.0) if self.is_column else self._span("x"), self._span(self.down)])
-        self._scale = np.where(metres[:, 1] > 5000, 1000.0, 1.0)
+        #: Metres in one unit of each axis.
+        self.metres = np.where(metres[:, 1] > 5000, 1000.0, 1.0)
         #: The ends of x, and of y or depth, as drawn.
-        self.extent = metres / self._scale[:, None]
+        self.extent = metres / self.metres[:, None]
 
     def _span(self, name: str) -> tuple[float, float]:
         half = self._layout[name].attrs["spacing"] / 2
@@ -30,10 +31,10 @@ class View:
             x = np.where(np.isfinite(y), sideways, np.nan)
         else:
             x = tracks["track_x"]
-        return np.stack([x, y], axis=-1) / self._scale
+        return np.stack([x, y], axis=-1) / self.metres
 
     def label(self, ax: Axes, masked: bool = False) -> None:
-        x_unit, y_unit = ("km" if scale > 1 else "m" for scale in self._scale)
+        x_unit, y_unit = ("km" if scale > 1 else "m" for scale in self.metres)
         x, y = f"x ({x_unit})", f"{'Depth' if self.down == 'depth' else 'y'} ({y_unit})"
         if self.is_column:
             x = "Agents, spread sideways"
@@ -50,7 +51,7 @@ class View:
             xlabel=x,
             ylabel=y,
         )
-        width, height = np.diff(self.extent).ravel() * self._scale
+        width, height = np.diff(self.extent).ravel() * self.metres
         true_to_scale = self.down == "y" and 0.2 < width / height < 5
-        x_scale, y_scale = self._scale
+        x_scale, y_scale = self.metres
         ax.set_aspect(y_scale / x_scale if true_to_scale else "auto")

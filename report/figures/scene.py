@@ -20,6 +20,7 @@ from scipy import ndimage
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.grazers.senses import surface_light
 from zoograze.report.figures import style
+from zoograze.report.figures.arrows import Arrows
 from zoograze.report.figures.maps import View
 from zoograze.scenarios.scenario import Scenario
 
@@ -72,9 +73,10 @@ class Scene:
         migrants = (group for group in groups if rule_named(group.movement.rule).follows_daylight)
         self._daylight = next((partial(surface_light, scenario, group) for group in migrants), None)
         self._dense = sum(group.grazers.count for group in groups) >= _VERY_MANY and not self._view.is_column
-        self._separate = layout.attrs["curve_source"] in ("fields", "blocks")
+        self._separate = layout.attrs["curve_source"] in ("fields", "blocks", "pooled")
         self._bottle, self._mean_grazers = bottle, float(np.nanmean(first.grazers))
         self._figure: Any
+        self._arrows: Arrows | None = None
         with style.styled(11.2, 4.2, dpi=100) as self._figure:
             water, response = self._figure.subfigures(1, 2, width_ratios=(2.3, 1))
             axes = water.subplots(1, 2 if self._view.is_column else 1, sharey=True, squeeze=False)[0]
@@ -83,7 +85,7 @@ class Scene:
             self._set_scales(scales)
             self._figure.draw_without_rendering()
             self._figure.set_layout_engine("none")
-            for artist in (*self._artists, *self._profiles):
+            for artist in self._moving():
                 artist.set_animated(True)
             self.rescale(scales)
 
@@ -117,6 +119,8 @@ class Scene:
             dots.set_offsets(paths[-1])
             dots.set_array(moment.tracks[self._fed][-1])
             self._set_trails(trails, paths, moment.tracks["track_id"])
+        if self._arrows:
+            self._arrows.show(moment.tracks)
         if self._dense:
             density.set_segments(self._density_lines(moment.grazers))
         light = self._daylight is not None and self._daylight(moment.day) > 0
@@ -132,9 +136,14 @@ class Scene:
         for line, values in zip(self._profiles, (moment.prey, moment.grazers), strict=False):
             line.set_xdata(values)
         self._figure.canvas.restore_region(self._background)
-        for artist in (*self._artists, *self._profiles):
+        for artist in self._moving():
             self._figure.draw_artist(artist)
         return Image.fromarray(np.asarray(self._figure.canvas.buffer_rgba())).convert("RGB")
+
+    def _moving(self) -> list:
+        """From the back to the front."""
+        image, *others = self._artists
+        return [image, *([self._arrows.artist] if self._arrows else []), *others, *self._profiles]
 
     def _pixels(self, prey: np.ndarray) -> np.ndarray:
         return np.maximum(prey.reshape(len(prey), -1)[:: self._stride, :: self._stride], self._scales.least_prey)
@@ -166,6 +175,10 @@ class Scene:
         sky = ax.add_patch(Rectangle((0, 0.985), 1, 0.02, transform=ax.transAxes, lw=0))
         if self._dense:
             ax.set_xlabel(f"{ax.get_xlabel()}\nDots: a sample. Lines: 1.25, 2 and 4 times mean grazers.")
+        if "current_x" in first.tracks:
+            self._arrows = Arrows(ax, view, first.tracks)
+            ax.set_xlabel(f"{ax.get_xlabel()}\nArrows: how far the water goes in {self._arrows.days:g} d.")
+            image.set_interpolation("bilinear")
         fed = "Gut fullness (0 to 1)" if self._fed == "track_gut" else "Agent's intake (d⁻¹)"
         ax.figure.colorbar(dots, ax=axes, label=fed, pad=0.035, aspect=30)
         ax.figure.colorbar(image, ax=axes, label="Prey (mmol C m⁻³)", pad=0.02, aspect=30)
