@@ -37,6 +37,7 @@ def run(
     variable: str | None = None,
     grid: PathLike | None = None,
     grazers: PathLike | None = None,
+    currents: PathLike | None = None,
     select: Mapping[str, Any] | None = None,
     figures: bool = True,
     overwrite: bool = False,
@@ -67,6 +68,8 @@ def run(
         A netCDF file with the cells' sizes and the land mask, where a model keeps them apart from `prey`.
     grazers
         A table of measured grazers by depth, to go with `prey`.
+    currents
+        A netCDF file of u and v through time, or a pattern that names several, to go with a map of `prey`.
     figures, overwrite, resume, progress
         Whether to write the report and its pictures, to replace results in `out`, to carry on an unfinished run there,
         and to show a progress bar.
@@ -84,6 +87,7 @@ def run(
         "prey.file": None if prey is None else os.fspath(prey),
         "prey.grid": None if grid is None else os.fspath(grid),
         "grazers.file": None if grazers is None else os.fspath(grazers),
+        "currents.file": None if currents is None else os.fspath(currents),
         "prey.variable": variable,
         "prey.select": select or None,
     }

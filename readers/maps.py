@@ -8,9 +8,10 @@ from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.errors import InputError
 from zoograze.readers.channels import Request
 from zoograze.readers.geography import cell_sides, unbroken
-from zoograze.readers.survey import Survey
+from zoograze.readers.survey import Chart, Survey
 
 _NEARLY_EMPTY = (100, 0.01)
+GAPS_ARE_WALLS = "; the rest (land, cloud) are left out and act as walls."
 
 
 def planes(
@@ -21,10 +22,11 @@ def planes(
     degrees: bool,
     request: Request,
     area: np.ndarray | None = None,
+    sea: np.ndarray | None = None,
 ) -> Survey:
     """Maps indexed [field, y, x]. `x` and `y` are metres or degrees: one for each column and row, or for each cell.
 
-    Without an `area` for each cell, it is worked out from them.
+    Without an `area` for each cell, it is worked out from them. `sea` is the file's land mask, if it has one.
     """
     cells, valid = prey[0].size, np.isfinite(prey).sum(axis=(1, 2))
     usable = (valid >= max(2, min(_NEARLY_EMPTY[0], _NEARLY_EMPTY[1] * cells))) & (prey > 0).any(axis=(1, 2))
@@ -44,6 +46,7 @@ def planes(
         order = np.ix_(np.argsort(y), np.argsort(x))
         prey, x, y = prey[:, order[0], order[1]], np.sort(x), np.sort(y)
         area = None if area is None else area[order]
+        sea = None if sea is None else sea[order]
         round_the_globe = degrees and bool(np.gradient(x).sum() > 359.99)
         geography = {"longitude": ("x", x), "latitude": ("y", y)} if degrees else {}
         x, y = np.meshgrid(x, y)
@@ -59,9 +62,10 @@ def planes(
     rows, columns = weights.shape
     request.assumptions.append(
         f"The map has {columns:,} × {rows:,} cells of about {width:,.0f} × {height:,.0f} m, weighted by area. "
-        f"{valid[usable].mean() / cells:.0%} have a value; the rest (land, cloud) are left out and act as walls."
+        f"{valid[usable].mean() / cells:.0%} have a value{GAPS_ARE_WALLS}"
     )
     domain = Domain(
         "plane", Axis("x", columns, columns * width, round_the_globe), Axis("y", rows, rows * height), weights
     )
-    return Survey(domain, prey, labels, geography)
+    chart = Chart(x, y, degrees, from_centres if area is None else area, from_centres, sea)
+    return Survey(domain, prey, labels, geography, chart=chart)

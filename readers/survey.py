@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from zoograze.abm.domain import Domain, Water
+from zoograze.abm.domain import Domain, Flow, Water
 from zoograze.abm.water.series import PreySeries
 from zoograze.readers.channels import Signal
 
@@ -18,6 +18,23 @@ class MeasuredWater(Water):
 
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """Where a map's cells lie, with or without prey. Arrays are indexed [row, column]."""
+
+    #: The cells' centres, in degrees or in metres.
+    x: np.ndarray
+    y: np.ndarray
+    degrees: bool
+    #: The areas by which cells are weighted, in any one unit, and those worked out from the centres.
+    area: np.ndarray
+    square_metres: np.ndarray
+    #: Which cells are sea, where the file has a land mask.
+    sea: np.ndarray | None = None
+    #: The date of the first field, as ISO text.
+    date: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +55,16 @@ class Survey:
     signal: Signal = field(default_factory=Signal)
     #: Where the fields are one run through time, and not each a run of its own.
     series: PreySeries | None = None
+    chart: Chart | None = None
+    #: Currents from a file, and their root mean square speed as read, in m/d.
+    flow: Flow | None = None
+    current_speed: float | None = None
 
     def water(self, index: int) -> MeasuredWater:
         prey, domain = self.prey[index], self.domain
         if not (known := np.isfinite(prey)).all():
             domain = replace(domain, weights=np.where(known, domain.volume, 0.0))
         grazers = None if self.grazers is None else np.broadcast_to(self.grazers[index, :, None], domain.grid)
-        return MeasuredWater(domain, np.nan_to_num(prey), grazers, self.assumptions, self.warnings, series=self.series)
+        return MeasuredWater(
+            domain, np.nan_to_num(prey), grazers, self.assumptions, self.warnings, series=self.series, flow=self.flow
+        )

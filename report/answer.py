@@ -8,7 +8,7 @@ from zoograze.analysis.response.histories import stretches
 from zoograze.analysis.response.points import TERMS
 from zoograze.analysis.response.sensitivity import GATHERING
 from zoograze.report.numbers import PREY, compared, figure, listed, percent, span
-from zoograze.runner.assumptions import assumed_exponent
+from zoograze.runner.assumptions import assumed_exponent, gathering_emerges
 from zoograze.runner.measured import MeasuredRun
 from zoograze.runner.recorded import is_run
 
@@ -40,7 +40,13 @@ def answer(run: MeasuredRun) -> str:
     bottle = f"In a bottle these animals are type {local.type} {constant}"
     if (point := furthest(run)) is None:
         return f"{bottle}; in this water they have nothing to eat."
-    finding = _in_measured_water(run) if run.is_measured_water else f"{_where(run)} {_as_simulated(run, point)}"
+    if not run.is_measured_water:
+        finding = f"{_where(run)} {_as_simulated(run, point)}"
+    elif gathering_emerges(run.scenario):
+        finding = f"with gathering that emerges from births, deaths and currents, {_where(run)} "
+        finding += _as_simulated(run, point) + _type_at_risk(run)
+    else:
+        finding = _in_measured_water(run)
     return f"{bottle}; {finding}{_reach(run)}."
 
 
@@ -114,6 +120,13 @@ def _because(run: MeasuredRun, point: pd.Series) -> str:
     if term == "patchiness" and run.hyperbola_ratio is not None and np.ptp(run.bottle.turbulence) > 0:
         return ", because turbulence and prey are uneven"
     return f", because {_CAUSES[term, bool(gap > 0)]}"
+
+
+def _type_at_risk(run: MeasuredRun) -> str:
+    has_type = run.apparent.source != "blocks" and run.as_run.type != "undetermined"
+    if has_type and run.sensitivity and (changing := run.sensitivity.changing_the_type):
+        return f"; the type does not survive a change in {listed(changing)}"
+    return ""
 
 
 def _in_measured_water(run: MeasuredRun) -> str:

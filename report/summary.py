@@ -126,6 +126,7 @@ def summarise(run: MeasuredRun) -> dict[str, Any]:
         "populations": {name: late_statistics(course) for name, course in run.populations.items()},
         "extinct": run.extinct,
         "hysteresis": apparent.hysteresis,
+        "current_speed": float(fields.attrs["current_speed"]) if "current_speed" in fields.attrs else None,
         "budget_error": float(fields["budget_error"].max()) if "budget_error" in fields else None,
         "assumptions": run.assumptions,
         "warnings": run.warnings,

@@ -30,14 +30,20 @@ class Assumption(NamedTuple):
         if self.name == GATHERING:  # the built-in animal gathers as asked, whatever the user's own would do
             return replace(plan, scenario=scenario.changed(brief | self.changes | {"agent": None}), animal=None)
         scenario = scenario.changed(brief | self.changes)
-        if any(key.startswith("prey.") for key in self.changes):
+        if any(key.startswith(("prey.", "currents.", "time.")) for key in self.changes):
             return Plan.of(scenario, plan.animal)
         return replace(plan, scenario=scenario)
 
 
+def gathering_emerges(scenario: Scenario) -> bool:
+    """Grazers that are born and die in a flow end up where growth and stirring put them."""
+    lives = all(group.life.enabled for group in scenario.each_group().values())
+    return lives and scenario.currents.pattern != "none"
+
+
 def assumed_exponent(scenario: Scenario, own_movement: bool) -> float | None:
     """The power of prey that all grazers are taken to follow; None where that is not how they are placed."""
-    if own_movement or scenario.grazers.file:
+    if own_movement or scenario.grazers.file or gathering_emerges(scenario):
         return None
     found: set[float | None] = set()
     for group in scenario.each_group().values():
@@ -60,7 +66,7 @@ def assumptions_of(plan: Plan) -> list[Assumption]:
 
 def _gathering(plan: Plan) -> Iterator[Assumption]:
     scenario = plan.scenario
-    if scenario.grazers.file:
+    if scenario.grazers.file or gathering_emerges(scenario):
         return
     for exponent, label in _EXPONENTS.items():
         if exponent != assumed_exponent(scenario, plan.own_movement):

@@ -18,6 +18,7 @@ from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.model import GrazingModel
 from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.forcing_files import ForcingFiles
+from zoograze.readers.currents.reading import with_currents
 from zoograze.readers.forcing import read_forcing
 from zoograze.readers.prey import read_survey, require_one
 from zoograze.readers.survey import Survey
@@ -60,11 +61,16 @@ class Plan:
     @classmethod
     def _with_prey(cls, scenario: Scenario, animal: OwnAnimal | None, read: dict[str, Survey] | None) -> Plan:
         scenario, prey = marked(scenario, animal).changed({"seed": scenario.seed or 0}), scenario.prey
+        currents = scenario.currents
+        if currents.pattern == "file" and currents.file is None:
+            raise InputError('currents.pattern is "file", but no file is named. Give one with --currents FILE.')
         if prey.period is not None and prey.layout != "series":
             raise InputError('prey.period repeats a series. Set prey.layout = "series", or unset prey.period.')
         if prey.pattern != "file":
             if prey.layout == "series":
                 raise InputError('prey.layout = "series" follows the times of a file. Give one with --prey FILE.')
+            if currents.pattern == "file":
+                raise InputError("Currents from a file are put on a map of prey. Give one with --prey FILE.")
             if prey.variable or prey.select or prey.grid or scenario.grazers.file:
                 raise InputError(
                     "--variable, --select, --grid and --grazers go with a prey file. Give one with --prey FILE."
@@ -80,10 +86,14 @@ class Plan:
                 scenario = scenario.changed({"curve.source": "bloom"})
         if scenario.curve.source != "blocks":
             require_one(survey)
+        if currents.pattern == "file":
+            reading += repr((currents, scenario.time.days))
+            survey = read[reading] = read.get(reading) or with_currents(survey, scenario)
         axes = survey.domain.axes
         as_read = {
             "prey.file": str(survey.path),
             "prey.grid": prey.grid and str(Path(prey.grid).expanduser().resolve()),
+            "currents.file": currents.file and str(Path(currents.file).expanduser().resolve()),
             "grazers.file": scenario.grazers.file and str(Path(scenario.grazers.file).expanduser().resolve()),
             "domain.shape": survey.domain.shape,
             "domain.cells": [axis.cells for axis in axes],
@@ -133,10 +143,12 @@ class Plan:
 
     @cached_property
     def water_digest(self) -> str:
-        """A fingerprint of the measured water and of its forcing."""
+        """A fingerprint of the measured water, its currents and its forcing."""
         arrays = [self.survey.prey, self.domain.volume, self.survey.grazers] if self.survey else []
         if self.survey and self.survey.series:
             arrays.append(self.survey.series.days)
+        if self.survey and self.survey.flow:
+            arrays += [self.survey.flow.days, self.survey.flow.stream]
         arrays += self.forcing.arrays()
         if not arrays:
             return ""

@@ -161,7 +161,8 @@ def _described(plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.
     if step < 0.99 * scenario.time.days / scenario.time.steps:
         assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
     if "current_speed" in finished.flat[0]:
-        fields.attrs.setdefault("current_speed", finished.flat[0]["current_speed"])
+        as_read = plan.survey.current_speed if plan.survey else None
+        fields.attrs["current_speed"] = finished.flat[0]["current_speed"] if as_read is None else as_read
         smearing = fields.attrs["numerical_mixing"] = float(np.mean([own["numerical_mixing"] for own in finished.flat]))
         if smearing > scenario.mixing.horizontal and fields.attrs["current_speed"]:
             warnings = [

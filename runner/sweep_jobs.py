@@ -123,7 +123,7 @@ def _shown(key: str, given: Any, scenario: Scenario) -> Any:
 def _seed(plan: Plan, replicate: int) -> int:
     """Settings at their defaults are left out, so a setting added in a later release changes no seed."""
     ignored = {"name": True, "description": True, "prey": {"file", "grid"}, "grazers": {"file"}}
-    ignored |= {"mixing": {"file"}, "temperature": {"file"}}
+    ignored |= {"currents": {"file"}, "mixing": {"file"}, "temperature": {"file"}}
     ignored["curve"] = {"histories", "sensitivity", "ranges"}  # a sweep tries none of these
     settings = plan.scenario.storable().model_dump(exclude_defaults=True, exclude=ignored)  # type: ignore[arg-type]
     digest = hashlib.sha256(json.dumps([settings, plan.water_digest, replicate], sort_keys=True).encode())

@@ -16,7 +16,7 @@ from zoograze.scenarios.scenario import Scenario
 ScenarioLike = str | os.PathLike[str] | Scenario
 _LARGEST_SCENARIO = 10_000_000
 #: In a file, these are relative to its folder.
-_PATHS = ("prey.file", "prey.grid", "grazers.file", "mixing.file", "temperature.file")
+_PATHS = ("prey.file", "prey.grid", "grazers.file", "currents.file", "mixing.file", "temperature.file")
 
 
 def load_scenario(scenario: ScenarioLike = "bloom", changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -69,8 +69,9 @@ def parse(toml: str, name: str = "scenario") -> Scenario:
         raise InputError(f"This is not valid TOML: {error}\n    {line}\n{hint}") from None
     if not values:
         raise InputError("It holds no settings. `zoograze scenarios bloom` prints a scenario to start from.")
-    if isinstance(prey := values.get("prey"), dict) and "file" in prey:
-        prey.setdefault("pattern", "file")
+    for name in ("prey", "currents"):
+        if isinstance(table := values.get(name), dict) and "file" in table:
+            table.setdefault("pattern", "file")
     return Scenario.from_mapping({"name": name} | values)
 
 

@@ -19,3 +19,14 @@ class CurrentSettings(Section):
     )
     period: float = number(8.0, "d", "eddies: the time after which both shears have been drawn anew.", least=1e-6)
     file: str | None = text(None, "file: velocities through time, for a measured map of prey.", "a path or a pattern")
+    u: str | None = text(None, "file: the variable of the velocity to the east, or along x. Unset: found by its name.")
+    v: str | None = text(None, "file: the same, to the north or along y.")
+    units: str | None = text(None, "file: the velocities' units, such as `cm/s`. Unset: the file's own.")
+    directions: str = choice(
+        ("auto", "east-north", "grid"),
+        "file: which way u and v point where the grid is turned. `auto` reads their labels.",
+    )
+    select: dict[str, str] = text({}, "file: which level, member or times to read.", "a table of NAME = VALUE")
+    start: str | None = text(
+        None, "file: the date of day 0. Unset: that of the prey's map, or else the currents' first.", "a date, as text"
+    )

@@ -155,6 +155,15 @@ class Grid:
         in_water = np.where(self._cells(frame)[1], self._spread(xr.Variable(part[name].dims, values)), np.nan)
         return self.arranged(xr.Variable(self._axes, in_water), frame)
 
+    def sea(self) -> np.ndarray | None:
+        """Which cells are water at the first time; None if the file has no land mask."""
+        return self.arranged(xr.Variable(self._axes, self._cells(0)[1]), 0) if self._masks else None
+
+    def date(self) -> str | None:
+        """The first time selected, as ISO text, if it is a date."""
+        dates = None if self.time is None else netcdf.dates(axes.places(self.file, self.time))
+        return None if dates is None else str(dates[self.cut(0).picks[str(self.time)][0]])
+
     def volume(self, frame: int) -> np.ndarray:
         """Each cell's volume, or its area where one level is left, in any one unit. It is NaN where it is unknown."""
         cut = self.cut(frame)

@@ -1,5 +1,6 @@
 """Prey from netCDF: a map, a column or a slice of a grid, or anything else as a table of samples."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -135,5 +136,11 @@ def _maps(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
     else:
         raise InputError(f"The file gives neither the places nor the sizes of {grid.name}'s cells. {GIVE_THE_GRID}")
     grid.explain()
-    area = grid.volume(0)[0] if rows == grid.horizontal[0] else grid.volume(0)[0].T
-    return maps.planes(east, north, prey, grid.labels(grid.time), places is not None and places.degrees, request, area)
+    order = (0, 1) if rows == grid.horizontal[0] else (1, 0)
+    area, sea = grid.volume(0)[0].transpose(order), grid.sea()
+    sea = None if sea is None else sea[0].transpose(order)
+    degrees = places is not None and places.degrees
+    survey = maps.planes(east, north, prey, grid.labels(grid.time), degrees, request, area, sea)
+    if places is None or survey.chart is None:
+        return replace(survey, chart=None)
+    return replace(survey, chart=replace(survey.chart, date=grid.date()))

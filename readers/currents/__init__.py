@@ -1,0 +1,1 @@
+"""Currents from files, put on the prey's map as a flow without divergence."""

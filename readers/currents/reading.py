@@ -1,0 +1,158 @@
+"""From a file of currents and a map of prey, to the map with its flow."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+from scipy.ndimage import label
+
+from zoograze.abm.domain import Flow
+from zoograze.abm.errors import InputError
+from zoograze.abm.settings import Settings
+from zoograze.readers.channels import Request
+from zoograze.readers.currents.coasts import with_cloud_filled
+from zoograze.readers.currents.component import Component
+from zoograze.readers.currents.naming import names_in
+from zoograze.readers.currents.sampling import Sampler
+from zoograze.readers.currents.stream import StreamFit
+from zoograze.readers.currents.timing import frames_for
+from zoograze.readers.currents.turning import heading_of
+from zoograze.readers.grids import files, netcdf, selecting
+from zoograze.readers.grids.grid import GIVE_THE_GRID, grid_file
+from zoograze.readers.prey import blaming, request_of
+from zoograze.readers.survey import Chart, Survey
+
+_SECONDS_A_DAY = 86_400.0
+#: In m/s. No current is faster, so a larger value is a fill value or in other units.
+_IMPOSSIBLE = 15.0
+#: A larger change to the flow is a warning.
+_LARGE_CHANGE = 0.3
+_MOST_SAMPLES_A_FACE = 8
+
+
+def with_currents(survey: Survey, settings: Settings) -> Survey:
+    """Read the currents that the settings name, for as long as the run lasts."""
+    if survey.domain.shape != "plane":
+        raise InputError(
+            f"Currents from a file need a map of prey, and {survey.path.name} gives a {survey.domain.shape}. "
+            "Give a map with --prey FILE, or leave --currents out."
+        )
+    if (chart := survey.chart) is None:
+        raise InputError(
+            f"{survey.path.name} does not say where its cells lie, so currents cannot be put on it. {GIVE_THE_GRID}"
+        )
+    currents, path = settings.currents, Path(str(settings.currents.file)).expanduser()
+    request = Request(assumptions=list(survey.assumptions), warnings=list(survey.warnings))
+    with blaming(path), files.opened(path, request) as whole:
+        file = selecting.select(_with_grid(whole, settings), currents.select, request.assumptions)
+        names = names_in(file, currents)
+        request.assume(f"The currents are {' and '.join(names)} in {path.name}.")
+        u, v = (Component(file, name, letter, currents, request) for name, letter in zip(names, "uv", strict=True))
+        _check_pair(u, v, chart)
+        frames, days = frames_for(file, u.time, settings.time.days, currents.start, _date_of(survey, chart), request)
+        if len(frames) * chart.x.size > netcdf.MOST_CELLS:
+            raise InputError(
+                f"{len(frames):,} times on {chart.x.size:,} cells are more than a run can hold. Shorten the run, or "
+                "cut the map with --select."
+            )
+        survey = with_cloud_filled(survey, chart, u, v, frames, request)
+        wet = survey.domain.volume > 0
+        fit = StreamFit(chart, wet, survey.domain.across.periodic)
+        stream, speed = _fitted(fit, u, v, heading_of(u, v, currents, request), frames, request)
+    _explain_edges(wet, request)
+    flow = Flow(days, stream / chart.square_metres[wet].sum())
+    return replace(survey, flow=flow, current_speed=speed, assumptions=request.assumptions, warnings=request.warnings)
+
+
+def _date_of(survey: Survey, chart: Chart) -> str | None:
+    """That of the map on which the run begins. Maps that are each a run of their own have no one date."""
+    if chart.date is None or (len(survey.labels) > 1 and survey.series is None):
+        return None
+    return survey.labels[0].partition("=")[2] or chart.date
+
+
+def _explain_edges(wet: np.ndarray, request: Request) -> None:
+    basin = label(wet)[0]
+    at_an_edge = np.setdiff1d(np.concatenate([basin[0], basin[-1], basin[:, 0], basin[:, -1]]), [0])
+    if at_an_edge.size:
+        request.assume(
+            "The map's edges are open: prey, nutrient and grazers that flow out come back in, well mixed, wherever "
+            "water flows in, and the carbon budget counts both."
+        )
+    if at_an_edge.size > 1:
+        request.assume(
+            f"{at_an_edge.size} separate waters reach the edges, so what leaves one can enter another. To keep them "
+            "apart, cut the map with --select."
+        )
+
+
+def _with_grid(file: xr.Dataset, settings: Settings) -> xr.Dataset:
+    """Currents that have no places of their own take the grid given for the prey."""
+    if any(netcdf.kind_of(file[name]) == "longitude" for name in file.variables):
+        return file
+    with grid_file(request_of(settings.prey)) as apart:
+        if apart is None or any(file.sizes.get(dim, size) != size for dim, size in apart.sizes.items()):
+            return file
+        return file.assign({name: own for name, own in apart.variables.items() if name not in file.variables})
+
+
+def _check_pair(u: Component, v: Component, chart: Chart) -> None:
+    if u.time != v.time:
+        raise InputError(f"{u.name} and {v.name} do not share their times. Give a pair that does.")
+    for own in (u, v):
+        if own.mesh.degrees != chart.degrees:
+            theirs, ours = ("degrees", "metres") if own.mesh.degrees else ("metres", "degrees")
+            raise InputError(
+                f"The currents are placed in {theirs} and the prey's map in {ours}, so one cannot be put on the other. "
+                "Give both a longitude and a latitude."
+            )
+
+
+def _samples_a_face(fit: StreamFit, u: Component) -> int:
+    """Currents that are finer than the map are averaged along each face."""
+    mesh = u.mesh
+    fine = np.median(np.abs(np.diff(mesh.y))) if mesh.is_plain else np.nanmedian(np.abs(np.diff(mesh.x + 1j * mesh.y)))
+    return int(np.clip(np.round(np.nanmedian(np.abs(fit.ends - fit.starts)) / fine), 1, _MOST_SAMPLES_A_FACE))
+
+
+def _fitted(
+    fit: StreamFit, u: Component, v: Component, heading: np.ndarray | None, frames: np.ndarray, request: Request
+) -> tuple[np.ndarray, float]:
+    """The stream function at each time in m2/d, and the root mean square speed as read in m/d."""
+    samples = _samples_a_face(fit, u)
+    places = fit.starts + (np.arange(samples)[:, None] + 0.5) / samples * (fit.ends - fit.starts)
+    at_u, at_v = Sampler(u, places), Sampler(v, places)
+    turn = np.ones(places.shape) if heading is None else np.exp(1j * np.angle(at_u(heading.ravel()[at_u.points])))
+    streams, squares, unknown, as_read, removed = [], [], [], 0.0, 0.0
+    for frame in frames:
+        along, across = _read(at_u, u, frame), _read(at_v, v, frame)
+        squares.append(np.nanmean(along**2) + np.nanmean(across**2))
+        velocity = (at_u(along) + 1j * at_v(across)) * turn
+        unknown.append(np.average(np.isnan(velocity).mean(axis=0), weights=fit.areas))
+        speeds = fit.through(np.where(np.isnan(velocity), 0, velocity).mean(axis=0))
+        stream, kept = fit(speeds)
+        streams.append(stream)
+        as_read, removed = as_read + fit.energy(speeds), removed + fit.energy(speeds - kept)
+    if np.ptp(unknown) > 0.02:
+        request.warn(f"At some times {max(unknown):.0%} of the water has no currents, and is taken as still.")
+    speed, change = float(np.sqrt(np.mean(squares))), np.sqrt(removed / as_read) if as_read else 0.0
+    request.assume(f"Their root mean square speed, read in {u.units}, is {speed / _SECONDS_A_DAY:.3g} m/s.")
+    changed = f"Removing the divergence, and any flow through coasts, changed the currents by {change:.1%} (rms)."
+    request.assume(changed)
+    if change > _LARGE_CHANGE:
+        request.warn(f"{changed} The run's flow is unlike the file's, and gathers nothing where that converges.")
+    return np.array(streams), speed
+
+
+def _read(sampler: Sampler, component: Component, frame: int) -> np.ndarray:
+    values = sampler.read(frame)
+    if np.isnan(values).all():
+        when = f" at {component.time} number {frame}" if component.time else ""
+        raise InputError(f"{component.name} has no values on the map{when}. Leave that time out, or supply it.")
+    if (fastest := np.nanmax(np.abs(values)) / _SECONDS_A_DAY) > _IMPOSSIBLE:
+        raise InputError(
+            f"{component.name} reaches {fastest:.3g} m/s, which no current does. If it is not in {component.units}, "
+            'say so with --set currents.units="cm/s" or the like. If that is a fill value, mark it as missing.'
+        )
+    return values

@@ -1,0 +1,47 @@
+"""Whether a file's velocities run east and north, or along a grid that is turned from them."""
+
+import re
+
+import numpy as np
+
+from zoograze.abm.settings.currents import CurrentSettings
+from zoograze.readers.channels import Request
+from zoograze.readers.currents.component import Component
+from zoograze.readers.grids import axes
+
+#: Radians. A smaller turn is not worth a doubt.
+_SLIGHT = 0.05
+
+
+def heading_of(u: Component, v: Component, settings: CurrentSettings, request: Request) -> np.ndarray | None:
+    """The direction of u at each of its points, as east + 1j * north of length one; None if it is east."""
+    if u.mesh.is_plain or settings.directions == "east-north":
+        return None
+    placed = np.angle(u.mesh.steps(axis=1))
+    columns = axes.places(u.file, u.dims[1]).to_numpy()
+    if columns[-1] < columns[0]:
+        placed += np.pi
+    declared = u.declared_angle() if u.mesh.degrees else None
+    heading = np.exp(1j * (placed if declared is None else declared))
+    turn = float(np.nanmax(np.abs(np.angle(heading))))
+    if settings.directions == "auto":
+        attrs = u.file[u.name].attrs
+        standard, words = str(attrs.get("standard_name", "")), f"{u.name} {attrs.get('long_name', '')}".lower()
+        is_along = "x_velocity" in standard or u.dims != v.dims
+        if "eastward" in standard or (not is_along and "east" in words):
+            return None
+        if not is_along and not re.search(r"\b(grid|xi?|momentum)\b", words) and turn > _SLIGHT:
+            request.warn(
+                f"The currents' grid is turned, and the file does not say which way {u.name} points. It is taken to "
+                "run along the grid. If it runs east, use --set currents.directions=east-north."
+            )
+    request.assume(
+        f"{u.name} and {v.name} run along their grid, and are turned to east and north by up to "
+        f"{np.degrees(turn):.0f}°, from {'its coordinates' if declared is None else 'the variable angle'}."
+    )
+    if (gap := np.nanmedian(np.abs(np.angle(heading * np.exp(-1j * placed))))) > 2 * _SLIGHT:
+        request.warn(
+            f"The variable angle differs by {np.degrees(gap):.0f}° from the turn of the currents' own coordinates, so "
+            "the flow may point the wrong way. Check its units, or remove it to use the coordinates."
+        )
+    return heading
