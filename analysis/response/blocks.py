@@ -59,7 +59,7 @@ class Block:
 
 
 def space_of(fields: xr.Dataset) -> tuple[str, ...]:
-    return tuple(map(str, fields["prey"].dims[2:]))
+    return tuple(map(str, fields["prey"].dims[2:] if "prey" in fields else fields["volume"].dims))
 
 
 def block_of(fields: xr.Dataset, cells: tuple[int, ...]) -> Block:
