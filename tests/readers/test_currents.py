@@ -9,7 +9,9 @@ from scipy.stats import chi2
 
 import zoograze
 from zoograze.abm.errors import InputError
+from zoograze.analysis.response.sensitivity import GATHERING
 from zoograze.readers.geography import DEGREE
+from zoograze.runner.assumptions import assumptions_of
 from zoograze.runner.plan import Plan
 
 DAY = 86_400.0
@@ -214,6 +216,24 @@ def test_what_a_model_writes_on_land_is_not_read(planned):
     assert planned(file).water_digest == before != planned(file.drop_vars("mask_u")).water_digest
 
 
+def test_a_map_round_the_globe_has_no_seam(tmp_path):
+    lon, lat = np.arange(5.0, 360, 10), np.arange(-30.0, 31, 10)
+    currents = plain(lambda x, y: 0.1 + 0.1j * np.sin(np.radians(x)), lon=np.arange(-180.0, 180, 6), lat=lat)
+    currents.to_netcdf(tmp_path / "currents.nc")
+    coords = {"lon": ("lon", lon, EAST), "lat": ("lat", lat, NORTH)}
+    xr.Dataset({"chl": (("lat", "lon"), np.ones((7, 36)), {"units": "mg m-3"})}, coords).to_netcdf(tmp_path / "prey.nc")
+    (tmp_path / "own.toml").write_text('[prey]\nfile = "prey.nc"\n[currents]\nfile = "currents.nc"\n')
+    stream = in_square_metres(Plan.of(zoograze.load_scenario(tmp_path / "own.toml")))[0]
+    assert (stream[:, 0] == stream[:, -1]).all()
+    assert np.diff(stream, axis=0).mean() == pytest.approx(0.1 * 10 * DEGREE, rel=1e-3)
+
+
+def test_gathering_that_emerges_is_not_varied(planned):
+    assert GATHERING in {own.name for own in assumptions_of(planned(plain()))}
+    living = planned(plain(), {"life.enabled": True, "prey.depletion": True})
+    assert {own.name for own in assumptions_of(living)} == {"C:Chl"}
+
+
 def without_units():
     file = plain()
     file["v"].attrs = {}
@@ -297,3 +317,16 @@ def test_the_western_mediterranean(real_data):
     files = {"prey.file": "maps/west-med-log-chlorophyll.nc", "currents.file": "currents/west-med.nc"}
     plan = Plan.of(zoograze.load_scenario("observed", {key: str(real_data / own) for key, own in files.items()}))
     assert plan.survey.current_speed / DAY == pytest.approx(0.096, rel=0.02)
+
+
+def test_roms_off_norway_keeps_its_own_faces(real_data, tmp_path):
+    """Land reads 0.34 m/s there, and lon_u holds only zeros."""
+    file = xr.load_dataset(path := real_data / "currents/roms-nordic.nc", decode_times=False)
+    prey = file[["mask_rho", "lon_rho", "lat_rho"]].drop_encoding()
+    prey["chlorophyll"] = file["mask_rho"].dims, np.ones(file["mask_rho"].shape), {"units": "mg m-3"}
+    prey.to_netcdf(tmp_path / "prey.nc")
+    files = {"prey.file": str(tmp_path / "prey.nc"), "currents.file": str(path)}
+    plan = Plan.of(zoograze.load_scenario("observed", files))
+    ours = (np.diff(in_square_metres(plan)[0], axis=0)[:, 1:] * file["pn"].data)[sea := file["mask_u"].data > 0.5]
+    assert np.corrcoef(ours, file["u"].data[0, -1][sea])[0, 1] > 0.9
+    assert not plan.survey.warnings
