@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoograze.abm.water.series import PreySeries
+from zoograze.abm.series import PreySeries
 
 #: The axes of each shape, in the order in which settings give them.
 AXES = {"slice": ("x", "depth"), "plane": ("x", "y"), "column": ("depth",)}

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.water.series import PreySeries
+from zoograze.abm.series import PreySeries
 from zoograze.readers.channels import Request
 from zoograze.readers.survey import Survey
 

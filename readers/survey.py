@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from zoograze.abm.domain import Domain, Flow, Water
-from zoograze.abm.water.series import PreySeries
+from zoograze.abm.series import PreySeries
 from zoograze.readers.channels import Signal
 
 

@@ -54,6 +54,11 @@ def before(plan: Plan) -> Iterator[str]:
     yield from dict.fromkeys(said for group in scenario.each_group().values() for said in _start(plan, group, patchy))
     dimmed = any(kind.growth.attenuation or kind.growth.self_shading for kind in kinds)
     movements = [group.movement for group in scenario.each_group().values()]
+    if scenario.prey.layout == "series" and any(rule_named(own.rule).follows_daylight for own in movements):
+        yield (
+            "Day and night take the series' first time as midnight, whatever its hour. If the prey has a daily cycle, "
+            "start the series near a local midnight with --select."
+        )
     if not dimmed and any(own.rule == "trade-off" and own.visual_risk for own in movements):
         yield (
             "The water is as bright at depth as at the surface, so trade-off swimmers have nowhere to hide. "

@@ -9,7 +9,7 @@ from zoograze.readers.casts.grouping import hours
 from zoograze.readers.tables.coordinates import is_time_of_day, time_columns
 from zoograze.readers.tables.table import Table
 
-_DAY_COUNTS = ("day of year", "doy", "yearday", "julian day", "day")
+_DAY_COUNTS = ("day of year", "doy", "yearday", "julian day", "timej", "day")
 _CLOCK_PARTS = {"hour": 24, "minute": 24 * 60, "second": 24 * 60 * 60}
 
 

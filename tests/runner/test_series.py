@@ -93,6 +93,7 @@ def test_depths_that_a_cast_does_not_reach_are_bridged_in_time(tmp_path):
     ("times", "apart"),
     [
         ({"day": [3, 10]}, 7),
+        ({"cast": [1, 2], "timeJ": [201.75, 202.5]}, 0.75),
         ({"year": [2020, 2021], "month": [12, 1], "day": [30, 2]}, 3),
         ({"year": [2020, 2021], "doy": [366, 2]}, 2),
         ({"date": ["2020-01-01", "2020-01-02"], "hour": [18, 6]}, 0.5),
@@ -165,6 +166,12 @@ def test_it_is_one_run_that_tries_no_other_starts_and_claims_no_gathering(bloom)
 def test_a_run_that_stops_early_says_so(bloom):
     warnings = run("observed", bloom | UNCHECKED | {"time.days": 1}).summary["warnings"]
     assert any("only the first 1 d" in warning for warning in warnings)
+    assert not any("midnight" in warning for warning in warnings)
+
+
+def test_migrants_are_told_that_a_series_starts_at_midnight(bloom):
+    warnings = run("observed", bloom | UNCHECKED | {"time.days": 1, "movement.rule": "diel"}).summary["warnings"]
+    assert any("first time as midnight" in warning for warning in warnings)
 
 
 def test_a_resumed_series_is_identical_to_an_unbroken_one(bloom, tmp_path, monkeypatch):
