@@ -51,7 +51,9 @@ def history_plans(plan: Plan, least: float, most: float) -> dict[str, Plan]:
         some = {"curve.levels": levels[np.unique(np.linspace(0, levels.size - 1, _MOST_LEVELS).round().astype(int))]}
         return {f"from {start:g}": starting_at(start, some) for start in map(_rounded, (least / 2, 2 * most))}
     if scenario.curve.source == "pooled":  # it must forget even a start far outside its range, from which it declines
-        return {f"from {start:g}": starting_at(start, {}) for start in map(_rounded, (least / 5, 5 * most))}
+        held = np.inf if scenario.nutrient.mean is None else scenario.nutrient.mean + means.sum()
+        low, high = _rounded(least / 5), min(_rounded(5 * most), held)  # more than it holds would be another water
+        return {f"from {start:g}": starting_at(start, {}) for start in (low, high)}
     starts = least * (most / least) ** _PLACES
     starts = np.delete(starts, np.argmin(np.abs(np.log(starts / means.sum()))))
     plans = {f"from {start:g}": starting_at(start, {}) for start in map(_rounded, starts)}

@@ -11,6 +11,7 @@ from zoograze.abm.domain import Axis, Domain, Water
 from zoograze.abm.state import restore, state_of
 from zoograze.report.figures.animation import caption
 from zoograze.runner.fields import skeleton
+from zoograze.runner.histories import history_plans
 from zoograze.runner.plan import Plan
 
 EQUINOX, MIDSUMMER, TILT = 365 / 4 - 10, 365 / 2 - 10, math.radians(23.44)
@@ -188,6 +189,22 @@ def test_netcdf_is_read_in_its_own_units_order_and_calendar(tmp_path):
 def test_forcing_that_cannot_be_used_is_refused_before_the_run(tmp_path, text, changes, message):
     with pytest.raises(InputError, match=message):
         with_file(tmp_path, "mixing", text, **changes)
+
+
+def test_bermudas_mixing_keeps_the_even_even_and_closes_the_budget(real_data):
+    files = {"mixing.file": "bats-mixing.nc", "temperature.file": "bats-temperature.csv"}
+    scenario = load_scenario("seasons", {key: str(real_data / "forcing" / name) for key, name in files.items()})
+    year = {"scenario": scenario, "forcing": read_forcing(scenario), "time.days": 365}
+    still = {"time.step": 1, "growth.rate": 0, "growth.mortality": 0, "nutrient.mean": None, "life.enabled": False}
+    passive = finished(**year | UNGRAZED | still | {"grazers.count": 10_000})
+    assert passive.prey == pytest.approx(0.5, abs=1e-12)
+    assert stats.chisquare(np.bincount(passive.grazer_groups[0].swarm.cell)).pvalue > 0.001
+    assert finished(**year | {"time.days": 60}).budget_error < 1e-10
+
+
+def test_other_histories_of_a_closed_column_hold_as_much_carbon():
+    for history in history_plans(Plan.of(load_scenario("seasons")), 0.2, 2).values():
+        assert history.scenario.prey.mean + history.scenario.nutrient.mean == pytest.approx(5.5)
 
 
 def test_a_model_made_by_hand_needs_its_files_read():
