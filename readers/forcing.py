@@ -80,7 +80,7 @@ def read_forcing(scenario: Settings) -> ForcingFiles:
 
 
 def _described(path: Path, samples: Samples, series: Series, repeat: bool) -> str:
-    words = f"The {samples.quantity.title} is {samples.name} in {path.name}, in place of any formula: days "
+    words = f"The {samples.quantity.title} is read from {samples.name!r} in {path.name}, in place of any formula: days "
     words += f"{series.days[0]:.4g} to {series.days[-1]:.4g} from 1 January{', repeated' if repeat else ''}"
     if series.depths.size > 1:
         return f"{words}, at {series.depths[0]:g} to {series.depths[-1]:g} m and constant beyond."

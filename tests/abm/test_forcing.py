@@ -157,6 +157,11 @@ def test_a_table_is_joined_by_straight_lines_and_repeats(tmp_path):
     assert Plan.of(load_scenario("seasons")).water_digest == ""
 
 
+def test_one_profile_of_polar_water_holds_all_year(tmp_path):
+    forcing = with_file(tmp_path, "temperature", "day,temp (°C)\n10,-1.5\n").model(0, 0).forcing
+    assert forcing.temperature == pytest.approx(-1.5)
+
+
 def test_a_table_of_dates_may_give_the_mixed_layers_depth(tmp_path):
     plan = with_file(tmp_path, "mixing", "date,MLD (m)\n2021-01-11,100\n2021-07-30,20\n")
     assert plan.model(0, 0).forcing.mixing.layer_depth(110) == pytest.approx(60)
