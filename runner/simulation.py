@@ -55,7 +55,7 @@ class Simulation:
 
     def record(self, name: str, plan: Plan, warnings: Sequence[str] = (), more: xr.Dataset | None = None) -> xr.Dataset:
         """The fields of a plan, with the variables and attributes of `more`."""
-        frames = self._frames.setdefault(name, self._new_frames(name))
+        layout, frames = skeleton(plan), self._frames.setdefault(name, self._new_frames(name))
         models = list(product(range(plan.scenario.replicates), range(len(plan.levels))))
         first = self._models_asked_for
         self._models_asked_for += len(models)
@@ -71,7 +71,7 @@ class Simulation:
             self._finished += [{"failed": str(error)}] * (first + len(models) - len(self._finished))
             raise
         finished = np.array(self._finished[first : first + len(models)]).reshape(plan.scenario.replicates, -1)
-        fields = _described(plan, finished, warnings)
+        fields = _described(layout, plan, finished, warnings)
         if more is not None:
             fields = fields.assign(more.data_vars).assign_attrs(more.attrs)
         return frames.into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
@@ -141,9 +141,9 @@ class Simulation:
         return progress, arrays
 
 
-def _described(plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
+def _described(fields: xr.Dataset, plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
     """All of a dataset but its frames. `finished` is indexed [replicate, level]."""
-    scenario, fields, step = plan.scenario, skeleton(plan), max(own["step"] for own in finished.flat)
+    scenario, step = plan.scenario, max(own["step"] for own in finished.flat)
     for key in ("starting_prey", "mean_growth_rate"):
         fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
     errors = [max(own["budget_error"] for own in levels) for levels in finished]
