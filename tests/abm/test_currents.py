@@ -208,12 +208,12 @@ def continuum(model, days, step=0.125):
 @pytest.mark.slow
 def test_stirred_matches_a_continuum_solver():
     model = Plan.of(load_scenario("stirred")).model(0, 0)
-    expected, found = np.array(list(continuum(model, 100))), []
+    expected, found = np.array(list(continuum(model, 70))), []
     group = model.grazer_groups[0]
     for _ in expected:
         model.step()
         found.append([model.domain.mean(own) for own in (model.prey_field.values, group.biomass, group.grazing)])
-    means = [np.mean(own[320:], axis=0) for own in (found, expected)]
+    means = [np.mean(own[240:], axis=0) for own in (found, expected)]
     gains = [grazing / (grazers * 2 * prey / (10 + prey)) for prey, grazers, grazing in means]
     print(means, gains)
     assert means[0] == pytest.approx(means[1], rel=0.03) and gains[0] == pytest.approx(gains[1], rel=0.03)

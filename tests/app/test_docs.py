@@ -88,7 +88,11 @@ def write_the_readers_own_files():
     for name in ("map.nc", "my-chlorophyll.nc"):
         xr.Dataset({"chlor_a": (list(axes), prey, {"units": "mg m-3"})}, axes).to_netcdf(name)
     pools = {"phyto": prey, "zoo": prey**0.5}
-    xr.Dataset({k: (list(axes), v, {"units": "mmol C m-3"}) for k, v in pools.items()}, axes).to_netcdf("ocean.nc")
+    ocean = xr.Dataset({k: (list(axes), v, {"units": "mmol C m-3"}) for k, v in pools.items()}, axes)
+    ocean.to_netcdf("ocean.nc")
+    for month in range(2):
+        ocean.isel(time=[month]).to_netcdf(f"ocean_{month}.nc")
+    xr.Dataset({"tmask": (("lat", "lon"), (prey[0] > 0.2).astype("int8"))}).to_netcdf("mesh_mask.nc")
 
 
 @pytest.mark.manual
