@@ -197,6 +197,8 @@ class Plan:
     @property
     def _diel(self) -> bool:
         """Whether points must be whole days, lest day and night be taken for an effect of prey."""
+        if self.scenario.curve.source not in ("bloom", "pooled"):
+            return False
         if self.scenario.light.latitude is not None and self.scenario.light.cycle == "hourly":
             return True
         return any(rule_named(group.movement.rule).follows_daylight for group in self.scenario.each_group().values())
@@ -205,7 +207,7 @@ class Plan:
     def frames(self) -> int:
         """Frames in each level."""
         time, interval = self.scenario.time, self.scenario.record.interval
-        if interval is None and self._diel and self.scenario.curve.source == "bloom" and 1 < time.days < 1000:
+        if interval is None and self._diel and 1 < time.days < 1000:
             interval = 1 / math.ceil(_FRAMES / time.days)
         if interval is None:
             wanted = _FEWEST_FRAMES * max(1, _FRAMES // (_FEWEST_FRAMES * len(self.levels)))
@@ -222,7 +224,7 @@ class Plan:
     def window(self) -> int:
         """Frames pooled into one point."""
         curve = self.scenario.curve
-        if (window := curve.window or (1.0 if self._diel and curve.source == "bloom" else None)) is not None:
+        if (window := curve.window or (1.0 if self._diel else None)) is not None:
             return min(self.frames, max(1, round(window / self.scenario.time.days * self.frames)))
         return {"bloom": 1, "pooled": 1, "steady-states": math.ceil(self.frames / 4)}.get(curve.source, self.frames)
 

@@ -5,6 +5,7 @@ import pytest
 
 from zoograze import GrazingModel, InputError, load_scenario, run
 from zoograze.abm.state import restore, state_of
+from zoograze.runner.plan import Plan
 
 WATER = {
     "domain": {"shape": "column", "cells": 20, "size": 100},
@@ -107,3 +108,9 @@ def test_points_are_whole_days_and_clear_water_is_warned_of():
     )
     assert len(result.response) == 3
     assert any("nowhere to hide" in warning for warning in result.summary["warnings"])
+
+
+@pytest.mark.parametrize(("rule", "frames"), [("trade-off", 16), ("ideal-free", 1)])
+def test_a_pooled_run_of_migrants_pools_whole_days(rule, frames):
+    changes = {"curve.source": "pooled", "curve.window": None, "movement.rule": rule}
+    assert Plan.of(load_scenario("trade-off", changes)).window == frames
