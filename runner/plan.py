@@ -87,7 +87,7 @@ class Plan:
         if scenario.curve.source != "blocks":
             require_one(survey)
         if currents.pattern == "file":
-            reading += repr((currents, scenario.time.days))
+            reading += repr((currents, scenario.time.days, scenario.growth.pattern, scenario.growth.rate > 0))
             survey = read[reading] = read.get(reading) or with_currents(survey, scenario)
         axes = survey.domain.axes
         as_read = {

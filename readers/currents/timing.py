@@ -80,6 +80,6 @@ def _number_of(date: str, clock: xr.DataArray) -> float | None:
     calendar = str(clock.attrs.get("calendar", "standard"))
     try:
         moment = netCDF4.num2date([0], f"days since {date}", calendar)
-        return float(netCDF4.date2num(moment, clock.attrs["units"], calendar)[0])
+        return float(np.ravel(netCDF4.date2num(moment, clock.attrs["units"], calendar))[0])
     except ValueError:
         return None
