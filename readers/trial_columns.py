@@ -66,7 +66,8 @@ class Finder:
     def find(self, role: str) -> Column | None:
         if (name := self._names.get(role)) is not None:
             return None if name.lower() == "none" else self._table.column(name)
-        found = [column for column in self._free() if called(column, role)]
+        candidates = self._table.columns if role == "se" else self._free()  # an empty column of errors is remarked on
+        found = [column for column in candidates if called(column, role)]
         if role == "duration":  # T (C) is a temperature
             found = [column for column in found if not column.units or factor(column.units, "d")]
         if len(found) > 1:

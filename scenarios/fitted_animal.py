@@ -114,8 +114,6 @@ def feeding_of(fit: Mapping[str, Any], file: TrialFile, scales: Scales) -> dict[
         feeding["threshold"] = values["threshold"] * prey
     if "interference" in values:
         scales.notes.append("It is the animal alone: a scenario has no interference.")
-    # A scenario's efficiency is m over the half-saturation, which only for the disk and the sigmoid is the attack rate.
-    efficiency /= model.at_half
     return feeding | {"capture_efficiency": efficiency}
 
 

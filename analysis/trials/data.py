@@ -28,7 +28,7 @@ class Trials:
 
     def rows(self, chosen: np.ndarray) -> Trials:
         arrays = {own.name: value for own in fields(self) if isinstance(value := getattr(self, own.name), np.ndarray)}
-        return replace(self, **{name: values[chosen] for name, values in arrays.items()})  # type: ignore[arg-type]
+        return replace(self, **{name: values[chosen] for name, values in arrays.items()})
 
     @property
     def are_counts(self) -> bool:
