@@ -3,7 +3,7 @@
     python benchmarks/bermuda.py MIXING TEMPERATURE CHLOROPHYLL
 
 The first two are files for `mixing.file` and `temperature.file`. The third is a CSV whose columns are the day of the
-year, the depth in metres, and chlorophyll in mg/m3. Only the forcing and the latitude differ from the built-in scenario.
+year, the depth in metres, and chlorophyll in mg/m3. Only the forcing and the latitude differ from `seasons`.
 """
 
 import argparse

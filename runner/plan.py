@@ -234,7 +234,8 @@ class Plan:
         if self.scenario.curve.source == "pooled":
             time, spin_up = self.scenario.time, self.scenario.curve.spin_up
             starts = np.append(0, self.frame_ends[:-1]) / time.steps * time.days
-            kept = max(np.count_nonzero(starts >= (time.days / 2 if spin_up is None else spin_up) - 1e-9), self.window)
+            after = starts >= (time.days / 2 if spin_up is None else spin_up) - 1e-9
+            kept = max(int(after.sum()), self.window)
             return np.maximum((frame - (self.frames - kept + kept % self.window)) // self.window, -1)
         if self.scenario.curve.source not in (*SERIES, "blocks"):
             return (frame - self.frames % self.window) // self.window

@@ -34,7 +34,8 @@ class Currents:
             self.stream = FLOWS[settings.pattern](settings, domain, seed)
             samples = [self.stream(settings.period * half / 2) for half in (0.5, 1.5)]
         elif measured is not None:
-            self.stream, samples = measured.at, list(measured.stream)
+            samples = list(measured.stream)
+            self.stream = measured.at if len(samples) > 1 else lambda day: samples[0]
         else:
             raise InputError(
                 'currents.pattern is "file": give the velocities with --currents FILE, and a map with --prey.'

@@ -86,9 +86,27 @@ def _moment(run: MeasuredRun, frame: int, trace: np.ndarray) -> Moment:
         prey,
         grazers,
         tracks,
-        trace[:, : points[: frame + 1].max() + 1],
+        _blocks(run, recent) if _shows_blocks(run) else trace[:, : points[: frame + 1].max() + 1],
         *caption(fields, run.scenario, frame, prey),
     )
+
+
+def _shows_blocks(run: MeasuredRun) -> bool:
+    """A long run's mean prey hardly changes, so its curve is seen in its blocks."""
+    pooled = run.apparent.source == "pooled" and run.bottle.response.kinds == 1
+    return pooled and run.apparent.main.block != run.apparent.whole.block and "active_grazers" not in run.fields
+
+
+def _blocks(run: MeasuredRun, frames: slice) -> np.ndarray:
+    """Mean prey, grazing and mean field of each block of some frames, and last of the whole domain."""
+    volume = run.fields["volume"]
+    held = run.fields[["prey", "grazers", "grazing"]].isel(replicate=0, time=frames) * volume
+    held = held.assign(volume=volume.broadcast_like(held["prey"])).reset_coords(drop=True).to_dataarray().fillna(0)
+    blocks = held.coarsen(dict(zip(volume.dims, run.apparent.main.block.cells, strict=True)), boundary="pad")
+    sums = blocks.reduce(np.nansum).to_numpy().reshape(4, -1)
+    sums = np.column_stack([sums, sums.sum(axis=1)])
+    prey, grazers, grazing, water = sums[:, sums[1] > 0]
+    return np.array([prey / water, grazing / grazers, run.bottle.curve.intake(prey / water)])
 
 
 def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]:
@@ -96,13 +114,15 @@ def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]
     trace = run.apparent.whole.table[["mean_prey", "grazing", "mean_field_grazing"]].to_numpy().T
     some = [_moment(run, frame, trace) for frame in np.unique(np.linspace(0, count - 1, 12).astype(int)).tolist()]
     fed = [moment.tracks[fed_track(run.scenario)][-1] for moment in some if moment.tracks] or [1.0]
+    drawn = np.hstack([trace, *(moment.trace for moment in some)])
     scales = Scales(
         *prey_scale(np.array([moment.prey.ravel()[:: 1 + moment.prey.size // 100_000] for moment in some])),
         max(np.nanmax(moment.grazers) for moment in some),
-        *(float(most) or 1.0 for most in (np.quantile(fed, 0.995), trace[0].max(), trace[1:].max())),
+        *(float(most) or 1.0 for most in (np.quantile(fed, 0.995), drawn[0].max(), drawn[1:].max())),
     )
     bottle = run.bottle.curve if run.bottle.response.kinds == 1 else None
-    scene = Scene(run.fields, run.scenario, scales, some[0], bottle)
+    traced = f"Blocks of {run.apparent.main.block.label}" if _shows_blocks(run) else "These agents"
+    scene = Scene(run.fields, run.scenario, scales, some[0], bottle, traced)
     for frame in np.unique(np.linspace(count - 1, 0, min(count, most)).round().astype(int)).tolist():
         yield scene.picture(_moment(run, frame, trace))
 

@@ -20,7 +20,7 @@ class Arrows:
         down = apart if view.down == "y" else max(rows // 8, 1)
         self._cells = np.s_[-1, down // 2 :: down, apart // 2 :: apart]
         x, y = (
-            np.linspace(*ends, 2 * cells + 1)[1::2] for ends, cells in zip(view.extent, (columns, rows), strict=True)
+            np.linspace(a, b, 2 * cells + 1)[1::2] for (a, b), cells in zip(view.extent, (columns, rows), strict=True)
         )
         self._per_metre = 1 / view.metres[:, None, None]
         gaps = np.diff(view.extent).ravel() * (apart / columns, down / rows)
@@ -30,8 +30,16 @@ class Arrows:
         self.artist = ax.quiver(
             *np.meshgrid(x[self._cells[2]], y[self._cells[1]]),
             *self._velocities(first),
-            **{"angles": "xy", "scale_units": "xy", "scale": 1 / self.days, "pivot": "middle", "minlength": 0},
-            **{"units": "dots", "width": 2.0, "color": "white", "edgecolor": "0.25", "linewidth": 0.4},
+            angles="xy",
+            scale_units="xy",
+            scale=1 / self.days,
+            pivot="middle",
+            minlength=0,
+            units="dots",
+            width=2.0,
+            color="white",
+            edgecolor="0.25",
+            linewidth=0.4,
         )
 
     def show(self, tracks: Mapping[str, np.ndarray]) -> None:

@@ -65,7 +65,15 @@ def fed_track(scenario: Scenario) -> str:
 class Scene:
     """Axes and colour bars are drawn once, and `picture` draws only what changes over them."""
 
-    def __init__(self, layout: xr.Dataset, scenario: Scenario, scales: Scales, first: Moment, bottle: Any) -> None:
+    def __init__(
+        self,
+        layout: xr.Dataset,
+        scenario: Scenario,
+        scales: Scales,
+        first: Moment,
+        bottle: Any,
+        traced: str = "These agents",
+    ) -> None:
         """`bottle` is the curve to draw, or None where the mean field depends on the mixture and follows the run."""
         self._view, self._scales, self._fed = View(layout), scales, fed_track(scenario)
         self._stride = -(-max(layout["volume"].shape) // _MOST_PIXELS)
@@ -80,7 +88,7 @@ class Scene:
         with style.styled(11.2, 4.2, dpi=100) as self._figure:
             water, response = self._figure.subfigures(1, 2, width_ratios=(2.3, 1))
             axes = water.subplots(1, 2 if self._view.is_column else 1, sharey=True, squeeze=False)[0]
-            self._artists = self._draw_water(axes, first) + self._draw_response(response.subplots())
+            self._artists = self._draw_water(axes, first) + self._draw_response(response.subplots(), traced)
             self._profiles = self._draw_profiles(axes[1], first) if self._view.is_column else []
             self._set_scales(scales)
             self._figure.draw_without_rendering()
@@ -193,11 +201,11 @@ class Scene:
         ax.legend(lines, ["Prey", "Grazers"], loc="lower right")
         return lines
 
-    def _draw_response(self, ax: Axes) -> list:
+    def _draw_response(self, ax: Axes, traced: str) -> list:
         self._bottle_line: Any
         self._bottle_line, mean_field = ax.plot([], [], [], [], color=style.INK, lw=1.2, ls="--")
         (trace,) = ax.plot([], [], "o" if self._separate else "-", color=style.BLUE, lw=2, ms=3)
-        ax.legend([trace, mean_field], ["These agents", "Mean field"], loc="upper left")
+        ax.legend([trace, mean_field], [traced, "Mean field"], loc="upper left")
         mean_field.set_visible(self._bottle is None)
         ax.set(xlabel=style.MEAN_PREY, ylabel=style.GRAZING)
         return [mean_field, trace, *ax.plot([], [], "o", color=style.BLUE, ms=7)]

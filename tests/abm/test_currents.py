@@ -38,7 +38,6 @@ def round_the_plane(cells):
 
 def test_a_patch_comes_back_from_once_around_and_its_error_falls_at_second_order():
     coarse, fine = round_the_plane(64), round_the_plane(128)
-    print(fine.max(), coarse.mean() / fine.mean())
     assert fine.max() < 0.05 and coarse.mean() / fine.mean() > 4
 
 
@@ -64,7 +63,6 @@ def test_a_filament_narrows_to_the_width_that_strain_and_mixing_set():
     water = Water(plane(cells), patch, flow=Flow(np.zeros(1), strain * np.outer(wave, wave)[None]))
     model = drifted(water, 3, 0.005, **{"currents.pattern": "file", "mixing.horizontal": mixing})
     width = np.average(y[44:84] ** 2, weights=model.prey_field.values[0, 44:84, 64]) ** 0.5
-    print(width)
     assert width == pytest.approx((mixing / strain) ** 0.5, rel=0.05)
 
 
@@ -84,7 +82,6 @@ def test_neighbours_part_at_the_sine_flows_lyapunov_exponent(stirring, exponent)
         apart = (places(model)[:, pairs:] - places(model)[:, :pairs] + cells / 2) % cells - cells / 2
         stretched.append(np.log(np.hypot(*apart) / gap).mean())
         apart *= gap / np.hypot(*apart)
-    print(2 * np.mean(stretched[20:]))
     assert 2 * np.mean(stretched[20:]) == pytest.approx(exponent, rel=0.05)
 
 
@@ -215,6 +212,5 @@ def test_stirred_matches_a_continuum_solver():
         found.append([model.domain.mean(own) for own in (model.prey_field.values, group.biomass, group.grazing)])
     means = [np.mean(own[240:], axis=0) for own in (found, expected)]
     gains = [grazing / (grazers * 2 * prey / (10 + prey)) for prey, grazers, grazing in means]
-    print(means, gains)
     assert means[0] == pytest.approx(means[1], rel=0.03) and gains[0] == pytest.approx(gains[1], rel=0.03)
     assert gains[1] > 1.05

@@ -60,7 +60,8 @@ def test_the_tutorial_runs(cli):
     shutil.copytree(ROOT / "docs/tutorial", ".", dirs_exist_ok=True)
     done = [cli(*words) for words in commands(ROOT / "docs/tutorial.md")]
     assert [each.returncode for each in done] == [0] * 7
-    assert "type II." in done[0].stdout and "type III" in done[2].stdout and "9.9 m" in done[5].stdout
+    assert "type II." in done[0].stdout and "type III" in done[2].stdout and "cells of 99 m" in done[4].stdout
+    assert "these are the bottle's values" in done[5].stdout
     assert "if evenly spread they are type II" in done[2].stdout and "change in the dark value" in done[2].stdout
 
 

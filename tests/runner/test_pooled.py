@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from zoograze import InputError, run
+from zoograze import InputError, export, run
 
 SMALL = {"domain.cells": 24, "grazers.count": 4608, "time.days": 30, "curve.spin_up": 10, "curve.histories": False}
 
@@ -14,9 +14,8 @@ def stirred():
 def test_a_long_run_pools_the_blocks_of_every_time_after_its_spin_up(stirred):
     fields = stirred.fields.sel(time=slice(10.5, None))
     blocks = fields[["prey", "grazers", "grazing"]].coarsen(x=6, y=6).mean()
-    table = stirred.response[stirred.response["block"] == stirred.summary["block"]]
+    table = stirred.response
     direct = blocks["grazing"] / blocks["grazers"]
-    print(table.columns, stirred.summary)
     assert table["mean_prey"].min() >= blocks["prey"].min() and table["mean_prey"].max() <= blocks["prey"].max()
     line = np.polyfit(blocks["prey"].values.ravel(), direct.values.ravel(), 3)
     middle = table.iloc[len(table) // 2]
@@ -46,5 +45,7 @@ def test_a_spin_up_that_leaves_nothing_is_refused():
 
 @pytest.mark.slow
 def test_the_stirred_curve_holds_on_other_histories_and_beats_the_bottle():
-    summary = run("stirred").summary
-    print(summary)
+    result = run("stirred")
+    tried = result.summary["histories"]
+    assert tried["holds"] and tried["apparent_error"] < tried["bottle_error"] / 2
+    assert "bottle's values" not in export(result, "table")
