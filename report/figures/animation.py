@@ -100,8 +100,8 @@ def _shows_blocks(run: MeasuredRun) -> bool:
 def _blocks(run: MeasuredRun, frames: slice) -> np.ndarray:
     """Mean prey, grazing and mean field of each block of some frames, and last of the whole domain."""
     volume = run.fields["volume"]
-    held = run.fields[["prey", "grazers", "grazing"]].isel(replicate=0, time=frames) * volume
-    held = held.assign(volume=volume.broadcast_like(held["prey"])).reset_coords(drop=True).to_dataarray().fillna(0)
+    fields = run.fields[["prey", "grazers", "grazing"]].isel(replicate=0, time=frames) * volume
+    held = fields.assign(volume=volume.broadcast_like(fields["prey"])).reset_coords(drop=True).to_dataarray().fillna(0)
     blocks = held.coarsen(dict(zip(volume.dims, run.apparent.main.block.cells, strict=True)), boundary="pad")
     sums = blocks.reduce(np.nansum).to_numpy().reshape(4, -1)
     sums = np.column_stack([sums, sums.sum(axis=1)])
