@@ -12,7 +12,7 @@ from zoograze.runner.measured import MeasuredRun
 def block_table(run: MeasuredRun) -> pd.DataFrame:
     """The curves of all block sizes, one under another."""
     tables = []
-    for curve in (run.apparent.whole, *run.apparent.blocks, *run.apparent.layers):
+    for curve in (run.apparent.binned or run.apparent.whole, *run.apparent.blocks, *run.apparent.layers):
         table = curve.table.copy()
         table.insert(0, "block_cells", "x".join(map(str, curve.block.cells[::-1])))
         table.insert(1, "block_metres", "x".join(f"{side:.6g}" for side in curve.block.metres[::-1]))

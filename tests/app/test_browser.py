@@ -170,5 +170,5 @@ def test_the_report_shows_markup_as_text_and_loads_its_pictures(page, tmp_path):
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.get_by_text(f"{name}: {name}")).to_be_visible()
     expect(page.locator("h1")).to_contain_text("In a bottle these animals are type II")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -12,9 +12,9 @@ def stirred():
 
 
 def test_a_long_run_pools_the_blocks_of_every_time_after_its_spin_up(stirred):
-    fields = stirred.fields.sel(time=slice(10.5, None))
+    fields = stirred.dataset.sel(time=slice(10.5, None))
     blocks = fields[["prey", "grazers", "grazing"]].coarsen(x=6, y=6).mean()
-    table = stirred.response
+    table = stirred.blocks.query("block_cells == '6x6'")
     direct = blocks["grazing"] / blocks["grazers"]
     assert table["mean_prey"].min() >= blocks["prey"].min() and table["mean_prey"].max() <= blocks["prey"].max()
     line = np.polyfit(blocks["prey"].values.ravel(), direct.values.ravel(), 3)
@@ -23,8 +23,8 @@ def test_a_long_run_pools_the_blocks_of_every_time_after_its_spin_up(stirred):
 
 
 def test_patchy_water_has_scatter_that_mean_prey_does_not_explain_and_even_water_has_none(stirred):
-    even = run("stirred", SMALL | {"growth.pattern": "uniform", "life.enabled": False})
-    assert even.response["unexplained"].max() < 0.005 < stirred.response["unexplained"].max() / 5
+    even = run("stirred", SMALL | {"growth.pattern": "uniform", "prey.depletion": False})
+    assert even.blocks["unexplained"].max() < 0.005 < stirred.blocks["unexplained"].max() / 5
 
 
 def test_the_grids_smearing_is_named_only_where_it_exceeds_the_mixing_asked_for(stirred):
@@ -34,7 +34,7 @@ def test_the_grids_smearing_is_named_only_where_it_exceeds_the_mixing_asked_for(
 
 
 def test_the_recorded_currents_are_the_flow_asked_for():
-    fields = run("stirred", SMALL | {"currents.pattern": "uniform", "currents.direction": 30, "replicates": 1}).fields
+    fields = run("stirred", SMALL | {"currents.pattern": "uniform", "currents.direction": 30, "replicates": 1}).dataset
     assert fields["current_y"].values == pytest.approx(8000) and fields["current_x"].dims == ("time", "y", "x")
 
 
