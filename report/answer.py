@@ -76,7 +76,7 @@ def _reach(run: MeasuredRun) -> str:
         return f", and other starts give the same curve to within {percent(max(histories.largest_gap, 0.001))}"
     if histories.holds is None:
         return "; other starts were not compared"
-    if ends := histories.half_saturation_range:
+    if (ends := histories.half_saturation_range) and ends[1] > 1.1 * ends[0]:  # or K is not where the curves differ
         how = f"K ranges from {span(ends)}"
     else:
         how = f"grazing differs by up to {percent(histories.largest_gap)}"
