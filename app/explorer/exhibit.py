@@ -57,7 +57,7 @@ class Exhibit(mesa.Model):
         plan, shape = self._plan, self._layout["volume"].shape
         totals: dict[int, np.ndarray] = {}
         pooled = plan.scenario.curve.source == "pooled"  # its spin-up is shown too, or the panel would long be empty
-        frames = iter(enumerate(np.arange(plan.frames) // plan.window if pooled else plan.points()))
+        frames = enumerate((np.arange(plan.frames) // plan.window if pooled else plan.points()).tolist())
         for level in range(len(plan.levels)):
             model = plan.model(level, 0)
             recent: deque[Frame] = deque(maxlen=TRAIL_FRAMES + 1)
