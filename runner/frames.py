@@ -6,16 +6,17 @@ import io
 import math
 import os
 import zlib
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.runner.fields import variable
-from zoograze.runner.on_disk import open_fields, write_fields
+from zoograze.runner.on_disk import Stack, open_fields, write_stacks
 
 
 class Frames:
@@ -55,21 +56,19 @@ class Frames:
                 skeleton[name] = xr.Variable(dims, values, attrs)
                 self._files.pop(name).close()
             return skeleton
-        write_fields(skeleton, path)
-        with netCDF4.Dataset(path, "a") as file:
-            file.set_fill_off()
-            for name, (dims, shape, attrs) in layouts.items():
-                for dim, size in zip(dims, shape, strict=True):
-                    if dim not in file.dimensions:
-                        file.createDimension(dim, size)
-                stored, frame = file.createVariable(name, "f4", dims, fill_value=np.nan), self.index[name]["shape"]
-                stored.setncatts(attrs)
-                self._file(name).seek(0)
-                for place in np.ndindex(*shape[: dims.index("time") + 1]):
-                    stored[place] = np.frombuffer(self._file(name).read(4 * math.prod(frame)), np.float32).reshape(
-                        frame
-                    )
+        stacks = {
+            name: Stack(dims, shape, attrs, partial(self._frames, name))
+            for name, (dims, shape, attrs) in layouts.items()
+        }
+        write_stacks(skeleton, stacks, path)
         return open_fields(path)
+
+    def _frames(self, name: str) -> Iterator[np.ndarray]:
+        entry, file = self.index[name], self._file(name)
+        size = 4 * math.prod(entry["shape"])
+        for start in range(0, entry["bytes"], size):
+            file.seek(start)
+            yield np.frombuffer(file.read(size), np.float32).reshape(entry["shape"])
 
     def _layout(self, name: str, skeleton: xr.Dataset) -> tuple[tuple[str, ...], tuple[int, ...], dict]:
         frame = tuple(self.index[name]["shape"])

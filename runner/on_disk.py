@@ -2,8 +2,9 @@
 
 import errno
 import shutil
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -79,3 +80,27 @@ def write_fields(fields: xr.Dataset, path: Path) -> None:
         fields.to_netcdf(path, engine="netcdf4", encoding=never_missing)
     except RuntimeError as error:  # how netCDF reports a full disk
         raise OSError(errno.EIO, str(error), str(path)) from None
+
+
+class Stack(NamedTuple):
+    """A recorded variable. Each call of `frames` goes through it anew, one replicate's times after another's."""
+
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    attrs: dict[str, Any]
+    frames: Callable[[], Iterator[np.ndarray]]
+
+
+def write_stacks(skeleton: xr.Dataset, stacks: Mapping[str, Stack], path: Path) -> None:
+    """Write a run's file a frame at a time."""
+    write_fields(skeleton, path)
+    with netCDF4.Dataset(path, "a") as file:
+        file.set_fill_off()
+        for name, (dims, shape, attrs, frames) in stacks.items():
+            for dim, size in zip(dims, shape, strict=True):
+                if dim not in file.dimensions:
+                    file.createDimension(dim, size)
+            stored = file.createVariable(name, "f4", dims, fill_value=np.nan)
+            stored.setncatts(attrs)
+            for place, frame in zip(np.ndindex(*shape[: dims.index("time") + 1]), frames(), strict=True):
+                stored[place] = frame
