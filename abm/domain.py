@@ -59,7 +59,7 @@ class Domain:
         """The axes that a user sees, x first."""
         return (self.down,) if self.shape == "column" else (self.across, self.down)
 
-    @property
+    @cached_property
     def grid(self) -> tuple[int, int]:
         """The shape of a field: rows, columns."""
         return self.down.cells, self.across.cells
@@ -140,4 +140,6 @@ class Water:
 
 def total(fields: Iterable[np.ndarray]) -> np.ndarray:
     """The sum of several fields, such as every kind of prey. One field alone is given back without a copy."""
+    if isinstance(fields, np.ndarray | list) and len(fields) == 1:
+        return fields[0]
     return reduce(np.add, fields)

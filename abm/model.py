@@ -14,8 +14,8 @@ from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.group import Group
 from zoograze.abm.grazers.own_rule import OwnRule, Surroundings
 from zoograze.abm.grazers.senses import Senses
-from zoograze.abm.kernels.compiled import available_threads
 from zoograze.abm.kernels.swimming import Steering, Stirring
+from zoograze.abm.kernels.threads import available_threads
 from zoograze.abm.mesa_views import ArrayModel
 from zoograze.abm.settings import Settings
 from zoograze.abm.time_step import substeps
@@ -103,6 +103,7 @@ class GrazingModel(ArrayModel):
         self._substeps = substeps(
             settings, self.prey_field, self._mixer, self.grazer_groups, self.currents, self.forcing
         )
+        self._last_step = settings.time.steps
         #: Days by which prey and agents advance at a time: the step, or an equal part of it.
         self.dt = settings.time.days / settings.time.steps / self._substeps
         for group in self.grazer_groups:
@@ -145,7 +146,7 @@ class GrazingModel(ArrayModel):
         self.refresh_grid()
         if self.datacollector is not None:
             self.datacollector.collect(self)
-        if self.steps >= self.settings.time.steps:
+        if self.steps >= self._last_step:
             self.running = False
 
     @property
@@ -179,20 +180,24 @@ class GrazingModel(ArrayModel):
     @property
     def mean_prey(self) -> float:
         """Mean prey over the last step, mmol C m-3."""
-        return self.domain.mean(self.prey_field.offered)
+        return self.prey_field.mean(self.prey_field.offered)
 
     @property
     def grazing(self) -> float:
         """What the agents ate in the last step, per unit biomass per day. NaN before the first."""
-        biomass = sum(self.domain.mean(group.biomass) for group in self.grazer_groups)
-        eaten = sum(self.domain.mean(group.grazing) for group in self.grazer_groups)
+        biomass = eaten = 0.0
+        for group in self.grazer_groups:
+            biomass += self.prey_field.mean(group.biomass)
+            eaten += self.prey_field.mean(group.grazing)
         return eaten / biomass if self.ticks > 0 and biomass else math.nan
 
     @property
     def mean_field_grazing(self) -> float:
         """The bottle curve at the mean of each prey, per day, times the water's mean temperature factor."""
-        warmth = 1.0 if self.forcing.feeding is None else self.domain.mean(self.forcing.feeding)
-        return warmth * float(self._bottle.intake([self.domain.mean(kind) for kind in self.prey_field.offered]).sum())
+        prey = self.prey_field
+        warmth = 1.0 if self.forcing.feeding is None else prey.mean(self.forcing.feeding)
+        means = np.array([prey.mean(prey.offered[kind]) for kind in range(len(prey.offered))])
+        return warmth * sum(self._bottle.intake(means).tolist())
 
     @property
     def budget_error(self) -> float:
@@ -242,19 +247,19 @@ class GrazingModel(ArrayModel):
         prey, groups = self.prey_field, self.grazer_groups
         warmth = self.forcing.feeding
         if deplete:
-            clearing = total(group.response.clearance(prey.values) * group.biomass for group in groups)
+            clearing = total([group.response.clearance(prey.values) * group.biomass for group in groups])
             prey.offer(clearing if warmth is None else clearing * warmth, self.dt)
         else:
-            prey.offered = prey.values.copy()
+            prey.offered[:] = prey.values
         for group in groups:
             group.feed(prey.offered, warmth)
-        demand = total(group.grazing for group in groups)
+        demand = total([group.grazing for group in groups])
         if deplete:
             if (share := prey.take(demand, self.dt)) is not None:
                 for group in groups:
                     group.ration(share)
         elif self.ticks >= 0:
-            prey.supplied += self.domain.mean(demand) * self.dt
+            prey.supplied += prey.mean(demand) * self.dt
 
     def _live(self) -> None:
         for group in self.grazer_groups:
@@ -277,7 +282,7 @@ class GrazingModel(ArrayModel):
             Where the agent is in the arrays.
         """
         self.prey_field.lost += group.carbon(row)
-        group.swarm.biomass[row] = 0.0
+        group.take_out(row)
 
     def _shaped(self, field: np.ndarray) -> np.ndarray:
         return field[:, 0] if self.domain.shape == "column" else field

@@ -26,7 +26,7 @@ def restore(model: GrazingModel, state: Mapping[str, np.ndarray]) -> None:
     prey = model.prey_field
     model.steps, model.ticks = state["clock"].tolist()
     prey.supplied, prey.lost = state["budget"].tolist()
-    prey.tracers[:], prey.offered = state["tracers"], state["offered"].copy()
+    prey.tracers[:], prey.offered[:] = state["tracers"], state["offered"]
     if model.currents:
         model.currents.smearing[:] = state["smearing"]
     for number, group in enumerate(model.grazer_groups):

@@ -7,8 +7,8 @@ from pathlib import Path
 import psutil
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.kernels.compiled import chunk_count
 from zoograze.abm.kernels.swarm import BYTES_PER_AGENT
+from zoograze.abm.kernels.threads import chunk_count
 from zoograze.runner.folders import HISTORY_FILES
 from zoograze.runner.histories import HISTORY_REPLICATES, tries_histories
 from zoograze.runner.plan import Plan, agents_in

@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.kernels.compiled import available_threads
+from zoograze.abm.kernels.threads import available_threads
 
 #: A task's place in the list, and its result or what went wrong.
 Outcome = tuple[int, Any]

@@ -12,14 +12,15 @@ from zoograze.abm.grazers import life
 from zoograze.abm.grazers.acclimation import Acclimation
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.kernels import exchange, feeding, living, swimming, transport
-from zoograze.abm.kernels.compiled import Chunks, Piece
+from zoograze.abm.kernels.compiled import Piece, Scratch, aligned
 from zoograze.abm.kernels.swarm import Swarm, release, sort_by_cell
 from zoograze.abm.kernels.swimming import Steering, Stirring
+from zoograze.abm.kernels.threads import Chunks
 from zoograze.abm.kernels.walls import NONE, Walls
 from zoograze.abm.responses.several_prey import shares
 from zoograze.abm.settings.members import GroupSettings
 
-_STEPS_BETWEEN_SORTS = 64
+_STEPS_BETWEEN_SORTS = 256
 _STEPS_BETWEEN_TURNOVERS = 8
 _CELLS_IN_CACHE = 8192
 
@@ -44,7 +45,7 @@ class Group:
         self.grazing = np.zeros((kinds, *domain.grid))
         #: Each id's row, once someone has asked. It is forgotten whenever the rows move.
         self._rows: dict[int, int] | None = None
-        self._spare = Piece.of(0, 0, NONE)
+        self._spare = Piece(0, 0, NONE, Scratch.empty())
 
     def release(
         self, prey: np.ndarray, measured: np.ndarray | None, step: float, rng: np.random.Generator, threads: int
@@ -53,6 +54,8 @@ class Group:
         grazers, lag, food = self.settings.grazers, self.settings.feeding.acclimation, self._food(prey)
         self.step, self._threads, self._next_id = step, threads, grazers.count
         self._key = int(rng.integers(2**63))
+        self._chunks = Chunks(self.domain.per_volume, threads)
+        self._table = np.zeros((0, 2), np.float32)
         density = self.rule.settled(food) if grazers.start == "settled" and food.any() else np.ones(food.shape)
         swarm = release(grazers.count, grazers.biomass, density if measured is None else measured, self.domain, rng)
         feeding.acclimate(swarm, self.response.intake(prey).sum(axis=0).ravel(), self.animal, rng)
@@ -68,7 +71,7 @@ class Group:
         self.steering = self.rule.steer(self._food(prey), day, self.step)
         cells = self.biomass.size
         if self._key % _STEPS_BETWEEN_SORTS == 0 and min(cells, self.swarm.id.size) > _CELLS_IN_CACHE:
-            unused = []
+            unused = ["biomass"] if self._alike else []
             if not self.animal.item:
                 unused += ["handling", "search"]
             if not self.steering.slowing:
@@ -82,7 +85,8 @@ class Group:
         self._chunks.run(transport.carry, self.swarm, self.walls, faces, sinking, np.uint64(self._key))
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
-        self.biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
+        biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
+        self.biomass = biomass.reshape(self.domain.grid)
 
     def hop(self, matrix: exchange.Exchange) -> None:
         """Be mixed along depth as the prey is. `move` follows, and adds up the biomass."""
@@ -104,20 +108,18 @@ class Group:
         intake = response.intake(seen)
         feeding.lay_table(self._table, total(intake), self.animal, self.step)
         arguments = (swarm, self._places, self._table, self.animal, self.step, np.uint64(self._key))
-        demand = self._chunks.sum(feeding.feed, *arguments)[None]
+        demand = self._chunks.sum(feeding.feed, *arguments)
         if warmth is not None:
-            demand = self._chunks.sum(feeding.warm, swarm, warmth.ravel(), self.step)[None]
+            demand = self._chunks.sum(feeding.warm, swarm, warmth.ravel(), self.step)
         self._diet = None if len(prey) == 1 else shares(intake)
         self._meal_share = NONE
         if self._diet is not None and self._acclimation:
             meals = self._diet * swarm.intake * swarm.biomass
-            demand = (
-                np.reshape([np.bincount(swarm.cell, kind, demand.size) for kind in meals], prey.shape)
-                * self.domain.per_volume
-            )
+            demand = np.array([np.bincount(swarm.cell, kind, demand.size) for kind in meals])
+            demand *= self.domain.per_volume.ravel()
         elif self._diet is not None:
-            demand = demand * self._diet.reshape(prey.shape)
-        self.grazing = demand
+            demand = demand * self._diet
+        self.grazing = demand.reshape(prey.shape)
 
     def ration(self, supplied: np.ndarray) -> None:
         """Scale each agent's meal by the share of each kind that its cell could supply."""
@@ -126,13 +128,14 @@ class Group:
         self.grazing *= supplied
 
     def digest(self) -> np.ndarray | None:
-        """Finish the meal. Living grazers grow and die, and return the field of what they did not keep."""
+        """Finish the meal. Living grazers grow and die, and return the flat field of what they did not keep."""
         settings, remains = self.settings.life, None
         if settings.enabled:
-            deaths = np.full(self.biomass.shape, settings.mortality)
+            deaths = settings.mortality * self.step
             if settings.closure == "quadratic":
-                deaths *= self.biomass
-            survival = 1 / (1 + deaths.ravel() * self.step)
+                survival = 1 / (1 + deaths * self.biomass.ravel())
+            else:
+                survival = np.full(self.biomass.size, 1 / (1 + deaths))
             arguments = (self.swarm, self._meal_share, survival, settings.assimilation, self.step)
             remains = self._chunks.sum(living.live, *arguments)
         if self._meal_share.size:
@@ -148,6 +151,13 @@ class Group:
             self._next_id += turnover.born.size
             self._adopt(turnover.swarm)
         return turnover
+
+    def take_out(self, row: int) -> None:
+        """Leave an agent with no biomass, so that it counts for nothing."""
+        self.swarm.biomass[row] = 0.0
+        if self._alike:
+            self._alike = False
+            self._chunks.divide(self.swarm.id.size, self._alike)
 
     def row_of(self, identity: int) -> int:
         """Where an agent now is in the arrays, or -1 if it has merged into another."""
@@ -180,10 +190,12 @@ class Group:
         self._adopt(Swarm(*(state[name].copy() for name in Swarm._fields)))
 
     def _adopt(self, swarm: Swarm) -> None:
-        self.swarm = swarm
+        self.swarm = swarm if self.settings.life.enabled else Swarm(*map(aligned, swarm))
         self._rows = None
-        self._chunks = Chunks(swarm.id.size, self.domain.per_volume, self._threads)
-        self._table = np.zeros((swarm.id.size if self._acclimation else self.biomass.size, 2), np.float32)
+        self._alike = not self.settings.life.enabled and not np.ptp(swarm.biomass)
+        self._chunks.divide(swarm.id.size, self._alike)
+        if (places := swarm.id.size if self._acclimation else self.biomass.size) != len(self._table):
+            self._table = np.zeros((places, 2), np.float32)
 
     def _food(self, prey: np.ndarray) -> np.ndarray:
         """The prey that the animals steer by: each kind weighted by their preference for it."""

@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 from scipy import special
 
-from zoograze.abm.kernels.compiled import inlined
+from zoograze.abm.kernels.compiled import inlined, stage
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _LAST = np.uint64(4095)
@@ -47,19 +47,30 @@ def draw_for_all(bits: np.ndarray, ids: np.ndarray, tick: np.uint64, purpose: in
         bits[i] = draw(key, ids[i])
 
 
-@inlined
-def normal(bits: np.uint64, which: int) -> np.float32:
-    """The first (0) or second (1) standard normal number in `bits`."""
-    return np.float32(_NORMAL[(bits >> np.uint64(12 * which)) & _LAST])
+@stage
+def normals(found: np.ndarray, bits: np.ndarray, which: int) -> None:
+    """The first (0) or second (1) standard normal number in each of `bits`.
+
+    Looking them up in a loop of its own lets the arithmetic that follows use vector instructions.
+    """
+    shift = np.uint64(12 * which)
+    for i in range(found.size):
+        found[i] = _NORMAL[(bits[i] >> shift) & _LAST]
 
 
 @inlined
-def exponential(bits: np.uint64) -> float:
+def exponential(bits: np.uint64) -> np.float32:
     """An exponential number with mean 1. It takes the place of the first normal."""
-    return np.float64(_EXPONENTIAL[bits & _LAST])
+    return _EXPONENTIAL[bits & _LAST]
 
 
 @inlined
 def uniform(bits: np.uint64) -> float:
     """The uniform number in `bits`, strictly between 0 and 1."""
     return (np.float64(np.int32(bits >> np.uint64(33))) + 0.5) * 2.0**-31
+
+
+@inlined
+def single_uniform(bits: np.uint64) -> np.float32:
+    """The same in single precision."""
+    return (np.float32(np.int32(bits >> np.uint64(41))) + np.float32(0.5)) * np.float32(2.0**-23)

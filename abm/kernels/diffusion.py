@@ -2,26 +2,49 @@
 
 import numpy as np
 
-from zoograze.abm.kernels.compiled import kernel
+from zoograze.abm.kernels.compiled import inlined, kernel
+
+
+@inlined
+def _exchange(net: np.ndarray, field: np.ndarray, other: np.ndarray, conductance: np.ndarray) -> None:
+    for i in range(net.size):
+        net[i] += conductance[i] * (other[i] - field[i])
+
+
+@inlined
+def _with_next(net: np.ndarray, field: np.ndarray, conductance: np.ndarray, apart: int) -> None:
+    """Exchange between each cell and the one so many places on. The last cells meet the first."""
+    last = field.size - apart
+    _exchange(net[:last], field, field[apart:], conductance)
+    _exchange(net[apart:], field[apart:], field, conductance)
+    _exchange(net[last:], field[last:], field, conductance[last:])
+    _exchange(net[:apart], field, field[last:], conductance[last:])
 
 
 @kernel
 def diffuse(
-    prey: np.ndarray, old: np.ndarray, right: np.ndarray, below: np.ndarray, scale: np.ndarray, passes: int
+    fields: np.ndarray,
+    net: np.ndarray,
+    right: np.ndarray,
+    below: np.ndarray,
+    per_volume: np.ndarray,
+    columns: int,
+    step: float,
+    passes: int,
 ) -> None:
-    """Explicit exchange across each cell's right and lower face. A wall is a face that conducts nothing."""
-    rows, columns = prey.shape
-    for _ in range(passes):
-        for row in range(rows):
-            for column in range(columns):
-                old[row, column] = prey[row, column]
-        for row in range(rows):
-            up, down = row - 1, (row + 1) % rows
-            for column in range(columns):
-                here = old[row, column]
-                prey[row, column] = here + scale[row, column] * (
-                    right[row, column] * (old[row, column + 1 - columns] - here)
-                    + right[row, column - 1] * (old[row, column - 1] - here)
-                    + below[row, column] * (old[down, column] - here)
-                    + below[up, column] * (old[up, column] - here)
-                )
+    """Explicit exchange across each cell's right and lower face. A wall is a face that conducts nothing.
+
+    Fields are flat, and follow one another. `net` is room for what each cell gains.
+    """
+    cells = net.size
+    for first in range(0, fields.size, cells):
+        field = fields[first : first + cells]
+        for _ in range(passes):
+            net[:] = 0.0
+            _with_next(net, field, below, columns)
+            if columns > 1:
+                for start in range(0, cells, columns):
+                    row = slice(start, start + columns)
+                    _with_next(net[row], field[row], right[row], 1)
+            for cell in range(cells):
+                field[cell] += net[cell] * per_volume[cell] * (step / passes)

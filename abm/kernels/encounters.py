@@ -7,61 +7,84 @@ import math
 
 import numpy as np
 
-from zoograze.abm.kernels.chance import draw, exponential, normal, uniform
-from zoograze.abm.kernels.compiled import inlined, stage
+from zoograze.abm.kernels.arithmetic import HALF, ONE, ZERO
+from zoograze.abm.kernels.chance import draw, exponential, normals, single_uniform
+from zoograze.abm.kernels.compiled import Scratch, stage
 
 #: Up to this many items expected in a step are met one by one. More are drawn as one number.
-ONE_BY_ONE = 3.0
+ONE_BY_ONE = np.float32(3)
+_SIXTH, _TINY = np.float32(1 / 6), np.float32(1e-30)
 
 
-@inlined
-def _one_by_one(
-    expected: float, busy_share: float, busy: float, search: float, bits: np.uint64
-) -> tuple[float, float, float]:
-    """Items caught, and the handling and searching left over. Time is in cycles."""
-    items, free_at, mean_search = 0, busy, 1 - busy_share
-    while free_at + search * mean_search < expected:
-        items += 1
-        free_at += search * mean_search + busy_share
-        search = exponential(draw(bits, items))
-    searched = max(expected - free_at, 0.0) / max(mean_search, 1e-200)
-    return float(items), max(free_at - expected, 0.0), max(search - searched, 0.0)
-
-
-@inlined
-def _all_at_once(expected: float, busy_share: float, busy: float, bits: np.uint64) -> tuple[float, float]:
-    """A count with the renewal process's mean and variance, and the handling left over.
+@stage
+def _all_at_once(scratch: Scratch, handling_time: np.float32, handling: np.ndarray) -> None:
+    """Counts with the renewal process's mean and variance, and the handling left over, for those that expect many.
 
     Squaring a normal number keeps the count from going negative and gives it a Poisson-like skew.
     Rounding at random keeps the mean, and adds 1/6 to the variance.
     """
-    left_over = max(busy_share - uniform(bits), 0.0)
-    mean = expected - busy + left_over
-    variance = max(mean * (1 - busy_share) ** 2 - 1 / 6, 0.0)
-    centre = math.sqrt(mean * mean - variance / 2)
-    count = (math.sqrt(centre) + math.sqrt(max(mean - centre, 0.0)) * normal(bits, 0)) ** 2
-    return np.floor(count + uniform(draw(bits, 0))), left_over
+    pace, expected, caught, busy = scratch.pace, scratch.expected, scratch.caught, scratch.free_at
+    normal, uniform, rounding = scratch.normal, scratch.uniform, scratch.rounding
+    normals(normal[: handling.size], scratch.bits, 0)
+    for i in range(handling.size):
+        uniform[i], rounding[i] = single_uniform(scratch.bits[i]), single_uniform(draw(scratch.bits[i], 0))
+    for i in range(handling.size):
+        busy_share = min(handling_time * pace[i], ONE)
+        left_over = max(busy_share - uniform[i], ZERO)
+        handling[i] = left_over / pace[i]
+        caught[i] = mean = expected[i] - busy[i] + left_over
+        uniform[i] = HALF * max((ONE - busy_share) * (ONE - busy_share) - _SIXTH / mean, ZERO) / mean
+    for i in range(handling.size):
+        half_variance = uniform[i]  # over the square of the mean
+        centre = math.sqrt(ONE - half_variance)
+        root = math.sqrt(centre) + math.sqrt(half_variance / (ONE + centre)) * normal[i]
+        caught[i] = np.floor(caught[i] * root * root + rounding[i])
 
 
 @stage
-def catch(
-    items: np.ndarray,
-    expected: np.ndarray,
-    cycle: np.ndarray,
-    handling_time: float,
-    handling: np.ndarray,
-    search: np.ndarray,
-    bits: np.ndarray,
+def _one_by_one(
+    scratch: Scratch, searchers: int, handling_time: np.float32, handling: np.ndarray, search: np.ndarray
 ) -> None:
-    """Draw the `items` that each agent catches in `expected` cycles of `cycle` days.
+    """In rounds. Those that find an item before the step ends take it, and search again in the next round.
+
+    Arithmetic takes the place of branches here, which could not be predicted.
+    """
+    pace, expected, caught, free_at = scratch.pace, scratch.expected, scratch.caught, scratch.free_at
+    searching, items = scratch.searching, 0
+    while searchers:
+        finders = np.uint32(0)
+        for place in range(searchers):
+            i = searching[place]
+            busy_share, spare = min(handling_time * pace[i], ONE), expected[i] - free_at[i]
+            needed = search[i] * (ONE - busy_share)
+            free_at[i] += needed + busy_share
+            # What holds if it finds nothing more:
+            caught[i], handling[i] = items, max(-spare, ZERO) / pace[i]
+            search[i] = max(search[i] - max(spare, ZERO) / max(ONE - busy_share, _TINY), ZERO)
+            searching[finders] = i
+            finders += np.uint32(needed < spare)
+        searchers, items = np.int64(finders), items + 1
+        for place in range(searchers):
+            i = searching[place]
+            search[i] = exponential(draw(scratch.bits[i], items))
+
+
+@stage
+def catch(scratch: Scratch, handling_time: np.float32, handling: np.ndarray, search: np.ndarray) -> None:
+    """Draw the items `caught` by each agent in `expected` cycles, which pass at its `pace`. Time is in cycles.
 
     Unfinished `handling` and `search` are carried in and out, so the mean is right at any step.
     """
+    expected, busy, few = scratch.expected, scratch.free_at, 0
     for i in range(handling.size):
-        per_day = 1 / cycle[i]
-        busy_share, busy = min(handling_time * per_day, 1.0), handling[i] * per_day
-        if expected[i] - busy <= ONE_BY_ONE:
-            items[i], busy, search[i] = _one_by_one(expected[i], busy_share, busy, search[i], bits[i])
-        else:
-            items[i], busy = _all_at_once(expected[i], busy_share, busy, bits[i])
-        handling[i] = busy * cycle[i]
+        busy[i] = handling[i] * scratch.pace[i]
+    for i in range(handling.size):
+        few += expected[i] - busy[i] <= ONE_BY_ONE
+    if few < handling.size:
+        _all_at_once(scratch, handling_time, handling)
+    if few:
+        place = np.uint32(0)
+        for i in range(handling.size):
+            scratch.searching[place] = i
+            place += np.uint32(expected[i] - busy[i] <= ONE_BY_ONE)
+        _one_by_one(scratch, few, handling_time, handling, search)

@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from zoograze.abm.kernels.arithmetic import ONE, expm1
 from zoograze.abm.kernels.chance import Purpose, draw_for_all
-from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel, stage
+from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel, stage, weighed_as
 from zoograze.abm.kernels.encounters import catch
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.settings.feeding import FeedingSettings
@@ -40,12 +41,17 @@ class Physiology(NamedTuple):
         return cls((1 - share) / max_rate, share / max_rate, settings.gut_transit, item)
 
 
+@kernel
+def _lay_rows(rows: np.ndarray, bottle_rate: np.ndarray, digestion: float, transits: float) -> None:
+    for i in range(bottle_rate.size):
+        rate = bottle_rate[i]
+        rows[2 * i + RATE] = rate
+        rows[2 * i + RELAXED] = -expm1(-transits / max(1 - rate * digestion, 1e-6)) if digestion else 0.0
+
+
 def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float) -> None:
     """Work out, once a place, all that does not depend on the individual."""
-    table[:, RATE] = rate = bottle_rate.astype(np.float32)
-    if animal.digestion:
-        room = np.maximum(1 - rate * np.float32(animal.digestion), 1e-6)
-        table[:, RELAXED] = -np.expm1(np.float32(-step / animal.transit) / room)
+    _lay_rows(table.ravel(), bottle_rate, animal.digestion, step / animal.transit)
 
 
 @stage
@@ -53,7 +59,7 @@ def _eat_at_mean_rate(
     scratch: Scratch, tile: slice, swarm: Swarm, places: np.ndarray, table: np.ndarray, animal: Physiology, step: float
 ) -> None:
     """Copying each agent's row in one move, before any arithmetic, lets that arithmetic use vector instructions."""
-    rows, copies, gut, intake = table.view(np.uint64), scratch.offers, swarm.gut[tile], swarm.intake[tile]
+    rows, copies, gut, intake = table.view(np.uint64), scratch.here, swarm.gut[tile], swarm.intake[tile]
     for i in range(places.size):
         copies[i] = rows[places[i], 0]
     offers, digestion, steps = copies.view(np.float32), np.float32(animal.digestion), np.float32(animal.transit / step)
@@ -65,35 +71,32 @@ def _eat_at_mean_rate(
 
 
 @stage
-def _tally(
-    sums: np.ndarray, cells: np.ndarray, intake: np.ndarray, biomass: np.ndarray, eaten: np.ndarray, step: float
-) -> None:
+def _tally(piece: Piece, tile: slice, swarm: Swarm, step: float) -> None:
+    cells, intake, eaten, sums = swarm.cell[tile], swarm.intake[tile], swarm.eaten[tile], piece.sums
+    biomass = swarm.biomass[weighed_as(piece, tile)]
     for i in range(cells.size):
         rate = np.float64(intake[i])
-        sums[cells[i]] += rate * biomass[i]
         eaten[i] += rate * step
+        sums[cells[i]] += rate * biomass[i]
 
 
 @stage
-def _eat_by_chance(
-    scratch: Scratch, tile: slice, swarm: Swarm, cells: np.ndarray, table: np.ndarray, animal: Physiology, step: float
-) -> None:
+def _eat_by_chance(scratch: Scratch, tile: slice, swarm: Swarm, animal: Physiology, step: float) -> None:
     """Replace the mean intake by what each agent happens to catch, and correct its gut to match."""
-    gut, intake = swarm.gut[tile], swarm.intake[tile]
-    handling, search = swarm.handling[tile], swarm.search[tile]
-    cycle, expected, items = scratch.cycle, scratch.expected, scratch.caught
-    for i in range(cells.size):
-        cycle[i] = table[cells[i], RATE]
-    for i in range(cells.size):
-        cycle[i] = animal.item * max(1 - cycle[i] * animal.digestion, 1e-6) / max(cycle[i], 1e-40)
-        expected[i] = intake[i] * (step / animal.item)
-    catch(items, expected, cycle, animal.handling * animal.item, handling, search, scratch.bits)
+    gut, intake, offers = swarm.gut[tile], swarm.intake[tile], scratch.here.view(np.float32)
+    pace, expected, caught = scratch.pace, scratch.expected, scratch.caught
+    item, digestion, one_item = np.float32(animal.item), np.float32(animal.digestion), np.float32(animal.item / step)
+    for i in range(gut.size):
+        rate = offers[2 * i + RATE]
+        pace[i] = max(rate / (item * max(ONE - rate * digestion, np.float32(1e-6))), np.float32(1e-20))
+        expected[i] = intake[i] / one_item
+    catch(scratch, np.float32(animal.handling * animal.item), swarm.handling[tile], swarm.search[tile])
     # Luck moves the gut in a straight line, without limits. An overfull one gives negative feeding time,
     # which is carried as handling. Cutting either off would bias the mean.
-    filling = -math.expm1(-step / animal.transit) * animal.digestion * animal.item / step
-    for i in range(cells.size):
-        gut[i] += (items[i] - expected[i]) * filling
-        intake[i] = items[i] * (animal.item / step)
+    filling = np.float32(-math.expm1(-step / animal.transit) * animal.digestion * animal.item / step)
+    for i in range(gut.size):
+        gut[i] += (caught[i] - expected[i]) * filling
+        intake[i] = caught[i] * one_item
 
 
 @kernel
@@ -106,8 +109,8 @@ def feed(
         _eat_at_mean_rate(piece.scratch, tile, swarm, places[tile], table, animal, step)
         if animal.item > 0:
             draw_for_all(piece.scratch.bits, swarm.id[tile], tick, Purpose.FEED.value)
-            _eat_by_chance(piece.scratch, tile, swarm, places[tile], table, animal, step)
-        _tally(piece.sums, swarm.cell[tile], swarm.intake[tile], swarm.biomass[tile], swarm.eaten[tile], step)
+            _eat_by_chance(piece.scratch, tile, swarm, animal, step)
+        _tally(piece, tile, swarm, step)
 
 
 @kernel

@@ -6,7 +6,8 @@ import numpy as np
 
 from zoograze.abm.domain import Domain
 from zoograze.abm.errors import InputError
-from zoograze.abm.kernels.compiled import kernel, together
+from zoograze.abm.kernels.compiled import kernel
+from zoograze.abm.kernels.threads import together
 
 BYTES_PER_AGENT = 52
 #: Just under one in single precision. It keeps a position off the far edge of a cell or of the grid.

@@ -5,10 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoograze.abm.kernels.chance import Purpose, draw_for_all, normal, uniform
-from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, add_by_cell, inlined, kernel, stage
+from zoograze.abm.kernels.arithmetic import ONE, TWO, exp, log
+from zoograze.abm.kernels.chance import Purpose, draw_for_all, normals, single_uniform, uniform
+from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, add_by_cell, inlined, kernel, stage, weighed_as
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.kernels.walls import NONE, Walls, confine, fold, locate
+
+#: Stands for no diffusivity at all, which could not be divided by.
+_STILL = np.float32(1e-30)
 
 
 class Steering(NamedTuple):
@@ -29,14 +33,33 @@ class Stirring(NamedTuple):
     """One step of turbulent mixing, in cells."""
 
     eddies: Steering = Steering()  #: the random walk, where diffusivity is the same everywhere
-    profile: np.ndarray = NONE  #: diffusivity × step at the rows' edges, where it varies with depth
+    #: Where it varies with depth: for each row, diffusivity × step at its top, and the change from there to its foot.
+    profile: np.ndarray = np.empty((0, 2), np.float32)
 
 
 @inlined
-def _take(position: np.ndarray, proposed: np.ndarray, taken: np.ndarray) -> None:
-    """Move where `taken` is 1. This is arithmetic because a branch here could not be predicted."""
+def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@inlined
+def _take(position: np.ndarray, proposed: np.ndarray, margin: np.ndarray) -> None:
+    """Move those whose step has passed its test."""
     for i in range(position.size):
-        position[i] = taken[i] * proposed[i] + (np.float32(1) - taken[i]) * position[i]
+        here, there = position[i], proposed[i]
+        position[i] = there if margin[i] >= 0 else here
+
+
+@stage
+def _propose(position: np.ndarray, proposed: np.ndarray, spread: float, bits: np.ndarray, which: int) -> None:
+    """The end of a Gaussian step along one axis."""
+    if spread > 0:
+        normals(proposed[: position.size], bits, which)
+        for i in range(position.size):
+            proposed[i] = position[i] + np.float32(spread) * proposed[i]
+    else:
+        _copy(position, proposed, position.size)
 
 
 @stage
@@ -46,92 +69,112 @@ def _drift(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering: 
     for i in range(x.size):
         to_x[i], to_y[i] = x[i] + steering.drift_x[cells[i]], y[i] + steering.drift_y[cells[i]]
     confine(walls, x, y, to_x, to_y)
-    for i in range(x.size):
-        x[i], y[i] = to_x[i], to_y[i]
+    _copy(to_x, x, x.size)
+    _copy(to_y, y, y.size)
     locate(walls, x, y, cells)
 
 
 @stage
-def _weigh_by_hunger(
-    margin: np.ndarray, here: np.ndarray, there: np.ndarray, gut: np.ndarray, steering: Steering
-) -> None:
-    """Lower the bar that a step toward food must clear for a hungry animal, and raise it for a full one."""
-    craving = steering.craving
-    for i in range(here.size):
-        fullness = min(max(gut[i] / steering.full_gut, 0.0), 1.0)
-        margin[i] *= math.exp((1 - 2 * fullness) * (craving[here[i]] - craving[there[i]]))
+def _slow_down(scratch: Scratch, tile: slice, swarm: Swarm, steering: Steering) -> None:
+    """Shorten the steps of animals that have lately been eating."""
+    x, y, felt, intake = swarm.x[tile], swarm.y[tile], swarm.felt[tile], swarm.intake[tile]
+    to_x, to_y, stride = scratch.to_x, scratch.to_y, scratch.stride
+    forgetting, slowing = np.float32(steering.forgetting), np.float32(steering.slowing)
+    for i in range(x.size):
+        felt[i] += forgetting * (intake[i] - felt[i])
+        stride[i] = ONE / math.sqrt(ONE + slowing * felt[i])
+    for i in range(x.size):
+        to_x[i] = x[i] + stride[i] * (to_x[i] - x[i])
+    for i in range(x.size):
+        to_y[i] = y[i] + stride[i] * (to_y[i] - y[i])
+
+
+@stage
+def _weigh(scratch: Scratch, cells: np.ndarray, gut: np.ndarray, steering: Steering) -> None:
+    """The Metropolis test. Hunger lowers the bar that a step toward food must clear, and a full gut raises it."""
+    appeal, craving, there, margin = steering.appeal, steering.craving, scratch.to_cell, scratch.margin
+    if craving.size:
+        for i in range(cells.size):
+            margin[i] = craving[cells[i]] - craving[there[i]]
+        for i in range(cells.size):
+            fullness = min(max(gut[i] / steering.full_gut, 0.0), 1.0)
+            margin[i] = uniform(scratch.bits[i]) * exp((1 - 2 * fullness) * margin[i])
+    else:
+        for i in range(cells.size):
+            margin[i] = uniform(scratch.bits[i])
+    for i in range(cells.size):
+        margin[i] = appeal[there[i]] - margin[i] * appeal[cells[i]]
 
 
 @stage
 def _wander(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering: Steering) -> None:
     """A Gaussian step, accepted by the Metropolis rule, so agents settle in proportion to `appeal`."""
-    x, y, cells, bits = swarm.x[tile], swarm.y[tile], swarm.cell[tile], scratch.bits
-    to_x, to_y, taken = scratch.to_x, scratch.to_y, scratch.taken
-    spread_x, spread_y = np.float32(steering.spread_x), np.float32(steering.spread_y)
-    if not (steering.appeal.size or steering.slowing > 0):  # every step is taken, so it is taken in place
-        for i in range(x.size):
-            x[i] += spread_x * normal(bits[i], 0)
-            y[i] += spread_y * normal(bits[i], 1)
-        confine(walls, x, y, x, y)
-        locate(walls, x, y, cells)
-        return
-    for i in range(x.size):
-        to_x[i] = x[i] + spread_x * normal(bits[i], 0)
-        to_y[i] = y[i] + spread_y * normal(bits[i], 1)
+    x, y, cells, to_x, to_y = swarm.x[tile], swarm.y[tile], swarm.cell[tile], scratch.to_x, scratch.to_y
+    _propose(x, to_x, steering.spread_x, scratch.bits, 0)
+    _propose(y, to_y, steering.spread_y, scratch.bits, 1)
     if steering.slowing > 0:
-        felt, intake, stride = swarm.felt[tile], swarm.intake[tile], scratch.stride
-        for i in range(x.size):
-            felt[i] += steering.forgetting * (intake[i] - felt[i])
-            stride[i] = 1 / math.sqrt(1 + steering.slowing * felt[i])
-        for i in range(x.size):
-            to_x[i], to_y[i] = x[i] + stride[i] * (to_x[i] - x[i]), y[i] + stride[i] * (to_y[i] - y[i])
+        _slow_down(scratch, tile, swarm, steering)
     confine(walls, x, y, to_x, to_y)
     if steering.appeal.size:
-        appeal, there, margin = steering.appeal, scratch.to_cell, scratch.margin
-        locate(walls, to_x[: x.size], to_y, there)
-        for i in range(x.size):
-            margin[i] = uniform(bits[i])
-        if steering.craving.size:
-            _weigh_by_hunger(margin, cells, there, swarm.gut[tile], steering)
-        for i in range(x.size):
-            margin[i] = appeal[there[i]] - margin[i] * appeal[cells[i]]
-        for i in range(x.size):
-            taken[i] = margin[i] >= 0
+        locate(walls, to_x[: x.size], to_y, scratch.to_cell)
+        _weigh(scratch, cells, swarm.gut[tile], steering)
+        _take(x, to_x, scratch.margin)
+        _take(y, to_y, scratch.margin)
     else:
-        taken[:] = 1.0
-    _take(x, to_x, taken)
-    _take(y, to_y, taken)
+        _copy(to_x, x, x.size)
+        _copy(to_y, y, y.size)
     locate(walls, x, y, cells)
 
 
+@stage
+def _look_up(profile: np.ndarray, depths: np.ndarray, rows: np.ndarray, found: np.ndarray) -> None:
+    """Copy each depth's row of the profile."""
+    words = profile.view(np.uint64)
+    for i in range(depths.size):
+        rows[i] = np.int32(depths[i])
+    for i in range(depths.size):
+        found[i] = words[rows[i], 0]
+
+
 @inlined
-def _diffusivity(profile: np.ndarray, depth: float) -> tuple[float, float]:
-    """Diffusivity and its gradient. Beyond the surface and the bottom the profile is mirrored."""
-    rows = profile.size - 1
-    inside = float(fold(depth, rows, False))
-    row = int(inside)
-    gradient = profile[row + 1] - profile[row]
-    return profile[row] + gradient * (inside - row), -gradient if math.floor(depth / rows) % 2 else gradient
+def _diffusivity(found: np.ndarray, i: int, depth: np.float32) -> tuple[np.float32, np.float32]:
+    """Diffusivity and its gradient, from the rows that `_look_up` found."""
+    at_top, gradient = found[2 * i], found[2 * i + 1]
+    return max(at_top + gradient * (depth - np.floor(depth)), _STILL), gradient
 
 
 @stage
 def _stir_in_depth(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, profile: np.ndarray) -> None:
-    """A random walk with the gradient term of Visser (1997).
+    """A random walk with the gradient term of Visser (1997). Beyond the surface and the bottom the water is mirrored.
 
     A Metropolis-Hastings test removes what is left of the pile-up in calm water at a finite step.
     """
-    x, y = swarm.x[tile], swarm.y[tile]
-    to_x, to_y, taken = scratch.to_x, scratch.to_y, scratch.taken
-    for i in range(x.size):
-        noise = float(normal(scratch.bits[i], 0))
-        here, gradient_here = _diffusivity(profile, y[i])
-        dy = gradient_here + math.sqrt(2 * here) * noise
-        there, gradient_there = _diffusivity(profile, y[i] + dy)
-        there = max(there, 1e-200)
-        odds = math.sqrt(here / there) * math.exp(noise**2 / 2 - (dy + gradient_there) ** 2 / (4 * there))
-        to_x[i], to_y[i], taken[i] = x[i], y[i] + dy, uniform(scratch.bits[i]) < odds
+    x, y, bits, rows = swarm.x[tile], swarm.y[tile], scratch.bits, walls.rows
+    to_x, to_y, stride = scratch.to_x[: x.size], scratch.to_y[: x.size], scratch.stride
+    bar, likelier = scratch.uniform, scratch.likelier
+    at_start, at_end = scratch.here.view(np.float32), scratch.there.view(np.float32)
+    _look_up(profile, y, scratch.to_cell, scratch.here)
+    normals(stride[: y.size], bits, 0)
+    for i in range(y.size):
+        here, gradient = _diffusivity(at_start, i, y[i])
+        stride[i] = gradient + math.sqrt(TWO * here) * stride[i]
+    for i in range(y.size):
+        to_y[i] = fold(y[i] + stride[i], rows, False)
+    _look_up(profile, to_y, scratch.to_cell, scratch.there)
+    for i in range(y.size):
+        bar[i] = single_uniform(bits[i])
+    for i in range(y.size):
+        here, gradient_here = _diffusivity(at_start, i, y[i])
+        there, gradient_there = _diffusivity(at_end, i, to_y[i])
+        is_mirrored = np.int32(np.floor((y[i] + stride[i]) / np.float32(rows))) & 1
+        forth, back = stride[i] - gradient_here, stride[i] + (-gradient_there if is_mirrored else gradient_there)
+        likelier[i], bar[i] = forth * forth / here - back * back / there, bar[i] * bar[i] * (there / here)
+    for i in range(y.size):
+        likelier[i] -= TWO * log(bar[i])
+    for i in range(y.size):
+        to_x[i], to_y[i] = x[i], y[i] + stride[i]
     confine(walls, x, y, to_x, to_y)
-    _take(y, to_y, taken)
+    _take(y, to_y, likelier)
     locate(walls, x, y, swarm.cell[tile])
 
 
@@ -153,4 +196,4 @@ def move(piece: Piece, swarm: Swarm, walls: Walls, stirring: Stirring, steering:
             draw_for_all(scratch.bits, swarm.id[tile], tick, Purpose.SWIM.value)
             _wander(scratch, tile, swarm, walls, steering)
         if piece.sums.size:
-            add_by_cell(piece.sums, swarm.cell[tile], swarm.biomass[tile])
+            add_by_cell(piece.sums, swarm.cell[tile], swarm.biomass[weighed_as(piece, tile)])

@@ -161,9 +161,11 @@ class MultiPreyResponse(ABC):
             Concentrations, mmol C m-3, indexed [kind, ...].
         """
         prey = np.asarray(prey, dtype=float)
-        return np.broadcast_to(self._clearance(prey.reshape(self.kinds, -1)), (self.kinds, prey[0].size)).reshape(
-            prey.shape
-        )
+        by_place = prey.reshape(self.kinds, -1)
+        clearance = self._clearance(by_place)
+        if clearance.shape != by_place.shape:
+            clearance = np.broadcast_to(clearance, by_place.shape)
+        return clearance.reshape(prey.shape)
 
     def intake(self, prey: ArrayLike) -> np.ndarray:
         """Intake of each kind, per unit grazer biomass per day.

@@ -27,7 +27,7 @@ class Forcing:
             raise InputError(
                 "mixing.file or temperature.file is set: pass what it holds as forcing=zoograze.read_forcing(scenario)."
             )
-        self._settings, self._columns = settings, domain.across.cells
+        self._settings, self._columns, self._is_forced = settings, domain.across.cells, settings.forced
         self.mixing = SeasonalMixing(settings, domain, files) if settings.mixing.seasonal else None
         self._temperature = Temperature(settings, domain, files.temperature) if settings.temperature.given else None
         #: Degrees Celsius by row and column.
@@ -39,6 +39,8 @@ class Forcing:
 
     def turn_to(self, day: float, step: float) -> None:
         """Set the forcing for the step that starts on this day of the run."""
+        if not self._is_forced:
+            return
         settings, middle = self._settings, self._settings.time.start_day + day + step / 2
         if self.mixing:
             self.mixing.turn_to(middle, step)

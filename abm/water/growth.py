@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from zoograze.abm.domain import Domain
+from zoograze.abm.kernels import prey as loops
 from zoograze.abm.settings.water import GrowthSettings
 from zoograze.abm.water.patterns import PATTERNS
 
@@ -22,27 +23,34 @@ class Growth:
 
     def __init__(self, settings: GrowthSettings, domain: Domain, rng: np.random.Generator) -> None:
         self.mortality = settings.mortality
-        self._capacity = settings.capacity
+        self._capacity = settings.capacity or 0.0
         self._shading = settings.self_shading * domain.down.spacing if domain.has_depth else 0.0
         self.rate = settings.rate * PATTERNS[settings.pattern](settings, domain, rng)
         if domain.has_depth:
             self.rate *= np.exp(-settings.attenuation * domain.down.centres)[:, None]
-        self._unlimited: dict[float, np.ndarray] = {}
+        self._columns = domain.across.cells
+        self._gain = np.empty(self.rate.size)
+        #: The step for which `_gain` is known, while nothing but the capacity limits growth.
+        self._unlimited_step: float | None = None
 
     def longest_step(self, most_forcing: float) -> float:
         fastest = max(float(self.rate.max()) * most_forcing, self.mortality)
         return _MOST_GROWTH_IN_A_STEP / fastest if fastest else math.inf
 
-    def added(self, prey: np.ndarray, shade: np.ndarray, limit: float | np.ndarray | None, step: float) -> np.ndarray:
-        """What grows in `step` days under the shade of the field `shade`. The logistic is solved exactly."""
-        if self._shading:
-            light = np.exp(-self._shading * (shade.cumsum(axis=0) - shade / 2))
-            limit = light if limit is None else light * limit
-        if limit is not None:
-            gain = np.expm1(step * self.rate * limit)
-        elif (known := self._unlimited.get(step)) is not None:
-            gain = known
-        else:
-            gain = self._unlimited[step] = np.expm1(step * self.rate)
-        added = prey * gain
-        return added if self._capacity is None else added * (self._capacity - prey) / (self._capacity + added)
+    def work_out(
+        self,
+        added: np.ndarray,
+        prey: np.ndarray,
+        shade: np.ndarray,
+        forcing: np.ndarray,
+        nutrient: np.ndarray,
+        half_saturation: float,
+        step: float,
+    ) -> None:
+        """Fill `added` with what would grow in `step` days. Fields are flat, and empty ones set no limit."""
+        is_limited = self._shading or forcing.size or nutrient.size
+        if is_limited or step != self._unlimited_step:
+            rate, shading = self.rate.ravel(), self._shading
+            loops.gain(self._gain, rate, forcing, shade, self._columns, shading, nutrient, half_saturation, step)
+            self._unlimited_step = None if is_limited else step
+        loops.logistic(added, prey, self._gain, self._capacity)

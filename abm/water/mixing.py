@@ -37,7 +37,12 @@ class Mixer:
             self._below[-1] = 0
         faces = self._right + np.roll(self._right, 1, 1) + self._below + np.roll(self._below, 1, 0)
         self._exchange_rate = float((faces * domain.per_volume).max())
-        self._scratch = np.empty(domain.grid)
+        #: What `diffuse` needs to know of the grid, with its room to work in.
+        self._grid = (
+            np.empty(volume.size),
+            *(field.ravel() for field in (self._right, self._below, domain.per_volume)),
+            domain.across.cells,
+        )
 
     def longest_step(self) -> float:
         """Agents must not leap across a change in diffusivity, and the prey's passes are bounded."""
@@ -52,11 +57,10 @@ class Mixer:
         if np.ptp(self._down) == 0:
             return Stirring(Steering(spread_x=across, spread_y=down, appeal=appeal))
         profile = self._down * step / self._domain.down.spacing**2
-        return Stirring(Steering(spread_x=across, appeal=appeal), profile)
+        by_row = np.column_stack([profile[:-1], np.diff(profile)]).astype(np.float32)
+        return Stirring(Steering(spread_x=across, appeal=appeal), by_row)
 
     def mix(self, prey: np.ndarray, step: float) -> None:
         """Diffuse in place each field along the first axis."""
         if passes := math.ceil(step * self._exchange_rate / _MOST_EXCHANGED):
-            scale = self._domain.per_volume * (step / passes)
-            for kind in prey:
-                diffuse(kind, self._scratch, self._right, self._below, scale, passes)
+            diffuse(prey.ravel(), *self._grid, step, passes)

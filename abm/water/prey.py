@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from zoograze.abm.domain import Domain, total
 from zoograze.abm.errors import InputError
+from zoograze.abm.kernels import prey as loops
+from zoograze.abm.kernels.arithmetic import weighted_sum
+from zoograze.abm.kernels.walls import NONE
 from zoograze.abm.settings import Settings
 from zoograze.abm.settings.water import PreySettings
 from zoograze.abm.water.growth import Growth
@@ -46,28 +47,28 @@ class PreyField:
         self._half_saturation = settings.nutrient.half_saturation
         #: Domain means of the carbon that was there at the start or has come in since, and of what has left.
         self.supplied, self.lost = domain.mean(self.tracers), 0.0
+        self._volume = domain.volume.ravel()
+        self._flat = self.values.reshape(len(kinds), -1)
+        self._flat_nutrient = NONE if self.nutrient is None else self.nutrient.ravel()
+        self._mortality = np.array([own.mortality for own in self.growth])
+        self._changes = any(own.mortality or own.rate.any() for own in self.growth)
+        self._added = np.empty(self._flat.shape)
+
+    def mean(self, fields: np.ndarray) -> float:
+        """`Domain.mean`, quick enough for every step."""
+        return weighted_sum(fields.ravel(), self._volume)
 
     def grow(self, step: float, forcing: float | np.ndarray | None = None) -> None:
         """`forcing` is the factor that light and temperature put on growth."""
-        shade, nutrient = total(self.offered), self.nutrient
-        limit = forcing
-        if nutrient is not None:
-            fed = nutrient / (self._half_saturation + nutrient)
-            limit = fed if forcing is None else fed * forcing
-        added = [own.added(kind, shade, limit, step) for own, kind in zip(self.growth, self.values, strict=True)]
-        if nutrient is None:
-            self.supplied += self.domain.mean(total(added))
-        else:
-            wanted = total(np.maximum(kind, 0) for kind in added)
-            met = np.divide(nutrient, wanted, out=np.ones_like(wanted), where=wanted > nutrient)
-            added = [np.minimum(kind, kind * met) for kind in added]
-            nutrient[:] = np.maximum(nutrient - total(added), 0)
-        for own, kind, growth in zip(self.growth, self.values, added, strict=True):
-            kind += growth
-            if own.mortality:
-                dead = kind * -math.expm1(-own.mortality * step)
-                kind -= dead
-                self.recycle(dead)
+        if not self._changes:
+            return
+        shade, nutrient, prey, added = total(self.offered).ravel(), self._flat_nutrient, self._flat, self._added
+        factor = NONE if forcing is None else np.full(self.domain.grid, forcing, float).ravel()
+        for kind, own in enumerate(self.growth):
+            own.work_out(added[kind], prey[kind], shade, factor, nutrient, self._half_saturation, step)
+        supplied, lost = loops.grow_and_die(prey, added, self._mortality, step, nutrient, self._volume)
+        self.supplied += supplied
+        self.lost += lost
         if not self.supplied < _RUNAWAY:
             raise InputError(
                 f"The prey grew past {_RUNAWAY:g} mmol C/m3. Set growth.capacity, or lower growth.rate or time.days."
@@ -83,20 +84,19 @@ class PreyField:
     def recycle(self, remains: np.ndarray) -> None:
         """Dead and undigested matter becomes nutrient at once, or leaves the water if there is no nutrient."""
         if self.nutrient is None:
-            self.lost += self.domain.mean(remains)
+            self.lost += self.mean(remains)
         else:
-            self.nutrient += remains
+            self._flat_nutrient += remains.ravel()
 
     def offer(self, loss_rate: np.ndarray, step: float) -> None:
         """Set `offered` to the mean prey over a step in which the share `loss_rate` is eaten a day."""
-        self.offered = self.values / (1 + loss_rate * (step / 2))
+        loops.offer(self.offered.ravel(), self.values.ravel(), loss_rate.ravel(), step)
 
     def take(self, demand: np.ndarray, step: float) -> np.ndarray | None:
         """Remove `demand` a day. Where some cell runs out, return the share that each could supply."""
+        if loops.take(self.values.ravel(), demand.ravel(), step):
+            return None
         left = self.values - demand * step
-        share = None
-        if left.min() < 0:
-            share = np.divide(self.values, demand * step, out=np.ones_like(left), where=left < 0)
-            np.maximum(left, 0, out=left)
-        self.values[:] = left
+        share = np.divide(self.values, demand * step, out=np.ones_like(left), where=left < 0)
+        self.values[:] = np.maximum(left, 0)
         return share
