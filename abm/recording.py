@@ -38,17 +38,16 @@ class Recorder:
         model.after_tick = self._add
         model.datacollector = None
 
-    def run(self, ends: np.ndarray) -> Iterator[tuple[float, Frame | None]]:
-        """Run on from where the model is. After each step, give its days, and a frame if it is one of the `ends`."""
+    def run(self, ends: np.ndarray) -> Iterator[Frame | None]:
+        """Run on from where the model is. After each step, give a frame if it is one of the `ends`."""
         model = self._model
         while model.ticks < 0:
             model.settle_once()
-            yield model.dt, None
-        for end in ends[ends > model.steps]:
+            yield None
+        for end in ends[ends > model.steps].tolist():
             while model.steps < end:
-                before = model.day
                 model.step()
-                yield model.day - before, Frame(self._means(), self._tracks()) if model.steps == end else None
+                yield Frame(self._means(), self._tracks()) if model.steps == end else None
 
     def state(self) -> dict[str, np.ndarray]:
         tracked = {f"tracked.{number}": ids for number, ids in enumerate(self._tracked)}
@@ -60,8 +59,8 @@ class Recorder:
 
     def restore(self, state: Mapping[str, np.ndarray]) -> None:
         self._ticks = int(state["recorded"])
-        self._tracked = [state[f"tracked.{number}"] for number in range(len(self._tracked))]
-        self._sums = {name.removeprefix("sum."): own for name, own in state.items() if name.startswith("sum.")}
+        self._tracked = [state[f"tracked.{number}"].copy() for number in range(len(self._tracked))]
+        self._sums = {name.removeprefix("sum."): own.copy() for name, own in state.items() if name.startswith("sum.")}
 
     def starting_state(self) -> dict[str, float]:
         """What a mean-field model needs to know of this replicate's water."""

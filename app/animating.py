@@ -40,16 +40,18 @@ class Animation:
         """
         if (suffix := Path(path).suffix.lower()) not in (".gif", ".mp4"):
             raise InputError(f"An animation's name must end in .gif or .mp4; got {path}.")
-        pictures = animation.pictures(self._run, self._frames)
         with staged_file(Path(path), overwrite) as file:
             if suffix == ".mp4":
-                animation.write_mp4(pictures, self._fps, file)
+                animation.write_mp4(animation.pictures(self._run, self._frames), self._fps, file)
             else:
-                file.write_bytes(animation.gif(pictures, self._fps))
+                file.write_bytes(self._gif())
 
     def _repr_html_(self) -> str:
-        film = animation.gif(animation.pictures(self._run, self._frames), self._fps)
-        return f'<img alt="Agents over their prey" src="{embedded(film)}">'
+        return f'<img alt="Agents over their prey" src="{embedded(self._gif())}">'
+
+    def _gif(self) -> bytes:
+        painters = animation.gif_painters(self._run, self._frames)
+        return animation.gif(animation.side_by_side(self._run, painters), self._fps)
 
 
 def animate(

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,13 +13,16 @@ from zoograze.analysis.response.blocks import BlockSize
 from zoograze.result import Result, measured
 from zoograze.runner import cautions
 from zoograze.runner.checkpoints import Checkpoints, differences
+from zoograze.runner.crews import Machines
 from zoograze.runner.folders import check_destination, claimed
 from zoograze.runner.own_animal import OwnAnimal
 from zoograze.runner.plan import Plan
+from zoograze.runner.processes import cores_for_figures
 from zoograze.runner.progress import progress_bar
 from zoograze.runner.recorded import open_recorded
 from zoograze.runner.resources import check_room
 from zoograze.runner.study import days_in, run_study
+from zoograze.runner.workers import check_choice, connected
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 
 PathLike = str | os.PathLike[str]
@@ -32,6 +36,9 @@ def run(
     seed: int | None = None,
     replicates: int | None = None,
     threads: int | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
     agent_class: type[Grazer] | None = None,
     prey: PathLike | None = None,
     variable: str | None = None,
@@ -58,7 +65,10 @@ def run(
     seed, replicates
         In place of the scenario's. Intervals and a type need at least two replicates.
     threads
-        By default one for each core. The result does not depend on it.
+        The cores to use, by default all. The result does not depend on it.
+    workers, scheduler, client
+        Where the replicates, levels and checks go: this many local processes, a Dask scheduler's address, or a Dask
+        client. By default there is a process for each core, if memory allows and the run is long enough to gain.
     agent_class
         Your own animal: a subclass of `Grazer`, or of the faster `ArrayGrazer`.
     prey, variable, select
@@ -81,6 +91,9 @@ def run(
     >>> result.summary["apparent"]["type"], result.summary["apparent"]["half_saturation"] < 10
     ('II', True)
     """
+    check_choice(workers, scheduler, client)
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be at least 1; got {threads}.")
     shortcuts = {
         "seed": seed,
         "replicates": replicates,
@@ -95,18 +108,20 @@ def run(
     folder = None if out is None else Path(out)
     plan = Plan.of(load_scenario(scenario, {**(changes or {}), **given}), OwnAnimal.of(agent_class))
     warnings = [*cautions.unused(plan.scenario, changes or {})]
-    if folder is not None:
-        with claimed(folder):
-            return _run_into(folder, plan, _Options(threads, figures, overwrite, resume, progress), warnings)
-    if resume:
+    if resume and folder is None:
         raise InputError("To resume, give the run's folder as `out`.")
-    check_room(plan, None)
-    with progress_bar(days_in(plan), shown=progress) as bar:
-        return Result(run_study(plan, threads, None, bar.advance, warnings))
+    with connected(scheduler) if scheduler else nullcontext(client) as cluster:
+        machines = Machines(threads, workers, cluster)
+        if folder is not None:
+            with claimed(folder):
+                return _run_into(folder, plan, _Options(machines, figures, overwrite, resume, progress), warnings)
+        check_room(plan, None)
+        with progress_bar(days_in(plan), shown=progress) as bar:
+            return Result(run_study(plan, machines, None, bar.advance, warnings))
 
 
 class _Options(NamedTuple):
-    threads: int | None
+    machines: Machines
     figures: bool
     overwrite: bool
     resume: bool
@@ -133,10 +148,11 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
     check_room(plan, out)
     with progress_bar(days_in(plan), shown=options.progress) as bar, checkpoints.working(fresh=not resuming):
         with checkpoints.stopping_gently():
-            recorded = run_study(plan, options.threads, checkpoints, bar.advance, warnings)
+            recorded = run_study(plan, options.machines, checkpoints, bar.advance, warnings)
         bar.say("Measuring the response and drawing it" if options.figures else "Measuring the response")
         result = Result(recorded)
-        result.save(out, figures=options.figures, overwrite=True)
+        with cores_for_figures(options.machines.workers or options.machines.cores):
+            result.save(out, figures=options.figures, overwrite=True)
     return result
 
 

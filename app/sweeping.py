@@ -21,7 +21,7 @@ from zoograze.runner.own_animal import OwnAnimal, marked
 from zoograze.runner.progress import progress_bar
 from zoograze.runner.recorded import RecordedRun
 from zoograze.runner.resources import check_room
-from zoograze.runner.simulation import Simulation
+from zoograze.runner.simulation import fields_of
 from zoograze.runner.sweep_jobs import Job, jobs_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 
@@ -31,7 +31,7 @@ def _run(job: Job, threads: int) -> dict[str, Any] | Exception:
     try:
         check_room(plan := job.plan, None)
         result = Result(
-            RecordedRun(plan.scenario, Simulation(threads=threads).record("run", plan)),
+            RecordedRun(plan.scenario, fields_of(plan, threads)),
             blocks=None if plan.scenario.curve.source == "blocks" else [],
         )
         return {"summary": result.summary, "curve": result.response.select_dtypes("number").to_dict("list")}
@@ -82,8 +82,7 @@ def sweep(
     >>> list(table["apparent.type"]), table["apparent.half_saturation"].is_monotonic_decreasing
     (['II', 'II'], True)
     """
-    if sum(choice is not None for choice in (workers, scheduler, client)) > 1 or (workers or 1) < 1:
-        raise InputError("Give one of workers (at least 1), scheduler and client.")
+    pools.check_choice(workers, scheduler, client)
     if both := [key for key in vary if key in (changes or {})]:
         raise InputError(f"{both[0]} is both set and varied. Leave out one.")
     base = load_scenario(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})})

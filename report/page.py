@@ -1,9 +1,12 @@
 """The self-contained HTML report, and the two pictures saved beside it."""
 
 import base64
+from collections.abc import Callable
+from functools import partial
 from importlib import resources
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
@@ -21,30 +24,38 @@ def embedded(picture: bytes) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
 
 
-def write_report(run: MeasuredRun, folder: Path) -> None:
-    """Write report.html, response.png and, where there are agents to show, movement.gif."""
-    pictures = {
-        "response": sheets.response_sheet(run),
-        "split": sheets.single(curves.split, run),
-        "blocks": sheets.single(curves.by_block, run, "Block size"),
+def _sheets(run: MeasuredRun) -> dict[str, Callable[[], bytes]]:
+    """By name, a function that draws each figure of the report."""
+    wanted: dict[str, Callable[[], bytes]] = {
+        "response": partial(sheets.response_sheet, run),
+        "split": partial(sheets.single, curves.split, run),
+        "blocks": partial(sheets.single, curves.by_block, run, "Block size"),
     }
     if reach.moment_errors(run) and len(run.apparent.whole.table) > 1:
-        pictures["moments"] = sheets.moments_sheet(run)
+        wanted["moments"] = partial(sheets.moments_sheet, run)
     if run.is_measured_water:
-        pictures["water"] = sheets.measured_water_sheet(run)
+        wanted["water"] = partial(sheets.measured_water_sheet, run)
     elif not is_run(run.fields):
-        pictures["water"] = water.output_sheet(run.fields)
+        wanted["water"] = partial(water.output_sheet, run.fields)
     if run.sensitivity:
-        pictures["sensitivity"] = sheets.sensitivity_sheet(run.sensitivity)
+        wanted["sensitivity"] = partial(sheets.sensitivity_sheet, run.sensitivity)
     if len(run.kinds) > 1:
-        pictures["kinds"] = sheets.kinds_sheet(run)
+        wanted["kinds"] = partial(sheets.kinds_sheet, run)
     if run.groups:
-        pictures["groups"] = sheets.groups_sheet(run)
+        wanted["groups"] = partial(sheets.groups_sheet, run)
     if run.populations:
-        pictures["populations"] = sheets.populations_sheet(run)
+        wanted["populations"] = partial(sheets.populations_sheet, run)
+    return wanted
+
+
+def write_report(run: MeasuredRun, folder: Path) -> None:
+    """Write report.html, response.png and, where there are agents to show, movement.gif."""
+    wanted, painters = _sheets(run), animation.gif_painters(run) if is_run(run.fields) else []
+    drawn: list[Any] = list(animation.side_by_side(run, [*wanted.values(), *painters]))
+    pictures = dict(zip(wanted, drawn, strict=False))
     (folder / "response.png").write_bytes(pictures["response"])
-    if is_run(run.fields):
-        pictures["movement"] = animation.gif(animation.pictures(run))
+    if painters:
+        pictures["movement"] = animation.gif(drawn[len(wanted) :])
         (folder / "movement.gif").write_bytes(pictures["movement"])
     (folder / "report.html").write_text(_page("report.html", run, pictures), encoding="utf-8")
 

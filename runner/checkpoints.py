@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
 import signal
 import threading
 import time
 import tomllib
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -36,15 +37,27 @@ def differences(stored: Scenario, wanted: Scenario) -> str:
     return "; ".join(f"{key} was {before.value(key)!r:.60} and is now {after.value(key)!r:.60}" for key in keys)
 
 
+def _from_one_model_at_a_time(progress: dict[str, Any], arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Before format 3, each file of frames was one part, and the arrays were those of the first unfinished model."""
+    for index in progress["frames"].values():
+        for entry in index.values():
+            entry["parts"] = [[0, entry.pop("bytes"), entry.pop("crc")]]
+    return {f"{len(progress['finished'])}:{name}": values for name, values in arrays.items()}
+
+
 class Checkpoints:
-    """`progress` is how far the run has come, and `arrays` the state of the model that it was in."""
+    """`progress` is how far the run has come, and `states` those of the models under way, by their numbers."""
 
     def __init__(self, out: Path, plan: Plan) -> None:
         self.folder = out / UNFINISHED
         self._path, self._plan = self.folder / "checkpoint.npz", plan
         self.progress: dict[str, Any] = {}
-        self.arrays: dict[str, np.ndarray] = {}
-        self._due, self._stop = 0.0, False
+        self.states: dict[int, Any] = {}
+        #: Seconds between checkpoints.
+        self.interval = _SECONDS_BETWEEN
+        #: Whether the user has asked the run to stop.
+        self.stopping = False
+        self._written = -math.inf
 
     @property
     def exist(self) -> bool:
@@ -53,8 +66,8 @@ class Checkpoints:
     def load(self) -> None:
         try:
             with np.load(self._path, allow_pickle=False) as file:
-                self.arrays = dict(file)
-            about = json.loads(self.arrays.pop("about").tobytes())
+                arrays = dict(file)
+            about = json.loads(arrays.pop("about").tobytes())
             version, toml, water, self.progress = (
                 about[key] for key in ("format_version", "scenario", "water", "progress")
             )
@@ -69,6 +82,9 @@ class Checkpoints:
             raise self.refusal(self.progress["cannot_resume"])
         if (animal := self._plan.animal) and about.get("agent_class") != animal.digest:
             raise self.refusal(f"The class {animal.name}, or a value that it uses, has changed since the run began.")
+        for name, values in (arrays if version >= 3 else _from_one_model_at_a_time(self.progress, arrays)).items():
+            model, _, own = name.partition(":")
+            self.states.setdefault(int(model), {})[own] = values
 
     @staticmethod
     def refusal(cause: str) -> InputError:
@@ -76,32 +92,33 @@ class Checkpoints:
             f"{cause} Nothing was deleted. To start again, use --overwrite without --resume, or another --out."
         )
 
-    def offer(self, snapshot: Callable[[], tuple[dict[str, Any], Mapping[str, np.ndarray]]], now: bool = False) -> None:
-        """Write a checkpoint if one is due. After Ctrl-C, write one and stop."""
-        if not (now or self._stop or time.monotonic() >= self._due):
-            return
-        started, (progress, arrays) = time.monotonic(), snapshot()
+    @property
+    def due(self) -> bool:
+        return time.monotonic() >= self._written + self.interval
+
+    def write(self, progress: dict[str, Any], states: Mapping[int, Mapping[str, np.ndarray]]) -> None:
+        started = time.monotonic()
+        arrays = {f"{model}:{name}": values for model, state in states.items() for name, values in state.items()}
         about = {"format_version": FORMAT_VERSION, "scenario": self._plan.scenario.to_toml(), "progress": progress}
         about["water"] = self._plan.water_digest
         if self._plan.animal:
             about["agent_class"] = self._plan.animal.digest
         with atomically(self._path) as file:
             np.savez(file, allow_pickle=False, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
-        self._due = time.monotonic() + max(_SECONDS_BETWEEN, (time.monotonic() - started) / _SHARE_OF_TIME)
-        if self._stop:
-            raise KeyboardInterrupt
+        self._written = time.monotonic()
+        self.interval = max(_SECONDS_BETWEEN, (self._written - started) / _SHARE_OF_TIME)
 
     @contextmanager
     def stopping_gently(self) -> Iterator[None]:
-        """Let Ctrl-C, or a batch system's signal, wait for the end of the step. A second one does not wait."""
+        """Let Ctrl-C, or a batch system's signal, wait until the models have been kept. A second one does not wait."""
         if threading.current_thread() is not threading.main_thread():
             yield
             return
 
         def ask_to_stop(*_: object) -> None:
-            if self._stop:
+            if self.stopping:
                 raise KeyboardInterrupt
-            self._stop = True
+            self.stopping = True
 
         before = {number: signal.signal(number, ask_to_stop) for number in (signal.SIGINT, signal.SIGTERM)}
         try:
@@ -109,7 +126,7 @@ class Checkpoints:
         finally:
             for number, handler in before.items():
                 signal.signal(number, handler or signal.SIG_DFL)
-        if self._stop:
+        if self.stopping:
             raise KeyboardInterrupt
 
     @contextmanager

@@ -1,4 +1,4 @@
-"""Recorded frames, appended to a file for each variable as they come, and at the end turned into netCDF."""
+"""Recorded frames, written to a file for each variable as they come, and at the end turned into netCDF."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import io
 import math
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -20,26 +20,39 @@ from zoograze.runner.on_disk import Stack, open_fields, write_stacks
 
 
 class Frames:
-    """Without a folder they stay in memory. `index` says what the files hold, and is what a checkpoint keeps."""
+    """Without a folder they stay in memory. Each has its own place in its file, so they may come in any order.
+
+    `index` is what a checkpoint keeps: each variable's `shape`, and the start, length and checksum of its `parts`.
+    """
 
     def __init__(self, folder: Path | None, index: dict[str, Any] | None = None) -> None:
         self._folder, self.index = folder, index or {}
         self._files: dict[str, IO[bytes]] = {}
+        self._unflushed: set[str] = set()
+        #: For each model, the part of each file that it has written since it was last kept.
+        self._open_parts: dict[int, dict[str, list[int]]] = {}
         for name, entry in self.index.items():
-            self._check(name, entry)
+            for part in entry["parts"]:
+                self._check(name, *part)
 
-    def append(self, name: str, values: np.ndarray) -> None:
-        entry = self.index.setdefault(name, {"shape": values.shape, "bytes": 0, "crc": 0})
-        data, file = values.astype(np.float32).tobytes(), self._file(name)
-        file.seek(entry["bytes"])  # past anything written after the last checkpoint
-        file.write(data)
-        entry["bytes"], entry["crc"] = entry["bytes"] + len(data), zlib.crc32(data, entry["crc"])
+    def write(self, model: int, place: int, frame: Mapping[str, np.ndarray]) -> None:
+        """One frame, in single precision. A model's frames come in order."""
+        for name, values in frame.items():
+            self.index.setdefault(name, {"shape": values.shape, "parts": []})
+            part = self._open_parts.setdefault(model, {}).setdefault(name, [place * values.nbytes, 0, 0])
+            self._file(name).seek(place * values.nbytes)
+            self._file(name).write(values.data)
+            part[1:] = part[1] + values.nbytes, zlib.crc32(values.data, part[2])
+
+    def keep(self, model: int) -> None:
+        """Put in the index what a model has written."""
+        for name, part in self._open_parts.pop(model, {}).items():
+            self.index[name]["parts"].append(part)
+            self._unflushed.add(name)
 
     def flush(self) -> None:
-        if self._folder is None:
-            return
-        for file in self._files.values():
-            file.flush()
+        while self._folder and self._unflushed:
+            (file := self._file(self._unflushed.pop())).flush()
             os.fsync(file.fileno())
 
     def close(self) -> None:
@@ -66,7 +79,7 @@ class Frames:
     def _frames(self, name: str) -> Iterator[np.ndarray]:
         entry, file = self.index[name], self._file(name)
         size = 4 * math.prod(entry["shape"])
-        for start in range(0, entry["bytes"], size):
+        for start in range(0, sum(length for _, length, _ in entry["parts"]), size):
             file.seek(start)
             yield np.frombuffer(file.read(size), np.float32).reshape(entry["shape"])
 
@@ -92,11 +105,12 @@ class Frames:
                 self._files[name] = path.open("r+b")
         return self._files[name]
 
-    def _check(self, name: str, entry: dict[str, Any]) -> None:
-        path, crc, left = Path(self._folder or "", f"{name}.f32"), 0, entry["bytes"]
+    def _check(self, name: str, start: int, left: int, checksum: int) -> None:
+        path, crc = Path(self._folder or "", f"{name}.f32"), 0
         if name.isidentifier() and path.is_file():
             with path.open("rb") as file:
+                file.seek(start)
                 while left and (block := file.read(min(left, 1 << 24))):
                     crc, left = zlib.crc32(block, crc), left - len(block)
-        if left or crc != entry["crc"]:
+        if left or crc != checksum:
             raise InputError(f"The recorded frames in {path} are damaged or cut short.")

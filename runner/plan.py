@@ -113,6 +113,11 @@ class Plan:
             return None
         return replace(self, scenario=self.scenario.changed(changes | {"agent": None}), animal=None)
 
+    def with_few_agents(self) -> Plan:
+        """For trying a model out."""
+        few = {f"groups.{name}.grazers.count": 100 for name in self.scenario.groups} | {"grazers.count": 100}
+        return replace(self, scenario=self.scenario.changed(few | {"time.settle": 0}))
+
     @property
     def own_movement(self) -> bool:
         """Whether the user's class takes the place of `movement.rule`."""

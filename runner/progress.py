@@ -37,9 +37,9 @@ class Bar:
         now, self._advances = time.monotonic(), self._advances + 1
         if self._advances <= _UNTIMED_ADVANCES:
             self._started, self._shown, self._head_start = now, now, self._done
-            self._progress.update(self._task, completed=self._done)
+            self._progress.update(self._task, completed=self._done, refresh=True)
         elif now - self._shown > (0.1 if self._progress.console.is_terminal else _SECONDS_BETWEEN_LINES):
-            left = (now - self._started) * (self._total - self._done) / (self._done - self._head_start)
+            left = (now - self._started) * (self._total - self._done) / max(self._done - self._head_start, 1e-9)
             self._shown = now
             self._show(self._progress, f"About {duration(left)} left")
 
@@ -48,7 +48,7 @@ class Bar:
             self._show(self._progress, words)
 
     def _show(self, progress: Progress, words: str) -> None:
-        progress.update(self._task, completed=self._done, description=words)
+        progress.update(self._task, completed=self._done, description=words, refresh=True)
         if not progress.console.is_terminal:
             print(f"{self._done / self._total:4.0%} {words}", file=sys.stderr, flush=True)
 
@@ -60,5 +60,8 @@ def progress_bar(total: float, shown: bool) -> Iterator[Bar]:
         return
     console = Console(stderr=True)
     columns = (BarColumn(), TaskProgressColumn(), TextColumn("{task.description}"))
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+    # The bar is redrawn as it advances. A thread of its own would stop the run from forking its workers.
+    with Progress(
+        *columns, console=console, auto_refresh=False, transient=True, disable=not console.is_terminal
+    ) as progress:
         yield Bar(total, progress)

@@ -15,7 +15,11 @@ from zoograze.runner.plan import Plan, agents_in
 
 _MODEL_BYTES_PER_CELL = 300
 _ANALYSIS_BYTES_PER_SAMPLE = 200
+_DRAWING_BYTES_PER_CELL = 100
 _BYTES_PER_OBJECT = 900
+_BYTES_PER_PROCESS = 300_000_000
+#: The most of the free memory that is taken for the sake of speed.
+_SHARE_OF_MEMORY = 0.5
 _FIGURE_BYTES = 10_000_000
 
 
@@ -34,27 +38,42 @@ def free_memory() -> int:
         return free
 
 
-def check_room(plan: Plan, out: Path | None) -> None:
+def _agents_and_grid(plan: Plan) -> tuple[int, int]:
+    """The bytes that each takes in one model."""
     scenario, cells = plan.scenario, math.prod(plan.domain.grid)
-    agents = max(map(agents_in, plan.levels))
-    kinds, groups = len(scenario.kinds) or 1, scenario.each_group().values()
+    agents, kinds, groups = max(map(agents_in, plan.levels)), len(scenario.kinds) or 1, scenario.each_group().values()
     classes = sum(len(group.classes()) for group in groups)
-    layers = 3 + (scenario.nutrient.mean is not None) + 2 * len(scenario.kinds) + 2 * len(scenario.groups)
     per_agent = BYTES_PER_AGENT + 30
     if any(group.feeding.acclimation for group in groups):
         per_agent += 200 * kinds
     if plan.animal and plan.animal.movement != "arrays":
         per_agent += _BYTES_PER_OBJECT
     per_agent *= 4 if any(group.life.enabled for group in groups) else 1
+    return agents * per_agent, cells * (_MODEL_BYTES_PER_CELL * kinds * classes + 8 * chunk_count(agents, cells))
+
+
+def models_that_fit(plan: Plan) -> int:
+    """How many can run side by side. Each has a process, and up to two copies of its state lie with the checkpoint."""
+    return int(_SHARE_OF_MEMORY * free_memory() / (2 * sum(_agents_and_grid(plan)) + _BYTES_PER_PROCESS))
+
+
+def drawings_that_fit(cells: int) -> int:
+    return int(_SHARE_OF_MEMORY * free_memory() / (_DRAWING_BYTES_PER_CELL * cells + _BYTES_PER_PROCESS))
+
+
+def check_room(plan: Plan, out: Path | None) -> None:
+    scenario, cells = plan.scenario, math.prod(plan.domain.grid)
+    agents, kinds = max(map(agents_in, plan.levels)), len(scenario.kinds) or 1
+    layers = 3 + (scenario.nutrient.mean is not None) + 2 * len(scenario.kinds) + 2 * len(scenario.groups)
+    for_agents, for_grid = _agents_and_grid(plan)
     frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
     if tries_histories(scenario):
         frames += len(HISTORY_FILES) * plan.frames * HISTORY_REPLICATES // scenario.replicates
     recorded = 4 * frames * (layers * cells * scenario.replicates + 4 * min(scenario.record.tracks, agents))
     recorded += 4 * frames * 2 * cells * (scenario.currents.pattern != "none")
     needs = {
-        "the agents. Lower grazers.count": agents * per_agent,
-        "the grid. Lower domain.cells": cells
-        * (_MODEL_BYTES_PER_CELL * kinds * classes + 8 * chunk_count(agents, cells)),
+        "the agents. Lower grazers.count": for_agents,
+        "the grid. Lower domain.cells": for_grid,
         "the recording. Raise record.interval, or lower domain.cells or the replicates": (
             (100 * frames if out else recorded) + _ANALYSIS_BYTES_PER_SAMPLE * cells * kinds * scenario.replicates
         ),

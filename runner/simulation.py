@@ -1,10 +1,12 @@
-"""Running every replicate and level of one plan after another, with checkpoints."""
+"""Handing out a run's jobs, gathering what they record, and keeping checkpoints."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+import time
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
@@ -12,165 +14,191 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.abm.model import GrazingModel
-from zoograze.abm.own_state import CannotBeKept, own_state, restore_own
-from zoograze.abm.recording import Recorder
-from zoograze.abm.state import restore, state_of
-from zoograze.analysis.remarks import write_remarks
-from zoograze.runner import cautions
+from zoograze.abm.own_state import CannotBeKept
 from zoograze.runner.checkpoints import Checkpoints
-from zoograze.runner.fields import skeleton, variable
+from zoograze.runner.crews import Crew, Machines, crew_for
+from zoograze.runner.described import described
+from zoograze.runner.fields import skeleton
 from zoograze.runner.fingerprint import Fingerprint
 from zoograze.runner.frames import Frames
+from zoograze.runner.jobs import Job, Leg, ModelJob, State, require_unchanged
 from zoograze.runner.own_animal import OwnAnimal
-from zoograze.runner.plan import Plan, agents_in
+from zoograze.runner.plan import Plan
+
+
+@dataclass(eq=False)
+class _Entry:
+    """A job, with the list and the place in it where its outcome goes."""
+
+    job: Job
+    outcomes: list[Any]
+    place: int
+    name: str = ""  #: of the plan whose model it is
+    vital: bool = False  #: whether its failure is the run's
+    days: float = 0.0
+    last_state: float = field(default_factory=time.monotonic)
+
+    @property
+    def outcome(self) -> dict[str, Any] | None:
+        return self.outcomes[self.place]
 
 
 class Simulation:
-    """With `checkpoints`, frames stream to its folder and the work carries on from where that left off.
+    """Add plans, `work` through them, and take their `fields`.
 
-    A resumed simulation must be asked for the same plans in the same order. `advanced` is told the model days as they
-    pass.
+    With `checkpoints`, frames stream to its folder and the work carries on from where that left off. A resumed
+    simulation must be given the same plans in the same order.
     """
 
     def __init__(
-        self,
-        animal: OwnAnimal | None = None,
-        threads: int | None = None,
-        checkpoints: Checkpoints | None = None,
-        advanced: Callable[[float], None] = lambda days: None,
+        self, machines: Machines, animal: OwnAnimal | None = None, checkpoints: Checkpoints | None = None
     ) -> None:
-        self._animal, self._threads, self._checkpoints, self._advanced = animal, threads, checkpoints, advanced
+        self._machines, self._animal, self._checkpoints = machines, animal, checkpoints
         self._as_given = Fingerprint(animal.agent_class) if animal else None
+        #: Why a user's class could not give its state, for each model under way where it could not.
+        self._not_kept: dict[int, str] = {}
         stored = checkpoints.progress if checkpoints else {}
-        #: For each model finished so far: its step, budget error and starting state, or why it failed.
-        self._finished: list[dict[str, Any]] = stored.get("finished", [])
-        self._models_asked_for = 0
-        #: Further results, by name, which the checkpoints keep.
-        self.kept: dict[str, Any] = stored.get("kept", {})
+        #: For each model: its step, budget error and starting state, or why it failed, or None until it has finished.
+        self._finished: list[dict[str, Any] | None] = stored.get("finished", [])
+        #: The outcomes of other jobs, by name.
+        self._kept: dict[str, list[Any]] = stored.get("kept", {})
+        #: The latest state of each model that is under way, by its place in `_finished`.
+        self._states: dict[int, State] = checkpoints.states if checkpoints else {}
+        self._models: dict[str, list[_Entry]] = {}
+        self._added: list[_Entry] = []
         try:
             self._frames = {name: self._new_frames(name, index) for name, index in stored.get("frames", {}).items()}
         except InputError as error:
             raise Checkpoints.refusal(str(error)) from None
 
-    def record(self, name: str, plan: Plan, warnings: Sequence[str] = (), more: xr.Dataset | None = None) -> xr.Dataset:
+    def add(self, name: str, plan: Plan, vital: bool = True) -> None:
+        """Every replicate and level of a plan. If one of a `vital` plan fails, the work stops there."""
+        if vital:
+            skeleton(plan)  # refuses, before any work, what could not be stored
+        first = sum(map(len, self._models.values()))
+        jobs = [ModelJob(plan, *own) for own in product(range(plan.scenario.replicates), range(len(plan.levels)))]
+        self._finished += [None] * (first + len(jobs) - len(self._finished))
+        self._models[name] = [_Entry(job, self._finished, place, name, vital) for place, job in enumerate(jobs, first)]
+        self._frames.setdefault(name, self._new_frames(name))
+        self._added += self._models[name]
+
+    def add_others(self, name: str, jobs: Sequence[Job]) -> list[Any]:
+        """Jobs that record no frames. The list that is returned gets their outcomes."""
+        outcomes = self._kept.setdefault(name, [])
+        outcomes += [None] * (len(jobs) - len(outcomes))
+        self._added += [_Entry(job, outcomes, place) for place, job in enumerate(jobs)]
+        return outcomes
+
+    def work(self) -> Generator[float, None, None]:
+        """Do all that has been added, giving the model days as they pass."""
+        entries, self._added = self._added, []
+        yield sum(entry.job.days for entry in entries if entry.outcome)
+        if entries := [entry for entry in entries if not entry.outcome]:
+            self._offer_checkpoint()
+            with crew_for([entry.job for entry in entries], self._machines) as crew:
+                yield from self._share_out(entries, crew)
+
+    def fields(self, name: str, warnings: Sequence[str] = (), more: xr.Dataset | None = None) -> xr.Dataset:
         """The fields of a plan, with the variables and attributes of `more`."""
-        layout, frames = skeleton(plan), self._frames.setdefault(name, self._new_frames(name))
-        models = list(product(range(plan.scenario.replicates), range(len(plan.levels))))
-        first = self._models_asked_for
-        self._models_asked_for += len(models)
-        done = self._finished[first : first + len(models)]
-        self._advanced(plan.days * len(done) / len(models))
-        if done and "failed" in done[-1]:
-            raise InputError(done[-1]["failed"])
-        try:
-            with plan.placing_errors():
-                for replicate, level in models[len(done) :]:
-                    self._finished.append(self._run_model(plan, frames, replicate, level))
-        except InputError as error:
-            self._finished += [{"failed": str(error)}] * (first + len(models) - len(self._finished))
-            raise
-        finished = np.array(self._finished[first : first + len(models)]).reshape(plan.scenario.replicates, -1)
-        fields = _described(layout, plan, finished, warnings)
+        plan, outcomes = self._models[name][0].job.plan, [entry.outcome for entry in self._models[name]]
+        for outcome in outcomes:
+            if outcome and "failed" in outcome:
+                raise InputError(outcome["failed"])
+        fields = described(skeleton(plan), plan, np.array(outcomes).reshape(plan.scenario.replicates, -1), warnings)
         if more is not None:
             fields = fields.assign(more.data_vars).assign_attrs(more.attrs)
-        return frames.into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
+        return self._frames[name].into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
 
-    def offer_checkpoint(self, last: bool = False) -> None:
-        """Between models. The `last` one is written whether or not it is due."""
+    def finish(self) -> None:
+        """Keep that everything is done. That is so whatever a user's class has changed."""
+        self._as_given = None
         if self._checkpoints:
-            self._checkpoints.offer(partial(self._snapshot, None, last), now=last)
+            self._checkpoints.write(*self._snapshot())
 
     def close(self) -> None:
         for frames in self._frames.values():
             frames.close()
+
+    def _share_out(self, entries: list[_Entry], crew: Crew) -> Iterator[float]:
+        waiting, busy, pausing = deque(range(len(entries))), 0, set[int]()
+        while True:
+            while waiting and busy < crew.room and not self._stopping:
+                entry = entries[number := waiting.popleft()]
+                entry.last_state, busy = time.monotonic(), busy + 1
+                crew.begin(number, self._states.get(entry.place) if entry.name else None)
+            if not busy or (self._stopping and not crew.holds_states):
+                break
+            number, leg = crew.report()
+            entry = entries[number]
+            if leg.outcome is not None or number in pausing:
+                busy -= 1
+            else:
+                pausing |= {number} if self._stopping else set()
+                crew.go_on(number, self._wants_state(entry), pause=number in pausing)
+            days, entry.days = leg.days - entry.days, leg.days
+            self._take(entry, leg)
+            del leg
+            yield days
+        if self._checkpoints and self._stopping:
+            self._checkpoints.write(*self._snapshot())
+            raise KeyboardInterrupt
+
+    @property
+    def _stopping(self) -> bool:
+        return self._checkpoints is not None and self._checkpoints.stopping
+
+    def _wants_state(self, entry: _Entry) -> bool:
+        if self._checkpoints is None:
+            return False
+        return self._stopping or time.monotonic() - entry.last_state >= self._checkpoints.interval
+
+    def _take(self, entry: _Entry, leg: Leg) -> None:
+        """Store a leg's frames. They count as kept once the state that follows them is."""
+        for place, frame in leg.frames:
+            self._frames[entry.name].write(entry.place, place, frame)
+        if leg.state is None and leg.outcome is None and not leg.not_kept:
+            return
+        entry.outcomes[entry.place], entry.last_state = leg.outcome, time.monotonic()
+        if entry.vital and leg.outcome and "failed" in leg.outcome:
+            raise InputError(leg.outcome["failed"])
+        if entry.name:
+            self._frames[entry.name].keep(entry.place)
+            self._states.pop(entry.place, None)
+            self._not_kept[entry.place] = leg.not_kept
+        if leg.state is not None:
+            self._states[entry.place] = leg.state
+        self._offer_checkpoint()
+
+    def _offer_checkpoint(self) -> None:
+        if self._checkpoints and self._checkpoints.due:
+            self._checkpoints.write(*self._snapshot())
 
     def _new_frames(self, name: str, index: dict[str, Any] | None = None) -> Frames:
         if not re.fullmatch(r"[\w-]+", name):
             raise InputError("The checkpoint is damaged.")
         return Frames(self._checkpoints.folder / name if self._checkpoints else None, index)
 
-    def _run_model(self, plan: Plan, frames: Frames, replicate: int, level: int) -> dict[str, float]:
-        model, checkpoints = plan.model(level, replicate, self._threads), self._checkpoints
-        tracks = min(plan.scenario.record.tracks, *map(agents_in, plan.levels if plan.varied else plan.levels[:1]))
-        recorder = Recorder(model, tracks if replicate == 0 else 0)
-        start, shape = recorder.starting_state(), [axis.cells for axis in plan.domain.axes[::-1]]
-        if checkpoints and (arrays := checkpoints.arrays):
-            if "own" in arrays:
-                restore_own(model, arrays["own"].tobytes().decode(), partial(restore, model, arrays))
-            else:
-                restore(model, arrays)
-            recorder.restore(arrays)
-            checkpoints.arrays = {}
-            self._advanced(plan.scenario.time.settle + model.day)
-        for days, frame in recorder.run(plan.frame_ends):
-            if frame is not None:
-                for field, values in frame.fields.items():
-                    frames.append(field, values.reshape(*values.shape[:-2], *shape))
-                for track, values in frame.tracks.items():
-                    frames.append(track, values)
-            self._advanced(days)
-            if checkpoints:
-                checkpoints.offer(partial(self._snapshot, (model, recorder)))
-        figures = start | {"budget_error": model.budget_error, "step": model.dt}
-        if model.currents:
-            figures |= {"current_speed": model.currents.speed, "numerical_mixing": model.currents.numerical_mixing}
-        recorder.release()
-        return figures
-
-    def _snapshot(
-        self, midway: tuple[GrazingModel, Recorder] | None, last: bool = False
-    ) -> tuple[dict[str, Any], Mapping[str, np.ndarray]]:
-        """How far the work has come, and the state of the model that it is `midway` through."""
+    def _snapshot(self) -> tuple[dict[str, Any], dict[int, State]]:
+        """How far the work has come, and the states of the models that are under way."""
         for frames in self._frames.values():
             frames.flush()
         indexes = {name: frames.index for name, frames in self._frames.items()}
-        progress: dict[str, Any] = {"finished": self._finished, "frames": indexes, "kept": self.kept}
-        arrays = state_of(midway[0]) | midway[1].state() if midway else {}
-        if self._animal and self._as_given and not last:
+        progress: dict[str, Any] = {"finished": self._finished, "frames": indexes, "kept": self._kept}
+        if self._animal and self._as_given:
+            why = next(filter(None, self._not_kept.values()), "")
             try:
-                if changed := self._as_given.first_change(Fingerprint(self._animal.agent_class)):
-                    raise CannotBeKept(
-                        f"`{changed}` changes as it runs, and a checkpoint keeps only the agents' own attributes, "
-                        "`self.random` and `self.rng`"
-                    )
-                if midway:
-                    arrays["own"] = np.frombuffer(own_state(midway[0]).encode(), np.uint8)
-            except CannotBeKept as why:
+                require_unchanged(self._animal.agent_class, self._as_given)
+            except CannotBeKept as changed:
+                why = str(changed)
+            if why:
                 progress["cannot_resume"] = f"A run of {self._animal.name} cannot be resumed exactly: {why}."
-        return progress, arrays
+        return progress, self._states
 
 
-def _described(fields: xr.Dataset, plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
-    """All of a dataset but its frames. `finished` is indexed [replicate, level]."""
-    scenario, step = plan.scenario, max(own["step"] for own in finished.flat)
-    for key in ("starting_prey", "mean_growth_rate"):
-        fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
-    errors = [max(own["budget_error"] for own in levels) for levels in finished]
-    fields["budget_error"] = variable("budget_error", ("replicate",), errors)
-    assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
-    assumptions += plan.forcing.assumptions
-    if scenario.temperature.affects_feeding:
-        assumptions.append(
-            f"Every curve, with its m and K, is that at {scenario.temperature.reference:g} C. At a temperature T, "
-            f"multiply grazing by {scenario.temperature.feeding_q10:g}^((T - {scenario.temperature.reference:g}) / 10)."
-        )
-    if plan.animal:
-        assumptions.append(plan.animal.description)
-        fields.attrs["own_movement"] = plan.animal.movement
-    if step < 0.99 * scenario.time.days / scenario.time.steps:
-        assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
-    if "current_speed" in finished.flat[0]:
-        as_read = plan.survey.current_speed if plan.survey else None
-        fields.attrs["current_speed"] = finished.flat[0]["current_speed"] if as_read is None else as_read
-        smearing = fields.attrs["numerical_mixing"] = float(np.mean([own["numerical_mixing"] for own in finished.flat]))
-        if smearing > scenario.mixing.horizontal and fields.attrs["current_speed"]:
-            warnings = [
-                *warnings,
-                f"The grid smears the prey as a diffusivity of about {smearing:.2g} m2/d would, which is more than the "
-                f"{scenario.mixing.horizontal:g} asked for. So the finest patches are set by the cells' size. "
-                "Use finer cells, or raise mixing.horizontal.",
-            ]
-    write_remarks(fields, assumptions, [*warnings, *cautions.before(plan)])
-    fields.attrs["step"] = step
-    return fields
+def fields_of(plan: Plan, threads: int | None) -> xr.Dataset:
+    """One plan's fields, made in this process and in memory."""
+    simulation = Simulation(Machines(threads, workers=1))
+    simulation.add("run", plan)
+    for _ in simulation.work():
+        pass
+    return simulation.fields("run")

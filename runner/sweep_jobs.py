@@ -102,8 +102,7 @@ def jobs_of(
 
 def try_out(plan: Plan, step: bool) -> None:
     """Build a model with few agents, which refuses a hopeless step as the real one would. A `step` tries its class."""
-    few = {f"groups.{name}.grazers.count": 100 for name in plan.scenario.groups} | {"grazers.count": 100}
-    small = replace(plan, scenario=plan.scenario.changed(few | {"time.settle": 0}))
+    small = plan.with_few_agents()
     with plan.placing_errors():
         for level in range(len(small.levels) if plan.varied else 1):
             model = small.model(level, 0, threads=1)

@@ -21,6 +21,11 @@ _IN_FLIGHT = 2000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
+def check_choice(workers: int | None, scheduler: str | None, client: Any) -> None:
+    if sum(choice is not None for choice in (workers, scheduler, client)) > 1 or (workers is not None and workers < 1):
+        raise InputError("Give one of workers (at least 1), scheduler and client.")
+
+
 def locally(task: Task, items: Sequence[Any], workers: int | None) -> Iterator[Outcome]:
     """Call `task(item, threads)`. The cores are shared out, so that processes times threads never exceeds them."""
     cores = available_threads()

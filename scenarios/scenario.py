@@ -11,7 +11,7 @@ from zoograze.abm.settings import Settings
 from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number, shared_key, spec_of, text, whole
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 SERIES = ("steady-states", "scaled")
 _WATER = ("prey", "growth", "nutrient", "mixing", "grazers", "life")
 
@@ -120,7 +120,7 @@ class Scenario(Settings):
     def _readable(cls, given: Any) -> Any:
         if isinstance(given, dict):
             check_version(given.get("format_version"), "The scenario")
-            if type(version := given.get("format_version")) is int and version == 1:  # format 2 only added keys
+            if type(version := given.get("format_version")) is int and version in (1, 2):  # keys were only added
                 return given | {"format_version": FORMAT_VERSION}
         return given
 

@@ -13,6 +13,7 @@ from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel
 
 SMALLEST_CHUNK = 16384
 MOST_CHUNKS = 64
+THREAD_NAME = "zoograze"
 
 
 def available_threads() -> int:
@@ -28,7 +29,7 @@ def chunk_count(agents: int, cells: int) -> int:
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
     """Worker threads. A forked child inherits none, so each process has its own."""
-    return ThreadPoolExecutor(MOST_CHUNKS, thread_name_prefix="zoograze")
+    return ThreadPoolExecutor(MOST_CHUNKS, thread_name_prefix=THREAD_NAME)
 
 
 @kernel

@@ -25,6 +25,9 @@ from zoograze.cli.options import (
 )
 from zoograze.runner.folders import unused_folder, write_file
 
+Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Local processes. Default: up to one a core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")]
+
 
 def run(
     scenario: Annotated[str, typer.Argument(help="A built-in name or a TOML file.")] = "bloom",
@@ -32,7 +35,9 @@ def run(
     seed: Annotated[int | None, typer.Option(metavar="N", help="Random seed.")] = None,
     replicates: Annotated[int | None, typer.Option(metavar="N", help="Independent runs.")] = None,
     changes: Set = None,
-    threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="Default: one for each core.")] = None,
+    threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="Cores to use. Default: all.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     prey: Annotated[Path | None, typer.Option(metavar="FILE", help="Measured maps, casts or a track.")] = None,
     variable: Variable = None,
     grid: Grid = None,
@@ -56,6 +61,8 @@ def run(
         replicates=replicates,
         agent_class=parsed_agent(agent),
         threads=threads,
+        workers=workers,
+        scheduler=scheduler,
         prey=prey,
         grid=grid,
         grazers=grazers,
@@ -131,10 +138,8 @@ def sweep(
     changes: Set = None,
     replicates: Annotated[int, typer.Option(metavar="N", help="Runs of each combination.")] = 1,
     seed: Annotated[int | None, typer.Option(metavar="N", help="The sweep's seed.")] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="Local processes. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     function: Function = None,
     agent: Agent = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: runs/SCENARIO-sweep.")] = None,

@@ -61,7 +61,7 @@ class Exhibit(mesa.Model):
         for level in range(len(plan.levels)):
             model = plan.model(level, 0)
             recent: deque[Frame] = deque(maxlen=TRAIL_FRAMES + 1)
-            for _, frame in Recorder(model, MOST_AGENTS).run(plan.frame_ends):
+            for frame in Recorder(model, MOST_AGENTS).run(plan.frame_ends):
                 if frame is None:
                     continue
                 recent.append(frame)

@@ -2,9 +2,11 @@
 
 import calendar
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import xarray as xr
@@ -26,7 +28,11 @@ from zoograze.report.figures.scene import (
 )
 from zoograze.report.numbers import figure
 from zoograze.runner.measured import MeasuredRun
+from zoograze.runner.processes import in_order
+from zoograze.runner.resources import drawings_that_fit
 from zoograze.scenarios.scenario import Scenario
+
+T = TypeVar("T")
 
 MOST_FRAMES = 200
 FRAMES_A_SECOND = 8
@@ -109,7 +115,8 @@ def _blocks(run: MeasuredRun, frames: slice) -> np.ndarray:
     return np.array([prey / water, grazing / grazers, run.bottle.curve.intake(prey / water)])
 
 
-def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]:
+def _painters(run: MeasuredRun, most: int) -> list[Callable[[], Image.Image]]:
+    """For each frame, a function that draws it. They can be called in any order."""
     count = run.fields.sizes["time"]
     trace = run.apparent.whole.table[["mean_prey", "grazing", "mean_field_grazing"]].to_numpy().T
     some = [_moment(run, frame, trace) for frame in np.unique(np.linspace(0, count - 1, 12).astype(int)).tolist()]
@@ -123,8 +130,17 @@ def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]
     bottle = run.bottle.curve if run.bottle.response.kinds == 1 else None
     traced = f"Blocks of {run.apparent.main.block.label}" if _shows_blocks(run) else "These agents"
     scene = Scene(run.fields, run.scenario, scales, some[0], bottle, traced)
-    for frame in np.unique(np.linspace(count - 1, 0, min(count, most)).round().astype(int)).tolist():
-        yield scene.picture(_moment(run, frame, trace))
+    frames = np.unique(np.linspace(count - 1, 0, min(count, most)).round().astype(int)).tolist()
+    return [partial(lambda frame: scene.picture(_moment(run, frame, trace)), frame) for frame in frames]
+
+
+def side_by_side(run: MeasuredRun, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
+    """Draw on as many cores as there is memory for."""
+    return in_order(tasks, drawings_that_fit(run.fields["volume"].size))
+
+
+def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]:
+    return side_by_side(run, _painters(run, most))
 
 
 def _palette() -> Image.Image:
@@ -139,9 +155,18 @@ def _palette() -> Image.Image:
     return palette
 
 
-def gif(frames: Iterator[Image.Image], rate: float = FRAMES_A_SECOND) -> bytes:
-    palette, buffer = _palette(), io.BytesIO()
-    first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in frames)
+def gif_painters(run: MeasuredRun, most: int = MOST_FRAMES) -> list[Callable[[], Image.Image]]:
+    palette = _palette()
+
+    def paint(painter: Callable[[], Image.Image]) -> Image.Image:
+        return painter().quantize(palette=palette, dither=Image.Dither.NONE)
+
+    return [partial(paint, painter) for painter in _painters(run, most)]
+
+
+def gif(frames: Iterable[Image.Image], rate: float = FRAMES_A_SECOND) -> bytes:
+    """From the pictures of `gif_painters`."""
+    (first, *rest), buffer = frames, io.BytesIO()
     pauses = [1000 / rate] * len(rest) + [1000]
     first.save(buffer, "GIF", save_all=True, append_images=rest, duration=pauses if rest else pauses[0], loop=0)
     return buffer.getvalue()

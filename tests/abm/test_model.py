@@ -79,6 +79,7 @@ def test_agents_keep_their_identity_when_the_arrays_are_sorted(monkeypatch):
     changes = {"prey.depletion": False, "time.days": 2}
     unsorted = finished(SMALL, rng=1, **changes)
     monkeypatch.setattr("zoograze.abm.grazers.group._CELLS_IN_CACHE", 1)
+    monkeypatch.setattr("zoograze.abm.grazers.group._STEPS_BETWEEN_SORTS", 16)
     model = GrazingModel(SMALL, rng=1, **changes)
     agents = model.agents
     model.run_model()

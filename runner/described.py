@@ -1,0 +1,46 @@
+"""What a run's dataset says of its models, beside their frames."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from zoograze.analysis.remarks import write_remarks
+from zoograze.runner import cautions
+from zoograze.runner.fields import variable
+from zoograze.runner.plan import Plan
+
+
+def described(fields: xr.Dataset, plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
+    """All of a dataset but its frames. `finished` is indexed [replicate, level]."""
+    scenario, step = plan.scenario, max(own["step"] for own in finished.flat)
+    for key in ("starting_prey", "mean_growth_rate"):
+        fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
+    errors = [max(own["budget_error"] for own in levels) for levels in finished]
+    fields["budget_error"] = variable("budget_error", ("replicate",), errors)
+    assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
+    assumptions += plan.forcing.assumptions
+    if scenario.temperature.affects_feeding:
+        assumptions.append(
+            f"Every curve, with its m and K, is that at {scenario.temperature.reference:g} C. At a temperature T, "
+            f"multiply grazing by {scenario.temperature.feeding_q10:g}^((T - {scenario.temperature.reference:g}) / 10)."
+        )
+    if plan.animal:
+        assumptions.append(plan.animal.description)
+        fields.attrs["own_movement"] = plan.animal.movement
+    if step < 0.99 * scenario.time.days / scenario.time.steps:
+        assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
+    if "current_speed" in finished.flat[0]:
+        as_read = plan.survey.current_speed if plan.survey else None
+        fields.attrs["current_speed"] = finished.flat[0]["current_speed"] if as_read is None else as_read
+        smearing = fields.attrs["numerical_mixing"] = float(np.mean([own["numerical_mixing"] for own in finished.flat]))
+        if smearing > scenario.mixing.horizontal and fields.attrs["current_speed"]:
+            warnings = [
+                *warnings,
+                f"The grid smears the prey as a diffusivity of about {smearing:.2g} m2/d would, which is more than the "
+                f"{scenario.mixing.horizontal:g} asked for. So the finest patches are set by the cells' size. "
+                "Use finer cells, or raise mixing.horizontal.",
+            ]
+    write_remarks(fields, assumptions, [*warnings, *cautions.before(plan)])
+    fields.attrs["step"] = step
+    return fields
