@@ -18,6 +18,9 @@ from zoograze.runner.fingerprint import Fingerprint, is_library
 from zoograze.scenarios.own_code import described
 from zoograze.scenarios.scenario import Scenario
 
+#: What cloudpickle calls the file of any code that it has sent to a worker.
+_SENT_CODE = "<dynamic-code>"
+
 
 class OwnAnimal:
     """A user's class, with a digest of what it was when it was given."""
@@ -60,9 +63,12 @@ class OwnAnimal:
         except MemoryError:
             raise
         except Exception as error:
-            places = [place for place in traceback.extract_tb(error.__traceback__) if place.filename in self._files]
+            frames = traceback.extract_tb(error.__traceback__)
+            places = [place for place in frames if place.filename in (*self._files, _SENT_CODE)]
             if not places:
                 raise
+            if places[-1].filename == _SENT_CODE:
+                places[-1].filename = " or ".join(sorted(self._files))
             raise InputError(described(error, places[-1])) from error
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -79,7 +85,7 @@ class OwnAnimal:
 
 
 def _received(sent: bytes) -> OwnAnimal:
-    """The other end of `__reduce__`. These bytes pass between a sweep and its workers, and are never in a file."""
+    """The other end of `__reduce__`. These bytes pass between a process and its workers, and are never in a file."""
     animal = object.__new__(OwnAnimal)
     vars(animal).update(cloudpickle.loads(sent))
     return animal

@@ -1,6 +1,8 @@
 import os
+import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -40,3 +42,28 @@ def cli(tmp_path, monkeypatch, capsys):
         return subprocess.CompletedProcess(words, ended.value.code, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture
+def interrupted(monkeypatch):
+    """A context in which a run meets Ctrl-C, or a crash, after so many steps."""
+    from zoograze.runner import crews
+    from zoograze.runner.progress import Bar
+
+    @contextmanager
+    def after(steps, crash=False):
+        left = iter(range(steps, -1, -1))
+
+        def advance(self, amount):
+            if next(left, None) == 0:
+                if crash:
+                    raise MemoryError
+                signal.raise_signal(signal.SIGINT)
+
+        with monkeypatch.context() as patch, pytest.raises(MemoryError if crash else KeyboardInterrupt):
+            patch.setattr(Bar, "advance", advance)
+            patch.setattr(crews, "_SECONDS_IN_A_LEG", 0)
+            patch.setattr(crews, "_SECONDS_ON_A_CLUSTER", 0)
+            yield
+
+    return after

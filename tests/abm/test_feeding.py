@@ -26,7 +26,7 @@ def eaten_in(model, days):
 
 
 @pytest.mark.parametrize("share", [0.1, 0.5, 1.0])
-@pytest.mark.parametrize("item_size", [1e-7, 1e-3, 8e-3])
+@pytest.mark.parametrize("item_size", [1e-15, 1e-7, 1e-3, 8e-3])
 @pytest.mark.parametrize("prey", [1, 10, 100])
 def test_any_gut_and_item_size_give_the_disk(prey, item_size, share):
     model = bottle(prey, count=5000, capture="encounter", satiation="gut", digestion_share=share, item_size=item_size)

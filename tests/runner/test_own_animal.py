@@ -1,7 +1,6 @@
 """A user's own class and function, all the way to a report."""
 
 import json
-import signal
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +8,6 @@ import pandas as pd
 import pytest
 
 from zoograze import ArrayGrazer, Grazer, GrazingModel, InputError, apparent_response, load_scenario, run, sweep
-from zoograze.runner.progress import Bar
 from zoograze.scenarios.own_code import load_agent
 
 SMALL = load_scenario(
@@ -128,13 +126,11 @@ LIVING = load_scenario(
 
 
 @pytest.fixture
-def stopped(tmp_path, monkeypatch):
+def stopped(tmp_path, interrupted):
     """Press Ctrl-C midway through the second replicate."""
 
     def stop(agent_class):
-        left = iter(range(100, -1, -1))
-        with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-            patch.setattr(Bar, "advance", lambda *_: next(left, None) == 0 and signal.raise_signal(signal.SIGINT))
+        with interrupted(100):
             run(LIVING, out=tmp_path, agent_class=agent_class, figures=False)
         return {"out": tmp_path, "resume": True, "figures": False}
 

@@ -1,18 +1,21 @@
 import contextlib
 import json
-import signal
+import multiprocessing
 import subprocess
 import sys
 import time
 
 import numpy as np
+import psutil
 import pytest
 import xarray as xr
 
 from zoograze import InputError, load_scenario, run, sweep
-from zoograze.runner import checkpoints
+from zoograze.runner import checkpoints, processes
 from zoograze.runner.folders import claimed
 from zoograze.runner.progress import Bar
+
+pytestmark = pytest.mark.usefixtures("forking")
 
 #: Everything that has state: living and acclimating agents in two groups, two prey, settling, levels and a control.
 EVERYTHING = load_scenario(
@@ -46,57 +49,77 @@ def contents(folder):
 
 
 @pytest.fixture
-def interrupt(monkeypatch):
-    """Run with Ctrl-C pressed, or with a crash, after so many steps."""
-
+def interrupt(interrupted):
     def stop(steps, crash=False, **options):
-        left = iter(range(steps, -1, -1))
-
-        def advance(self, amount):
-            if next(left, None) == 0:
-                if crash:
-                    raise MemoryError
-                signal.raise_signal(signal.SIGINT)
-
-        with monkeypatch.context() as patch:
-            patch.setattr(Bar, "advance", advance)
-            with pytest.raises(MemoryError if crash else KeyboardInterrupt):
-                run(EVERYTHING, figures=False, **options)
+        with interrupted(steps, crash):
+            run(EVERYTHING, figures=False, **options)
 
     return stop
 
 
-def test_a_run_stopped_again_and_again_is_identical_to_an_unbroken_one(tmp_path, interrupt, monkeypatch):
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    """An unbroken run in one process."""
+    run(EVERYTHING, out=(folder := tmp_path_factory.mktemp("whole")), figures=False, threads=1)
+    return folder
+
+
+def test_a_run_stopped_again_and_again_is_identical_to_an_unbroken_one(whole, tmp_path, interrupt, monkeypatch):
     monkeypatch.setattr(checkpoints, "_SECONDS_BETWEEN", 0.01)
     monkeypatch.setattr(checkpoints, "_SHARE_OF_TIME", 1)
-    unbroken = run(EVERYTHING, out=tmp_path / "whole", figures=False)
     for number, steps in enumerate([3, *np.random.default_rng(0).integers(5, 90, 9)]):
-        interrupt(steps, crash=number % 2 == 1, out=tmp_path / "broken", resume=True)
-    run(EVERYTHING, out=tmp_path / "broken", figures=False, resume=True, threads=1)
-    assert contents(tmp_path / "broken") == contents(tmp_path / "whole")
-    assert run(EVERYTHING).summary == unbroken.summary == run(EVERYTHING, out=tmp_path / "whole", resume=True).summary
+        interrupt(steps, crash=number % 2 == 1, out=tmp_path, resume=True, workers=1 + number % 3)
+    run(EVERYTHING, out=tmp_path, figures=False, resume=True, workers=2)
+    assert contents(tmp_path) == contents(whole)
+    assert run(EVERYTHING, workers=3).summary == run(EVERYTHING, out=whole, resume=True).summary
 
 
-def test_a_process_killed_outright_resumes_to_the_same_bits(tmp_path):
-    words = [
-        "run",
-        "benchmark",
-        "--no-figures",
-        "--set",
-        "grazers.count=40000",
-        "--set",
-        "domain.cells=100",
-        "--set",
-        "time.days=30",
-    ]
-    command = [sys.executable, "-m", "zoograze", *words]
-    subprocess.run([*command, "--out", "whole"], cwd=tmp_path, check=True, capture_output=True)
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:
+def test_ctrl_c_keeps_every_model_that_is_under_way(tmp_path, interrupt):
+    interrupt(20, out=tmp_path, workers=3)
+    with np.load(tmp_path / "unfinished/checkpoint.npz") as file:
+        assert {name for name in file if name.endswith(":clock")} == {"0:clock", "1:clock", "2:clock"}
+    assert not multiprocessing.active_children()
+
+
+def test_workers_that_must_start_python_anew_give_the_same_bits(whole, tmp_path, monkeypatch):
+    monkeypatch.setattr(processes, "can_fork", lambda: False)
+    run(EVERYTHING, {"curve.histories": False}, out=tmp_path, figures=False, workers=2)
+    for name in ("run.nc", "control.nc"):
+        assert contents(tmp_path)[name] == contents(whole)[name]
+
+
+def test_a_cluster_gives_the_same_bits_and_its_run_can_be_finished_elsewhere(whole, tmp_path, interrupt, client):
+    interrupt(20, out=tmp_path, client=client)
+    interrupt(20, out=tmp_path, resume=True, workers=1)
+    run(EVERYTHING, out=tmp_path, figures=False, resume=True, scheduler=client.scheduler.address)
+    assert contents(tmp_path) == contents(whole)
+
+
+def test_a_killed_worker_is_reported_and_its_run_can_be_resumed(whole, tmp_path, monkeypatch):
+    with monkeypatch.context() as patch, pytest.raises(ChildProcessError, match="--resume"):
+        patch.setattr(
+            Bar, "advance", lambda *_: [psutil.Process(own.pid).kill() for own in multiprocessing.active_children()]
+        )
+        run(EVERYTHING, out=tmp_path, figures=False, workers=2)
+    run(EVERYTHING, out=tmp_path, figures=False, resume=True)
+    assert contents(tmp_path) == contents(whole)
+
+
+def test_a_process_killed_outright_leaves_no_workers_and_resumes_to_the_same_bits(tmp_path, cli):
+    changes = ["grazers.count=40000", "domain.cells=100", "time.days=6", "replicates=2"]
+    words = ["run", "benchmark", "--no-figures", *(f"--set={change}" for change in changes)]
+    assert cli(*words, "--out", "whole", "--workers", 1).returncode == 0
+    often = "import zoograze.cli as c, zoograze.runner.checkpoints as k; k._SECONDS_BETWEEN = 0; c.main()"
+    with psutil.Popen([sys.executable, "-c", often, *words, "--workers=2"], stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not list(tmp_path.glob("runs/*/unfinished/run/track_id.f32")):
-            time.sleep(0.01)
+            time.sleep(0.005)
+        workers = process.children()
         process.kill()
-    assert process.returncode != 0
-    subprocess.run([*command, "--resume"], cwd=tmp_path, check=True, capture_output=True)
+    assert process.returncode != 0 and len(workers) >= 2
+    with contextlib.suppress(psutil.NoSuchProcess):
+        while any(worker.is_running() and worker.status() != psutil.STATUS_ZOMBIE for worker in workers):
+            time.sleep(0.01)
+    assert cli(*words, "--resume").returncode == 0
     assert contents(tmp_path / "runs/benchmark") == contents(tmp_path / "whole")
 
 

@@ -1,14 +1,11 @@
 """Prey that follows a file through time, with agents swimming in it."""
 
-import signal
-
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
 from zoograze import GrazingModel, InputError, load_scenario, read_prey, run
-from zoograze.runner.progress import Bar
 
 SERIES = {"prey.layout": "series", "grazers.count": 300, "replicates": 2, "time.step": 0.05, "time.days": 4}
 UNCHECKED = {"curve.sensitivity": False}
@@ -174,11 +171,10 @@ def test_migrants_are_told_that_a_series_starts_at_midnight(bloom):
     assert any("first time as midnight" in warning for warning in warnings)
 
 
-def test_a_resumed_series_is_identical_to_an_unbroken_one(bloom, tmp_path, monkeypatch):
+def test_a_resumed_series_is_identical_to_an_unbroken_one(bloom, tmp_path, interrupted):
     scenario = load_scenario("observed", bloom | UNCHECKED | {"prey.period": 5, "time.days": 7})
-    unbroken, left = run(scenario), iter(range(110, -1, -1))
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Bar, "advance", lambda *_: next(left, None) == 0 and signal.raise_signal(signal.SIGINT))
+    unbroken = run(scenario)
+    with interrupted(110):
         run(scenario, out=tmp_path / "run", figures=False)
     resumed = run(scenario, out=tmp_path / "run", figures=False, resume=True)
     for name in ("prey", "grazers", "grazing", "budget_error"):

@@ -1,0 +1,67 @@
+"""The compiled loops' own arithmetic, against the system's."""
+
+import math
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from zoograze import GrazingModel, list_scenarios, load_scenario
+from zoograze.abm.kernels import arithmetic, threads
+from zoograze.abm.kernels.compiled import aligned
+
+
+@given(st.floats(-700, 700) | st.floats(-1, 1) | st.floats(-1e-9, 1e-9))
+def test_the_exponential_is_right_to_double_precision(x):
+    assert arithmetic.exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
+    assert arithmetic.expm1(x) == pytest.approx(math.expm1(x), rel=1e-15, abs=0)
+
+
+@given(st.floats(2.0**-126, 2.0**127, width=32) | st.floats(0.5, 2, width=32))
+def test_the_logarithm_is_right_to_single_precision(x):
+    assert arithmetic.log(np.float32(x)) == pytest.approx(math.log(x), rel=4e-7, abs=0)
+
+
+@given(arrays(float, st.tuples(st.integers(1, 3), st.integers(1, 70)), elements=st.floats(0, 1e6)))
+def test_a_weighted_sum_covers_every_field(fields):
+    weights = np.linspace(0.1, 1, fields.shape[1])
+    assert arithmetic.weighted_sum(fields.ravel(), weights) == pytest.approx(math.fsum((fields * weights).flat), 1e-13)
+
+
+@pytest.mark.parametrize("values", [np.arange(7, dtype=np.uint32), np.ones((3, 2, 5))[:, 1], np.empty((4, 0, 0))])
+def test_an_aligned_copy_is_a_copy(values):
+    copy = aligned(values)
+    assert np.array_equal(copy, values) and copy.dtype == values.dtype and not np.shares_memory(copy, values)
+    assert copy.ctypes.data % 64 == 0 or not copy.size
+
+
+@pytest.mark.parametrize("name", sorted(set(list_scenarios()) - {"observed"}))
+def test_a_loop_is_always_given_the_types_that_it_was_compiled_for(name, monkeypatch):
+    """`Chunks` does not check them, and a whole number in the first call would cut off the fractions of later ones."""
+    kinds_of_call, compiled = {}, threads.machine_code
+
+    def noting(loop, first):
+        def call(*arguments):
+            kinds_of_call.setdefault(loop.__name__, set()).add(tuple(map(numba.typeof, arguments)))
+            code(*arguments)
+
+        code = compiled(loop, first)
+        return call
+
+    monkeypatch.setattr(threads, "machine_code", noting)
+    model = GrazingModel(load_scenario(name, {"grazers.count": 100, "time.settle": 0}), rng=0)
+    for _ in range(9):
+        model.step()
+    assert len(kinds_of_call) >= 2 and {len(kinds) for kinds in kinds_of_call.values()} == {1}
+
+
+def test_an_agent_taken_out_of_a_swarm_of_equals_counts_for_nothing():
+    model = GrazingModel(load_scenario("well-mixed", {"grazers.count": 3000, "grazers.biomass": 0.3}), rng=0)
+    agents = list(model.agents)
+    for agent in (agents[0], agents[2500], agents[2501]):
+        agent.remove()
+    model.step()
+    assert model.grazers.mean() == pytest.approx(0.3 * 2997 / 3000, rel=1e-12) and model.budget_error < 1e-12

@@ -1,0 +1,21 @@
+import sys
+
+import pytest
+
+from zoograze.runner import processes
+
+
+@pytest.fixture
+def client():
+    """A Dask cluster inside this process. Its messages go through sockets, so all that is sent must be pickled."""
+    from distributed import Client, LocalCluster
+
+    options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture
+def forking(monkeypatch):
+    """Other tests leave idle threads behind, after which every worker would have to start Python anew."""
+    monkeypatch.setattr(processes, "can_fork", lambda: sys.platform == "linux")
