@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -138,8 +137,6 @@ class Water:
         return replace(self.series, prey=self.series.prey * (mean / self.domain.mean(self.prey)))
 
 
-def total(fields: Iterable[np.ndarray]) -> np.ndarray:
+def total(fields: list[np.ndarray] | np.ndarray) -> np.ndarray:
     """The sum of several fields, such as every kind of prey. One field alone is given back without a copy."""
-    if isinstance(fields, np.ndarray | list) and len(fields) == 1:
-        return fields[0]
-    return reduce(np.add, fields)
+    return fields[0] if len(fields) == 1 else reduce(np.add, fields)

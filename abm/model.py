@@ -196,8 +196,7 @@ class GrazingModel(ArrayModel):
         """The bottle curve at the mean of each prey, per day, times the water's mean temperature factor."""
         prey = self.prey_field
         warmth = 1.0 if self.forcing.feeding is None else prey.mean(self.forcing.feeding)
-        means = np.array([prey.mean(prey.offered[kind]) for kind in range(len(prey.offered))])
-        return warmth * sum(self._bottle.intake(means).tolist())
+        return warmth * sum(self._bottle.intake(prey.mean_offered()).tolist())
 
     @property
     def budget_error(self) -> float:

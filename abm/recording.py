@@ -82,9 +82,9 @@ class Recorder:
     def _fields(self) -> Iterator[tuple[str, np.ndarray]]:
         model = self._model
         prey, groups, settings = model.prey_field, model.grazer_groups, model.settings
-        grazing = total(group.grazing for group in groups)
+        grazing = total([group.grazing for group in groups])
         yield "prey", total(prey.offered)
-        grazers, warmth = total(group.biomass for group in groups), model.forcing.feeding
+        grazers, warmth = total([group.biomass for group in groups]), model.forcing.feeding
         yield "grazers", grazers
         yield "grazing", total(grazing)
         if prey.nutrient is not None:

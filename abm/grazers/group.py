@@ -146,8 +146,7 @@ class Group:
         """Now and then, split heavy agents and merge light ones."""
         if not self.settings.life.enabled or self._key % _STEPS_BETWEEN_TURNOVERS:
             return None
-        rng = np.random.default_rng(self._key)
-        if turnover := life.turn_over(self.swarm, self.settings.grazers.count, self._next_id, rng):
+        if turnover := life.turn_over(self.swarm, self.settings.grazers.count, self._next_id, self._key):
             self._next_id += turnover.born.size
             self._adopt(turnover.swarm)
         return turnover
@@ -200,4 +199,4 @@ class Group:
     def _food(self, prey: np.ndarray) -> np.ndarray:
         """The prey that the animals steer by: each kind weighted by their preference for it."""
         preferences = self.settings.feeding.preferences
-        return total(prey if preferences is None else map(np.multiply, preferences, prey))
+        return total(prey if preferences is None else list(map(np.multiply, preferences, prey)))

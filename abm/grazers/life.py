@@ -18,7 +18,7 @@ class Turnover(NamedTuple):
     merged: np.ndarray
 
 
-def turn_over(swarm: Swarm, standard_count: int, next_id: int, rng: np.random.Generator) -> Turnover | None:
+def turn_over(swarm: Swarm, standard_count: int, next_id: int, seed: int) -> Turnover | None:
     """Halve the heavy agents, and join light ones in pairs. None if there are neither."""
     standard = swarm.biomass.sum() / standard_count
     heavy = np.flatnonzero(swarm.biomass > _DRIFT * standard)
@@ -27,12 +27,14 @@ def turn_over(swarm: Swarm, standard_count: int, next_id: int, rng: np.random.Ge
         return None
     # The survivor is drawn in proportion to biomass, so on average no biomass changes place or state.
     together = swarm.biomass[first] + swarm.biomass[second]
-    swap = rng.random(first.size) * together > swarm.biomass[first]
+    swap = np.random.default_rng(seed).random(first.size) * together > swarm.biomass[first]
     kept, gone = np.where(swap, second, first), np.where(swap, first, second)
     swarm.biomass[kept] = together
     swarm.biomass[heavy] /= 2
-    rows = np.concatenate([np.delete(np.arange(swarm.id.size), gone), heavy])
-    after = Swarm(*(values[rows] for values in swarm))
+    stays = np.ones(swarm.id.size, bool)
+    stays[gone] = False
+    rows = np.concatenate([np.flatnonzero(stays), heavy])
+    after = Swarm(*[values.take(rows, axis=0) for values in swarm])
     born = (next_id + np.arange(heavy.size)).astype(np.uint32)
     after.id[rows.size - heavy.size :] = born
     return Turnover(after, born, swarm.id[gone])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -49,12 +50,15 @@ class Random(Rule):
     name = "random"
 
     def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
-        appeal = NONE if self.domain.weights is None else self.domain.volume.ravel()
-        across, down = self.domain.spread(self.settings.motility, step)
-        return Steering(spread_x=across, spread_y=down, appeal=appeal)
+        (across, down), root = self._spread_in_a_day, math.sqrt(step)
+        return Steering(across * root, down * root, NONE if self.domain.weights is None else self.domain.volume.ravel())
+
+    @cached_property
+    def _spread_in_a_day(self) -> tuple[float, float]:
+        return self.domain.spread(self.settings.motility, 1.0)
 
     def _time_to_wander(self, cells: float) -> float:
-        fastest = max(self.domain.spread(self.settings.motility, 1.0))
+        fastest = max(self._spread_in_a_day)
         return (cells / max(fastest, 1e-100)) ** 2
 
 
@@ -66,7 +70,8 @@ class IdealFree(Random):
 
     def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
         appeal = self.settled(prey) if self.domain.weights is None else self.settled(prey) * self.domain.volume
-        return super().steer(prey, day, step)._replace(appeal=appeal.ravel())
+        walk = super().steer(prey, day, step)
+        return Steering(walk.spread_x, walk.spread_y, appeal.ravel())
 
     def settled(self, prey: np.ndarray) -> np.ndarray:
         return prey if self.settings.exponent == 1 else prey**self.settings.exponent
@@ -106,8 +111,8 @@ class AreaRestricted(Random):
 
     def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
         forgetting = -math.expm1(-step / self.settings.memory) if self.settings.memory else 1.0
-        walk = super().steer(prey, day, step)
-        return walk._replace(slowing=self.settings.slowing / self.max_rate, forgetting=forgetting)
+        walk, slowing = super().steer(prey, day, step), self.settings.slowing / self.max_rate
+        return Steering(walk.spread_x, walk.spread_y, walk.appeal, slowing=slowing, forgetting=forgetting)
 
     def longest_step(self) -> float:
         """An animal must taste the water it passes through, or it would leap over patches."""
@@ -122,17 +127,24 @@ class Diel(Random):
     follows_daylight = True
 
     def steer(self, prey: np.ndarray, day: float, step: float) -> Steering:
+        is_day = abs((day + step / 2) % 1 - 0.5) < self.settings.daylight / 2
+        walk = super().steer(prey, day, step) if is_day else self._forager.steer(prey, day, step)
+        (by_day, by_night), reach = self._cells_to_go, self.settings.migration_speed * step / self.domain.down.spacing
+        drift = np.minimum(np.maximum(by_day if is_day else by_night, -reach), reach)
+        return Steering(walk.spread_x, walk.spread_y, walk.appeal, np.zeros(drift.size), drift)
+
+    @cached_property
+    def _forager(self) -> IdealFree:
+        return IdealFree(self.settings, self.domain, self.max_rate)
+
+    @cached_property
+    def _cells_to_go(self) -> np.ndarray:
+        """From each cell, downward: by day, and by night."""
         settings, down = self.settings, self.domain.down
         day_depth = down.start + 0.8 * down.length if settings.day_depth is None else settings.day_depth
         night_depth = (down.start + day_depth) / 2 if settings.night_depth is None else settings.night_depth
-        if abs((day + step / 2) % 1 - 0.5) < settings.daylight / 2:
-            walk, wanted = super().steer(prey, day, step), day_depth - down.centres
-        else:
-            walk = IdealFree(settings, self.domain, self.max_rate).steer(prey, day, step)
-            wanted = np.minimum(night_depth - down.centres, 0)
-        reach = settings.migration_speed * step
-        drift = np.repeat(wanted.clip(-reach, reach) / down.spacing, self.domain.across.cells)
-        return walk._replace(drift_x=np.zeros(drift.size), drift_y=drift)
+        metres = np.array([day_depth - down.centres, np.minimum(night_depth - down.centres, 0)])
+        return np.repeat(metres / down.spacing, self.domain.across.cells, axis=1)
 
     def longest_step(self) -> float:
         """Dawn and dusk are resolved to a quarter of an hour."""

@@ -67,7 +67,8 @@ class Response(ABC):
         prey : float or array
             Concentration, mmol C m-3.
         """
-        return self.clearance(prey) * np.asarray(prey)
+        prey = np.asarray(prey, dtype=float)
+        return self._clearance(prey) * prey
 
     def clearance_slope(self, prey: ArrayLike) -> np.ndarray:
         """d(clearance)/d(prey), (mmol C m-3)^-2 per day.

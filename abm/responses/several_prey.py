@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from zoograze.abm.responses.base import MultiPreyResponse, Response, ratio
 from zoograze.abm.responses.one_prey import NO_CEILING
@@ -31,6 +32,12 @@ class OnlyPrey(MultiPreyResponse):
 
     def _clearance(self, prey: np.ndarray) -> np.ndarray:
         return self.response.clearance(prey)
+
+    def clearance(self, prey: ArrayLike) -> np.ndarray:
+        return self.response.clearance(prey)
+
+    def intake(self, prey: ArrayLike) -> np.ndarray:
+        return self.response.intake(prey)
 
 
 @dataclass(eq=False)

@@ -49,6 +49,7 @@ class PreyField:
         self.supplied, self.lost = domain.mean(self.tracers), 0.0
         self._volume = domain.volume.ravel()
         self._flat = self.values.reshape(len(kinds), -1)
+        self._offered_by_kind = list(self.offered.reshape(len(kinds), -1))
         self._flat_nutrient = NONE if self.nutrient is None else self.nutrient.ravel()
         self._mortality = np.array([own.mortality for own in self.growth])
         self._changes = any(own.mortality or own.rate.any() for own in self.growth)
@@ -58,11 +59,15 @@ class PreyField:
         """`Domain.mean`, quick enough for every step."""
         return weighted_sum(fields.ravel(), self._volume)
 
+    def mean_offered(self) -> np.ndarray:
+        """Of each kind."""
+        return np.array([weighted_sum(kind, self._volume) for kind in self._offered_by_kind])
+
     def grow(self, step: float, forcing: float | np.ndarray | None = None) -> None:
         """`forcing` is the factor that light and temperature put on growth."""
         if not self._changes:
             return
-        shade, nutrient, prey, added = total(self.offered).ravel(), self._flat_nutrient, self._flat, self._added
+        shade, nutrient, prey, added = total(self._offered_by_kind), self._flat_nutrient, self._flat, self._added
         factor = NONE if forcing is None else np.full(self.domain.grid, forcing, float).ravel()
         for kind, own in enumerate(self.growth):
             own.work_out(added[kind], prey[kind], shade, factor, nutrient, self._half_saturation, step)
