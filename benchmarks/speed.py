@@ -24,8 +24,8 @@ from zoograze.abm.kernels import feeding, swimming
 from zoograze.abm.settings.animals import RULES
 
 ROUNDS = 5
-#: One of the agents' sorts falls in every 64 steps.
-STEPS = 64
+#: One of the agents' sorts falls in every 256 steps.
+STEPS = 256
 
 
 def stepper(model: Any) -> Callable[[int], None]:

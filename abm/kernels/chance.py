@@ -1,21 +1,26 @@
 """Counter-based random numbers: a hash of the seed, the step, the purpose and the agent's id.
 
 No generator state is carried, so the order in which agents are visited cannot matter. The hash is
-the SplitMix64 finaliser (Steele, Lea & Flood 2014). Normal and exponential numbers are looked up
-among 4,096 equally likely values, scaled to the exact variance and mean.
+the SplitMix64 finaliser (Steele, Lea & Flood 2014). Normal and exponential numbers each take one
+of 4,096 equally likely values, scaled to the exact variance and mean.
 """
 
 from enum import IntEnum
 
 import numpy as np
-from scipy import special
 
-from zoograze.abm.kernels.compiled import inlined, stage
+from zoograze.abm.kernels.arithmetic import ONE, polynomial
+from zoograze.abm.kernels.compiled import inlined
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _LAST = np.uint64(4095)
+#: Where in a draw each of its two normal numbers lies.
+FIRST, SECOND = np.uint64([0, 12])
 _LEVELS = (np.arange(_LAST + 1) + 0.5) / (_LAST + 1)
-_NORMAL = (special.ndtri(_LEVELS) / special.ndtri(_LEVELS).std()).astype(np.float32)
+#: The normal quantile of (1 + u) / 2 is u times this ratio of cubics in 1 - u^2. They were fitted at the 4,096 levels,
+#: where they are within 0.004.
+_ABOVE = tuple(np.float32([0.89238593, 0.90782333, 0.030297928, 4.2318258e-05]))
+_BELOW = tuple(np.float32([1.0, 0.43353071, 0.0099746334, 1.0660935e-05]))
 _EXPONENTIAL = (np.log(_LEVELS) / np.log(_LEVELS).mean()).astype(np.float32)
 
 
@@ -47,15 +52,12 @@ def draw_for_all(bits: np.ndarray, ids: np.ndarray, tick: np.uint64, purpose: in
         bits[i] = draw(key, ids[i])
 
 
-@stage
-def normals(found: np.ndarray, bits: np.ndarray, which: int) -> None:
-    """The first (0) or second (1) standard normal number in each of `bits`.
-
-    Looking them up in a loop of its own lets the arithmetic that follows use vector instructions.
-    """
-    shift = np.uint64(12 * which)
-    for i in range(found.size):
-        found[i] = _NORMAL[(bits[i] >> shift) & _LAST]
+@inlined
+def normal(bits: np.uint64, which: np.uint64) -> np.float32:
+    """The `FIRST` or `SECOND` standard normal number in `bits`. Arithmetic, unlike a table, takes 16 agents at once."""
+    level = np.float32(np.int32((bits >> which) & _LAST)) * np.float32(1 / 2048) - np.float32(4095 / 4096)
+    within = ONE - level * level
+    return level * polynomial(_ABOVE, within) / polynomial(_BELOW, within)
 
 
 @inlined

@@ -11,7 +11,9 @@ import numpy as np
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The loops allocate nothing, so reference counting is off: threads would fight over its counters.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Only kernels get a door from Python, which takes long to compile. Python must never call the other loops.
+_INNER = _OPTIONS | {"no_cpython_wrapper": True}
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))))
 
 #: Agents pass through each stage of a loop this many at a time. Short, simple stages let the compiler use
@@ -34,8 +36,7 @@ class Scratch(NamedTuple):
     """Room for one tile's intermediate values, since the loops allocate nothing."""
 
     bits: np.ndarray  #: each agent's random draw
-    normal: np.ndarray  #: numbers taken from it
-    uniform: np.ndarray
+    uniform: np.ndarray  #: numbers taken from it
     rounding: np.ndarray
     to_x: np.ndarray  #: where a step would end
     to_y: np.ndarray
@@ -70,12 +71,12 @@ class Piece(NamedTuple):
 
 def inlined(function: F) -> F:
     """Compile a helper into the kernels that call it."""
-    return cast(F, numba.njit(forceinline=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 
 def stage(function: F) -> F:
     """Compile a loop that kernels call."""
-    return cast(F, numba.njit(**_OPTIONS)(function))
+    return cast(F, numba.njit(**_INNER)(function))
 
 
 def kernel(function: F, **more: Any) -> F:

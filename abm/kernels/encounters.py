@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from zoograze.abm.kernels.arithmetic import HALF, ONE, ZERO
-from zoograze.abm.kernels.chance import draw, exponential, normals, single_uniform
+from zoograze.abm.kernels.chance import FIRST, draw, exponential, normal, single_uniform
 from zoograze.abm.kernels.compiled import Scratch, stage
 
 #: Up to this many items expected in a step are met one by one. More are drawn as one number.
@@ -24,10 +24,9 @@ def _all_at_once(scratch: Scratch, handling_time: np.float32, handling: np.ndarr
     Rounding at random keeps the mean, and adds 1/6 to the variance.
     """
     pace, expected, caught, busy = scratch.pace, scratch.expected, scratch.caught, scratch.free_at
-    normal, uniform, rounding = scratch.normal, scratch.uniform, scratch.rounding
-    normals(normal[: handling.size], scratch.bits, 0)
+    bits, uniform, rounding = scratch.bits, scratch.uniform, scratch.rounding
     for i in range(handling.size):
-        uniform[i], rounding[i] = single_uniform(scratch.bits[i]), single_uniform(draw(scratch.bits[i], 0))
+        uniform[i], rounding[i] = single_uniform(bits[i]), single_uniform(draw(bits[i], 0))
     for i in range(handling.size):
         busy_share = min(handling_time * pace[i], ONE)
         left_over = max(busy_share - uniform[i], ZERO)
@@ -37,7 +36,7 @@ def _all_at_once(scratch: Scratch, handling_time: np.float32, handling: np.ndarr
     for i in range(handling.size):
         half_variance = uniform[i]  # over the square of the mean
         centre = math.sqrt(ONE - half_variance)
-        root = math.sqrt(centre) + math.sqrt(half_variance / (ONE + centre)) * normal[i]
+        root = math.sqrt(centre) + math.sqrt(half_variance / (ONE + centre)) * normal(bits[i], FIRST)
         caught[i] = np.floor(caught[i] * root * root + rounding[i])
 
 
@@ -75,7 +74,7 @@ def catch(scratch: Scratch, handling_time: np.float32, handling: np.ndarray, sea
 
     Unfinished `handling` and `search` are carried in and out, so the mean is right at any step.
     """
-    expected, busy, few = scratch.expected, scratch.free_at, 0
+    expected, busy, few = scratch.expected, scratch.free_at, np.int64(0)
     for i in range(handling.size):
         busy[i] = handling[i] * scratch.pace[i]
     for i in range(handling.size):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zoograze.abm.kernels.arithmetic import ONE, TWO, exp, log
-from zoograze.abm.kernels.chance import Purpose, draw_for_all, normals, single_uniform, uniform
+from zoograze.abm.kernels.chance import FIRST, SECOND, Purpose, draw_for_all, normal, single_uniform, uniform
 from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, add_by_cell, inlined, kernel, stage, weighed_as
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.kernels.walls import NONE, Walls, confine, fold, locate
@@ -52,12 +52,11 @@ def _take(position: np.ndarray, proposed: np.ndarray, margin: np.ndarray) -> Non
 
 
 @stage
-def _propose(position: np.ndarray, proposed: np.ndarray, spread: float, bits: np.ndarray, which: int) -> None:
+def _propose(position: np.ndarray, proposed: np.ndarray, spread: float, bits: np.ndarray, which: np.uint64) -> None:
     """The end of a Gaussian step along one axis."""
     if spread > 0:
-        normals(proposed[: position.size], bits, which)
         for i in range(position.size):
-            proposed[i] = position[i] + np.float32(spread) * proposed[i]
+            proposed[i] = position[i] + np.float32(spread) * normal(bits[i], which)
     else:
         _copy(position, proposed, position.size)
 
@@ -110,8 +109,8 @@ def _weigh(scratch: Scratch, cells: np.ndarray, gut: np.ndarray, steering: Steer
 def _wander(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering: Steering) -> None:
     """A Gaussian step, accepted by the Metropolis rule, so agents settle in proportion to `appeal`."""
     x, y, cells, to_x, to_y = swarm.x[tile], swarm.y[tile], swarm.cell[tile], scratch.to_x, scratch.to_y
-    _propose(x, to_x, steering.spread_x, scratch.bits, 0)
-    _propose(y, to_y, steering.spread_y, scratch.bits, 1)
+    _propose(x, to_x, steering.spread_x, scratch.bits, FIRST)
+    _propose(y, to_y, steering.spread_y, scratch.bits, SECOND)
     if steering.slowing > 0:
         _slow_down(scratch, tile, swarm, steering)
     confine(walls, x, y, to_x, to_y)
@@ -154,10 +153,9 @@ def _stir_in_depth(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, pr
     bar, likelier = scratch.uniform, scratch.likelier
     at_start, at_end = scratch.here.view(np.float32), scratch.there.view(np.float32)
     _look_up(profile, y, scratch.to_cell, scratch.here)
-    normals(stride[: y.size], bits, 0)
     for i in range(y.size):
         here, gradient = _diffusivity(at_start, i, y[i])
-        stride[i] = gradient + math.sqrt(TWO * here) * stride[i]
+        stride[i] = gradient + math.sqrt(TWO * here) * normal(bits[i], FIRST)
     for i in range(y.size):
         to_y[i] = fold(y[i] + stride[i], rows, False)
     _look_up(profile, to_y, scratch.to_cell, scratch.there)

@@ -8,21 +8,27 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from scipy import special
 
 from zoograze import GrazingModel, list_scenarios, load_scenario
-from zoograze.abm.kernels import arithmetic, threads
+from zoograze.abm.kernels import arithmetic, chance, threads
 from zoograze.abm.kernels.compiled import aligned
+
+# These have no door from Python.
+exp = numba.njit(lambda x: arithmetic.exp(x))
+expm1 = numba.njit(lambda x: arithmetic.expm1(x))
+log = numba.njit(lambda x: arithmetic.log(x))
 
 
 @given(st.floats(-700, 700) | st.floats(-1, 1) | st.floats(-1e-9, 1e-9))
 def test_the_exponential_is_right_to_double_precision(x):
-    assert arithmetic.exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
-    assert arithmetic.expm1(x) == pytest.approx(math.expm1(x), rel=1e-15, abs=0)
+    assert exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
+    assert expm1(x) == pytest.approx(math.expm1(x), rel=1e-15, abs=0)
 
 
 @given(st.floats(2.0**-126, 2.0**127, width=32) | st.floats(0.5, 2, width=32))
 def test_the_logarithm_is_right_to_single_precision(x):
-    assert arithmetic.log(np.float32(x)) == pytest.approx(math.log(x), rel=4e-7, abs=0)
+    assert log(np.float32(x)) == pytest.approx(math.log(x), rel=4e-7, abs=0)
 
 
 @given(arrays(float, st.tuples(st.integers(1, 3), st.integers(1, 70)), elements=st.floats(0, 1e6)))
@@ -65,3 +71,12 @@ def test_an_agent_taken_out_of_a_swarm_of_equals_counts_for_nothing():
         agent.remove()
     model.step()
     assert model.grazers.mean() == pytest.approx(0.3 * 2997 / 3000, rel=1e-12) and model.budget_error < 1e-12
+
+
+def test_the_normal_numbers_are_the_quantiles_with_exact_mean_and_variance():
+    normal = numba.njit(lambda bits, which: chance.normal(bits, which))
+    first = np.array([normal(np.uint64(level + 2**12), chance.FIRST) for level in range(4096)])
+    second = np.array([normal(np.uint64(level << 12 | 77), chance.SECOND) for level in range(4096)])
+    assert np.array_equal(first, second) and np.array_equal(first, -first[::-1])  # Metropolis needs the symmetry
+    assert first == pytest.approx(special.ndtri((np.arange(4096) + 0.5) / 4096), abs=0.004)
+    assert first.var() == pytest.approx(1, abs=1e-6)
