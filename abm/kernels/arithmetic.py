@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from zoograze.abm.kernels.compiled import inlined, kernel_in_any_order
+from zoograze.abm.kernels.compiled import inlined, inlined_with_fused_steps, kernel_in_any_order
 
 ZERO, HALF, ONE, TWO = np.float32([0, 0.5, 1, 2])
 
@@ -20,7 +20,7 @@ _LOG_SERIES = tuple(np.float32(2 / power) for power in (7, 5, 3, 1))
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, 0, -1))
 
 
-@inlined
+@inlined_with_fused_steps
 def polynomial(coefficients: tuple, x: float) -> float:
     """The highest power comes first."""
     total = coefficients[0]

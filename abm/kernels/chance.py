@@ -10,12 +10,12 @@ from enum import IntEnum
 import numpy as np
 
 from zoograze.abm.kernels.arithmetic import ONE, polynomial
-from zoograze.abm.kernels.compiled import inlined
+from zoograze.abm.kernels.compiled import Scratch, inlined
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
-_LAST = np.uint64(4095)
+_LAST = np.uint32(4095)
 #: Where in a draw each of its two normal numbers lies.
-FIRST, SECOND = np.uint64([0, 12])
+FIRST, SECOND = np.uint32([0, 12])
 _LEVELS = (np.arange(_LAST + 1) + 0.5) / (_LAST + 1)
 #: The normal quantile of (1 + u) / 2 is u times this ratio of cubics in 1 - u^2. They were fitted at the 4,096 levels,
 #: where they are within 0.004.
@@ -37,7 +37,7 @@ class Purpose(IntEnum):
 
 @inlined
 def draw(key: np.uint64, counter: int) -> np.uint64:
-    """64 random bits. They hold two normal numbers and a uniform one, all independent."""
+    """64 random bits. The low half holds two normal numbers, and the high half a uniform one, all independent."""
     bits = np.uint64(key) + np.uint64(counter) * _GOLDEN
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -45,34 +45,46 @@ def draw(key: np.uint64, counter: int) -> np.uint64:
 
 
 @inlined
-def draw_for_all(bits: np.ndarray, ids: np.ndarray, tick: np.uint64, purpose: int) -> None:
-    """Fill `bits` with each agent's draw for one purpose in one step."""
-    key = draw(draw(tick, 0), purpose)
-    for i in range(ids.size):
-        bits[i] = draw(key, ids[i])
+def high_half(bits: np.uint64) -> np.uint32:
+    return np.uint32(bits >> np.uint64(32))
 
 
 @inlined
-def normal(bits: np.uint64, which: np.uint64) -> np.float32:
-    """The `FIRST` or `SECOND` standard normal number in `bits`. Arithmetic, unlike a table, takes 16 agents at once."""
-    level = np.float32(np.int32((bits >> which) & _LAST)) * np.float32(1 / 2048) - np.float32(4095 / 4096)
+def draw_for_all(scratch: Scratch, ids: np.ndarray, tick: np.uint64, purpose: int) -> None:
+    """Each agent's draw for one purpose in one step."""
+    key, low, high = draw(draw(tick, 0), purpose), scratch.low_bits, scratch.high_bits
+    for i in range(ids.size):
+        bits = draw(key, ids[i])
+        low[i], high[i] = np.uint32(bits), high_half(bits)
+
+
+@inlined
+def draw_again(low: np.uint32, high: np.uint32, counter: int) -> np.uint32:
+    """32 more bits for an agent, as often as they are needed."""
+    return high_half(draw(np.uint64(high) << np.uint64(32) | np.uint64(low), counter))
+
+
+@inlined
+def normal(low: np.uint32, which: np.uint32) -> np.float32:
+    """The `FIRST` or `SECOND` standard normal number. Arithmetic, unlike a table, takes 16 agents at once."""
+    level = np.float32(np.int32((low >> which) & _LAST)) * np.float32(1 / 2048) - np.float32(4095 / 4096)
     within = ONE - level * level
     return level * polynomial(_ABOVE, within) / polynomial(_BELOW, within)
 
 
 @inlined
-def exponential(bits: np.uint64) -> np.float32:
-    """An exponential number with mean 1. It takes the place of the first normal."""
+def exponential(bits: np.uint32) -> np.float32:
+    """An exponential number with mean 1."""
     return _EXPONENTIAL[bits & _LAST]
 
 
 @inlined
-def uniform(bits: np.uint64) -> float:
-    """The uniform number in `bits`, strictly between 0 and 1."""
-    return (np.float64(np.int32(bits >> np.uint64(33))) + 0.5) * 2.0**-31
+def uniform(high: np.uint32) -> float:
+    """A uniform number, strictly between 0 and 1."""
+    return (np.float64(np.int32(high >> np.uint32(1))) + 0.5) * 2.0**-31
 
 
 @inlined
-def single_uniform(bits: np.uint64) -> np.float32:
+def single_uniform(high: np.uint32) -> np.float32:
     """The same in single precision."""
-    return (np.float32(np.int32(bits >> np.uint64(41))) + np.float32(0.5)) * np.float32(2.0**-23)
+    return (np.float32(np.int32(high >> np.uint32(9))) + np.float32(0.5)) * np.float32(2.0**-23)

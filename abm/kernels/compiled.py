@@ -35,7 +35,8 @@ def aligned(values: np.ndarray) -> np.ndarray:
 class Scratch(NamedTuple):
     """Room for one tile's intermediate values, since the loops allocate nothing."""
 
-    bits: np.ndarray  #: each agent's random draw
+    low_bits: np.ndarray  #: each agent's random draw, in halves, since twice as many of those fit in a vector
+    high_bits: np.ndarray
     uniform: np.ndarray  #: numbers taken from it
     rounding: np.ndarray
     to_x: np.ndarray  #: where a step would end
@@ -54,8 +55,8 @@ class Scratch(NamedTuple):
 
     @classmethod
     def empty(cls) -> "Scratch":
-        types = {"bits": np.uint64, "here": np.uint64, "there": np.uint64, "to_cell": np.uint32}
-        types |= {"searching": np.uint32, "margin": np.float64}
+        types: dict[str, type] = dict.fromkeys(("low_bits", "high_bits", "to_cell", "searching"), np.uint32)
+        types |= {"here": np.uint64, "there": np.uint64, "margin": np.float64}
         return cls(*(aligned(np.zeros(TILE, types.get(name, np.float32))) for name in cls._fields))
 
 
@@ -72,6 +73,11 @@ class Piece(NamedTuple):
 def inlined(function: F) -> F:
     """Compile a helper into the kernels that call it."""
     return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+
+
+def inlined_with_fused_steps(function: F) -> F:
+    """The same, where the processor may multiply and add in one instruction, and so round once."""
+    return cast(F, numba.njit(forceinline=True, fastmath={"contract"}, **_INNER)(function))
 
 
 def stage(function: F) -> F:

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from zoograze.abm.kernels.arithmetic import HALF, ONE, ZERO
-from zoograze.abm.kernels.chance import FIRST, draw, exponential, normal, single_uniform
+from zoograze.abm.kernels.chance import FIRST, draw_again, exponential, normal, single_uniform
 from zoograze.abm.kernels.compiled import Scratch, stage
 
 #: Up to this many items expected in a step are met one by one. More are drawn as one number.
@@ -24,9 +24,9 @@ def _all_at_once(scratch: Scratch, handling_time: np.float32, handling: np.ndarr
     Rounding at random keeps the mean, and adds 1/6 to the variance.
     """
     pace, expected, caught, busy = scratch.pace, scratch.expected, scratch.caught, scratch.free_at
-    bits, uniform, rounding = scratch.bits, scratch.uniform, scratch.rounding
+    low, high, uniform, rounding = scratch.low_bits, scratch.high_bits, scratch.uniform, scratch.rounding
     for i in range(handling.size):
-        uniform[i], rounding[i] = single_uniform(bits[i]), single_uniform(draw(bits[i], 0))
+        uniform[i], rounding[i] = single_uniform(high[i]), single_uniform(draw_again(low[i], high[i], 0))
     for i in range(handling.size):
         busy_share = min(handling_time * pace[i], ONE)
         left_over = max(busy_share - uniform[i], ZERO)
@@ -36,7 +36,7 @@ def _all_at_once(scratch: Scratch, handling_time: np.float32, handling: np.ndarr
     for i in range(handling.size):
         half_variance = uniform[i]  # over the square of the mean
         centre = math.sqrt(ONE - half_variance)
-        root = math.sqrt(centre) + math.sqrt(half_variance / (ONE + centre)) * normal(bits[i], FIRST)
+        root = math.sqrt(centre) + math.sqrt(half_variance / (ONE + centre)) * normal(low[i], FIRST)
         caught[i] = np.floor(caught[i] * root * root + rounding[i])
 
 
@@ -65,7 +65,7 @@ def _one_by_one(
         searchers, items = np.int64(finders), items + 1
         for place in range(searchers):
             i = searching[place]
-            search[i] = exponential(draw(scratch.bits[i], items))
+            search[i] = exponential(draw_again(scratch.low_bits[i], scratch.high_bits[i], items))
 
 
 @stage

@@ -65,10 +65,10 @@ def solve(exchange: Exchange, fields: np.ndarray) -> None:
 def hop(piece: Piece, swarm: Swarm, exchange: Exchange, tick: np.uint64) -> None:
     """Move a piece of the swarm between rows. Each agent keeps its place within a cell."""
     columns, volume, _, above, below, from_above, from_below = exchange
-    bits = piece.scratch.bits
+    bits = piece.scratch.high_bits
     for first in range(piece.first, piece.end, TILE):
         end = min(first + TILE, piece.end)
-        draw_for_all(bits, swarm.id[first:end], tick, Purpose.HOP.value)
+        draw_for_all(piece.scratch, swarm.id[first:end], tick, Purpose.HOP.value)
         for i in range(first, end):
             cell = np.int64(swarm.cell[i])
             chance = uniform(bits[i - first]) * (above[cell] + below[cell] + volume[cell])

@@ -108,7 +108,7 @@ def feed(
         tile = slice(first, min(first + TILE, piece.end))
         _eat_at_mean_rate(piece.scratch, tile, swarm, places[tile], table, animal, step)
         if animal.item > 0:
-            draw_for_all(piece.scratch.bits, swarm.id[tile], tick, Purpose.FEED.value)
+            draw_for_all(piece.scratch, swarm.id[tile], tick, Purpose.FEED.value)
             _eat_by_chance(piece.scratch, tile, swarm, animal, step)
         _tally(piece, tile, swarm, step)
 

@@ -52,7 +52,7 @@ def _take(position: np.ndarray, proposed: np.ndarray, margin: np.ndarray) -> Non
 
 
 @stage
-def _propose(position: np.ndarray, proposed: np.ndarray, spread: float, bits: np.ndarray, which: np.uint64) -> None:
+def _propose(position: np.ndarray, proposed: np.ndarray, spread: float, bits: np.ndarray, which: np.uint32) -> None:
     """The end of a Gaussian step along one axis."""
     if spread > 0:
         for i in range(position.size):
@@ -97,10 +97,10 @@ def _weigh(scratch: Scratch, cells: np.ndarray, gut: np.ndarray, steering: Steer
             margin[i] = craving[cells[i]] - craving[there[i]]
         for i in range(cells.size):
             fullness = min(max(gut[i] / steering.full_gut, 0.0), 1.0)
-            margin[i] = uniform(scratch.bits[i]) * exp((1 - 2 * fullness) * margin[i])
+            margin[i] = uniform(scratch.high_bits[i]) * exp((1 - 2 * fullness) * margin[i])
     else:
         for i in range(cells.size):
-            margin[i] = uniform(scratch.bits[i])
+            margin[i] = uniform(scratch.high_bits[i])
     for i in range(cells.size):
         margin[i] = appeal[there[i]] - margin[i] * appeal[cells[i]]
 
@@ -109,8 +109,8 @@ def _weigh(scratch: Scratch, cells: np.ndarray, gut: np.ndarray, steering: Steer
 def _wander(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering: Steering) -> None:
     """A Gaussian step, accepted by the Metropolis rule, so agents settle in proportion to `appeal`."""
     x, y, cells, to_x, to_y = swarm.x[tile], swarm.y[tile], swarm.cell[tile], scratch.to_x, scratch.to_y
-    _propose(x, to_x, steering.spread_x, scratch.bits, FIRST)
-    _propose(y, to_y, steering.spread_y, scratch.bits, SECOND)
+    _propose(x, to_x, steering.spread_x, scratch.low_bits, FIRST)
+    _propose(y, to_y, steering.spread_y, scratch.low_bits, SECOND)
     if steering.slowing > 0:
         _slow_down(scratch, tile, swarm, steering)
     confine(walls, x, y, to_x, to_y)
@@ -148,19 +148,19 @@ def _stir_in_depth(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, pr
 
     A Metropolis-Hastings test removes what is left of the pile-up in calm water at a finite step.
     """
-    x, y, bits, rows = swarm.x[tile], swarm.y[tile], scratch.bits, walls.rows
+    x, y, low, high, rows = swarm.x[tile], swarm.y[tile], scratch.low_bits, scratch.high_bits, walls.rows
     to_x, to_y, stride = scratch.to_x[: x.size], scratch.to_y[: x.size], scratch.stride
     bar, likelier = scratch.uniform, scratch.likelier
     at_start, at_end = scratch.here.view(np.float32), scratch.there.view(np.float32)
     _look_up(profile, y, scratch.to_cell, scratch.here)
     for i in range(y.size):
         here, gradient = _diffusivity(at_start, i, y[i])
-        stride[i] = gradient + math.sqrt(TWO * here) * normal(bits[i], FIRST)
+        stride[i] = gradient + math.sqrt(TWO * here) * normal(low[i], FIRST)
     for i in range(y.size):
         to_y[i] = fold(y[i] + stride[i], rows, False)
     _look_up(profile, to_y, scratch.to_cell, scratch.there)
     for i in range(y.size):
-        bar[i] = single_uniform(bits[i])
+        bar[i] = single_uniform(high[i])
     for i in range(y.size):
         here, gradient_here = _diffusivity(at_start, i, y[i])
         there, gradient_there = _diffusivity(at_end, i, to_y[i])
@@ -183,15 +183,15 @@ def move(piece: Piece, swarm: Swarm, walls: Walls, stirring: Stirring, steering:
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
         if eddies.spread_x > 0 or eddies.spread_y > 0:
-            draw_for_all(scratch.bits, swarm.id[tile], tick, Purpose.STIR.value)
+            draw_for_all(scratch, swarm.id[tile], tick, Purpose.STIR.value)
             _wander(scratch, tile, swarm, walls, eddies)
         if stirring.profile.size:
-            draw_for_all(scratch.bits, swarm.id[tile], tick, Purpose.STIR_IN_DEPTH.value)
+            draw_for_all(scratch, swarm.id[tile], tick, Purpose.STIR_IN_DEPTH.value)
             _stir_in_depth(scratch, tile, swarm, walls, stirring.profile)
         if steering.drift_y.size:
             _drift(scratch, tile, swarm, walls, steering)
         if steering.spread_x > 0 or steering.spread_y > 0:
-            draw_for_all(scratch.bits, swarm.id[tile], tick, Purpose.SWIM.value)
+            draw_for_all(scratch, swarm.id[tile], tick, Purpose.SWIM.value)
             _wander(scratch, tile, swarm, walls, steering)
         if piece.sums.size:
             add_by_cell(piece.sums, swarm.cell[tile], swarm.biomass[weighed_as(piece, tile)])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoograze.abm.kernels.chance import Purpose, draw, uniform
+from zoograze.abm.kernels.chance import Purpose, draw, high_half, uniform
 from zoograze.abm.kernels.compiled import Piece, inlined, kernel
 from zoograze.abm.kernels.swarm import INSIDE, Swarm
 from zoograze.abm.kernels.walls import Walls, cell_at
@@ -153,7 +153,7 @@ def carry(piece: Piece, swarm: Swarm, walls: Walls, faces: Faces, sinking: float
             if not 0 <= row < walls.rows and walls.wrap_y:
                 row = 0 if row > 0 else walls.rows - 1
             if not (0 <= column < walls.columns and 0 <= row < walls.rows):
-                at_x, at_y = _an_inlet(faces.inlets, uniform(draw(draw(key, swarm.id[i]), crossed)))
+                at_x, at_y = _an_inlet(faces.inlets, uniform(high_half(draw(draw(key, swarm.id[i]), crossed))))
                 column, row = min(int(at_x), walls.columns - 1), min(int(at_y), walls.rows - 1)
                 x, y = at_x - column, at_y - row
         swarm.x[i], swarm.y[i] = _within(column, x), _within(row, y)

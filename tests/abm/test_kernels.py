@@ -75,8 +75,8 @@ def test_an_agent_taken_out_of_a_swarm_of_equals_counts_for_nothing():
 
 def test_the_normal_numbers_are_the_quantiles_with_exact_mean_and_variance():
     normal = numba.njit(lambda bits, which: chance.normal(bits, which))
-    first = np.array([normal(np.uint64(level + 2**12), chance.FIRST) for level in range(4096)])
-    second = np.array([normal(np.uint64(level << 12 | 77), chance.SECOND) for level in range(4096)])
+    first = np.array([normal(np.uint32(level + 2**12), chance.FIRST) for level in range(4096)])
+    second = np.array([normal(np.uint32(level << 12 | 77), chance.SECOND) for level in range(4096)])
     assert np.array_equal(first, second) and np.array_equal(first, -first[::-1])  # Metropolis needs the symmetry
     assert first == pytest.approx(special.ndtri((np.arange(4096) + 0.5) / 4096), abs=0.004)
     assert first.var() == pytest.approx(1, abs=1e-6)
