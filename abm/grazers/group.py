@@ -58,6 +58,8 @@ class Group:
         self._table = np.zeros((0, 2), np.float32)
         density = self.rule.settled(food) if grazers.start == "settled" and food.any() else np.ones(food.shape)
         swarm = release(grazers.count, grazers.biomass, density if measured is None else measured, self.domain, rng)
+        if self._gains_by_sorting(swarm):
+            sort_by_cell(swarm, self.domain.grid, set(Swarm._fields) - {"cell", "x", "y"}, threads)
         feeding.acclimate(swarm, self.response.intake(prey).sum(axis=0).ravel(), self.animal, rng)
         self._acclimation = Acclimation(lag, step) if lag else None
         if lag:
@@ -69,14 +71,13 @@ class Group:
         """Sense the water, and turn to this step's random numbers."""
         self._key += 1
         self.steering = self.rule.steer(self._food(prey), day, self.step)
-        cells = self.biomass.size
-        if self._key % _STEPS_BETWEEN_SORTS == 0 and min(cells, self.swarm.id.size) > _CELLS_IN_CACHE:
+        if self._key % _STEPS_BETWEEN_SORTS == 0 and self._gains_by_sorting(self.swarm):
             unused = ["biomass"] if self._alike else []
             if not self.animal.item:
                 unused += ["handling", "search"]
             if not self.steering.slowing:
                 unused.append("felt")
-            sort_by_cell(self.swarm, cells, unused, self._threads)
+            sort_by_cell(self.swarm, self.domain.grid, unused, self._threads)
             self._rows = None
 
     def drift(self, faces: transport.Faces) -> None:
@@ -187,6 +188,9 @@ class Group:
         if "grazers" in state:  # only a user's class reads these before the next step sets them, and format 1 had none
             self.biomass, self.grazing = state["grazers"].copy(), state["grazing"].copy()
         self._adopt(Swarm(*(state[name].copy() for name in Swarm._fields)))
+
+    def _gains_by_sorting(self, swarm: Swarm) -> bool:
+        return min(self.biomass.size, swarm.id.size) > _CELLS_IN_CACHE
 
     def _adopt(self, swarm: Swarm) -> None:
         self.swarm = swarm if self.settings.life.enabled else Swarm(*map(aligned, swarm))

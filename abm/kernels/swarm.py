@@ -1,5 +1,6 @@
 """The agents' state, one array a trait."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from zoograze.abm.kernels.compiled import kernel
 from zoograze.abm.kernels.threads import together
 
 BYTES_PER_AGENT = 52
+_ROWS_IN_A_BAND = 32
 #: Just under one in single precision. It keeps a position off the far edge of a cell or of the grid.
 INSIDE = np.float32(1 - 2.0**-23)
 
@@ -55,15 +57,15 @@ def release(count: int, biomass: float, density: np.ndarray, domain: Domain, rng
 
 
 @kernel
-def _sorted_order(cell: np.ndarray, starts: np.ndarray, order: np.ndarray) -> None:
-    """A counting sort. `starts` comes in as zeros, one more than there are cells."""
-    for i in range(cell.size):
-        starts[cell[i] + 1] += 1
+def _sorted_order(place: np.ndarray, starts: np.ndarray, order: np.ndarray) -> None:
+    """A counting sort. `starts` comes in as zeros, one more than there are places."""
+    for i in range(place.size):
+        starts[place[i] + 1] += 1
     for i in range(1, starts.size):
         starts[i] += starts[i - 1]
-    for i in range(cell.size):
-        order[starts[cell[i]]] = i
-        starts[cell[i]] += 1
+    for i in range(place.size):
+        order[starts[place[i]]] = i
+        starts[place[i]] += 1
 
 
 @kernel
@@ -74,10 +76,18 @@ def _reorder(values: np.ndarray, order: np.ndarray, spare: np.ndarray) -> None:
         values[i] = spare[i]
 
 
-def sort_by_cell(swarm: Swarm, cells: int, unused: list[str], threads: int) -> None:
-    """Put neighbours side by side in memory, so that they find their cell's values in the cache."""
-    order = np.empty_like(swarm.cell)
-    _sorted_order(swarm.cell, np.zeros(cells + 1, np.uint32), order)
+def sort_by_cell(swarm: Swarm, grid: tuple[int, int], unused: Collection[str], threads: int) -> None:
+    """Put neighbours side by side in memory, so that they find their cell's values in the cache.
+
+    The order runs along bands of rows. Agents that follow one another then fill a squarish patch, which stays smaller
+    than a piece of one row would as they wander.
+    """
+    rows, columns = grid
+    height = min(rows, _ROWS_IN_A_BAND)
+    band, within = np.divmod(swarm.y.astype(np.uint32), np.uint32(height))
+    place = (band * np.uint32(columns) + swarm.x.astype(np.uint32)) * np.uint32(height) + within
+    order = np.empty_like(place)
+    _sorted_order(place, np.zeros((rows + height) * columns + 1, np.uint32), order)
     if swarm.memory.size:
         swarm.memory[:] = swarm.memory[order]
 

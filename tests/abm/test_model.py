@@ -77,10 +77,10 @@ def test_a_seed_gives_the_same_bits_on_any_number_of_threads(rule):
 
 def test_agents_keep_their_identity_when_the_arrays_are_sorted(monkeypatch):
     changes = {"prey.depletion": False, "time.days": 2}
-    unsorted = finished(SMALL, rng=1, **changes)
+    unsorted, model = finished(SMALL, rng=1, **changes), GrazingModel(SMALL, rng=1, **changes)
     monkeypatch.setattr("zoograze.abm.grazers.group._CELLS_IN_CACHE", 1)
     monkeypatch.setattr("zoograze.abm.grazers.group._STEPS_BETWEEN_SORTS", 16)
-    model = GrazingModel(SMALL, rng=1, **changes)
+    monkeypatch.setattr("zoograze.abm.kernels.swarm._ROWS_IN_A_BAND", 2)
     agents = model.agents
     model.run_model()
     assert not np.array_equal(model.grazer_groups[0].swarm.id, np.arange(60))
