@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from zoograze.abm.responses import Response
 from zoograze.analysis.response.hill import Estimate
@@ -90,7 +90,7 @@ def with_interval(value: float, resampled: np.ndarray, casts: int) -> Estimate:
     """Percentiles of the resamples, moved outward by Student's t, since few casts understate their own spread."""
     if casts < FEWEST_CASTS or not np.isfinite(resampled).any():
         return Estimate(float(value))
-    tail = special.ndtr(stats.t.ppf(0.025, casts - 1) * np.sqrt(casts / (casts - 1)))
+    tail = special.ndtr(special.stdtrit(casts - 1, 0.025) * np.sqrt(casts / (casts - 1)))
     return Estimate(float(value), *np.nanquantile(resampled, [tail, 1 - tail]).tolist())
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.settings.members import GroupSettings
 from zoograze.abm.settings.schema import Section, spec_of
+from zoograze.analysis.response.sums import FRAMES_AT_ONCE, domain_mean, in_steps, replicates_together
 from zoograze.runner.plan import Plan
 from zoograze.scenarios.scenario import Scenario
 
@@ -120,22 +121,28 @@ def _self_depletion(plan: Plan, group: GroupSettings) -> float:
 
 def after(scenario: Scenario, fields: xr.Dataset) -> Iterator[str]:
     """What a run's recorded fields show."""
-    plan, dt = Plan(scenario), fields.attrs["step"]
-    prey, grazing, volume = (fields[name].variable for name in ("prey", "grazing", "volume"))
-    means, eaten, weighted = np.zeros(prey.shape[1]), 0.0, 0.0
-    for frame in range(means.size):
-        here, meal = prey[:, frame].to_numpy().astype(float), grazing[:, frame].to_numpy().astype(float)
-        means[frame] = np.nansum(here * volume.to_numpy())
-        eaten += np.nansum(meal)
-        weighted += np.sum(meal[here > 0] ** 2 / here[here > 0])
-    if scenario.prey.depletion and weighted * dt > _HEAVY_GRAZING * eaten:
+    plan = Plan(scenario)
+    if scenario.prey.depletion and (share := _share_eaten_in_a_step(fields)) > _HEAVY_GRAZING:
         yield (
-            f"Where they feed, the grazers take about {min(weighted * dt / eaten, 1):.0%} of a cell's prey in one "
+            f"Where they feed, the grazers take about {min(share, 1):.0%} of a cell's prey in one "
             "step, so the result depends on the step. Shorten time.step, or raise grazers.count."
         )
     if scenario.curve.source == "steady-states" and plan.frames >= 2 * plan.window:
+        means = np.array([domain_mean(fields, "prey", frame).sum() for frame in range(fields.sizes["time"])])
         windows = means.reshape(-1, plan.frames)[:, -2 * plan.window :].reshape(-1, 2, plan.window)
         earlier, later = windows.mean(axis=2).T
         if (moving := np.abs(later - earlier) > _STEADY_WITHIN * later).any():
             values = ", ".join(f"{value:g}" for value in np.array(scenario.curve.levels)[moving])
             yield f"Mean prey was still changing at {plan.varied} = {values}. Raise time.days to reach steady states."
+
+
+def _share_eaten_in_a_step(fields: xr.Dataset) -> float:
+    """Of a cell's prey, as a mean over all that was eaten."""
+    eaten = weighted = 0.0
+    for replicates in replicates_together(fields):
+        for frames in in_steps(fields.sizes["time"], FRAMES_AT_ONCE):
+            prey, meal = (fields[name].variable[replicates, frames].to_numpy() for name in ("prey", "grazing"))
+            fed = (meal > 0) & (prey > 0)
+            eaten += np.sum(meal, where=meal > 0, dtype=float)
+            weighted += np.sum(meal[fed].astype(float) ** 2 / prey[fed])
+    return float(weighted * fields.attrs["step"] / eaten) if eaten else 0.0

@@ -9,18 +9,18 @@ from zoograze.abm.domain import at_depths
 from zoograze.abm.responses import Response
 from zoograze.abm.responses.catalogue import ONE_PREY, Parameters
 from zoograze.analysis.mean_field.npz import MeanFieldModel
-from zoograze.analysis.response.blocks import kinds_of
 from zoograze.analysis.response.bottle import Bottle
+from zoograze.analysis.response.sums import domain_mean
 from zoograze.analysis.response.timescales import Timescales, timescales
 from zoograze.scenarios.scenario import Scenario
 
 
 def bottle_of(scenario: Scenario, fields: xr.Dataset) -> Bottle:
-    volume = fields["volume"]
+    volume = fields["volume"].variable
     depth = fields["depth"] if "positive" in getattr(fields.get("depth"), "attrs", {}) else xr.DataArray(0.0)
-    turbulence = at_depths(scenario.mixing.turbulence, depth.broadcast_like(volume).transpose(*volume.dims).to_numpy())
-    start = kinds_of(fields, 0) * volume.to_numpy()
-    mixture = np.nansum(start.reshape(len(start), -1), axis=1)
+    by_depth = xr.Variable(depth.dims, at_depths(scenario.mixing.turbulence, depth.to_numpy()))
+    turbulence = by_depth.set_dims(dict(volume.sizes)).to_numpy()
+    mixture = domain_mean(fields, "prey_by_kind", 0).sum(axis=0) if "prey_by_kind" in fields else None
     return Bottle(scenario.bottle(), None, mixture, turbulence, float((turbulence * volume.to_numpy()).sum()))
 
 

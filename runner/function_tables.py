@@ -1,8 +1,8 @@
 """A user's response to several prey, kept in run.nc as numbers so that the run opens without their file."""
 
 import numpy as np
+import scipy
 import xarray as xr
-from scipy import ndimage
 
 from zoograze.abm.responses import MultiPreyResponse
 from zoograze.scenarios.scenario import Scenario
@@ -26,12 +26,14 @@ class TabulatedFunction:
         self._order, self._levels = order, table.shape[-1]
         self._splines = table.astype(float)
         if order > 1:
-            self._splines = np.array([ndimage.spline_filter(kind, order, mode="mirror") for kind in self._splines])
+            self._splines = np.array(
+                [scipy.ndimage.spline_filter(kind, order, mode="mirror") for kind in self._splines]
+            )
 
     def __call__(self, prey: np.ndarray) -> np.ndarray:
         places = (np.log(prey + _FLOOR) - _ENDS[0]) / np.ptp(_ENDS) * (self._levels - 1)
         logs = [
-            ndimage.map_coordinates(kind, places, order=self._order, mode="mirror", prefilter=False)
+            scipy.ndimage.map_coordinates(kind, places, order=self._order, mode="mirror", prefilter=False)
             for kind in self._splines
         ]
         return np.exp(logs) * prey

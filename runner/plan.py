@@ -18,9 +18,6 @@ from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.model import GrazingModel
 from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.forcing_files import ForcingFiles
-from zoograze.readers.currents.reading import with_currents
-from zoograze.readers.forcing import read_forcing
-from zoograze.readers.prey import read_survey, require_one
 from zoograze.readers.survey import Survey
 from zoograze.runner.own_animal import OwnAnimal, marked
 from zoograze.scenarios.scenario import SERIES, Scenario
@@ -52,6 +49,8 @@ class Plan:
         scenario = self.scenario
         if not scenario.forced:
             return self
+        from zoograze.readers.forcing import read_forcing  # the readers are imported only by runs that need them
+
         forcing = read_forcing(scenario)
         Forcing(scenario, self.domain, forcing)  # refuses files that do not last for the run
         names = {key: name for key in ("mixing.file", "temperature.file") if (name := scenario.value(key))}
@@ -78,6 +77,8 @@ class Plan:
             return cls(scenario, animal=animal)
         if prey.file is None:
             raise InputError(f"The scenario {scenario.name} needs measured prey. Give a file with --prey FILE.")
+        from zoograze.readers.prey import read_survey, require_one
+
         read, reading = {} if read is None else read, repr((prey, scenario.grazers.file, scenario.grazers.variable))
         survey = read[reading] = read.get(reading) or read_survey(scenario)
         if survey.series:
@@ -87,6 +88,8 @@ class Plan:
         if scenario.curve.source != "blocks":
             require_one(survey)
         if currents.pattern == "file":
+            from zoograze.readers.currents.reading import with_currents
+
             reading += repr((currents, scenario.time.days, scenario.growth.pattern, scenario.growth.rate > 0))
             survey = read[reading] = read.get(reading) or with_currents(survey, scenario)
         axes = survey.domain.axes
@@ -152,9 +155,11 @@ class Plan:
         arrays += self.forcing.arrays()
         if not arrays:
             return ""
-        return hashlib.sha256(
-            b"".join(own.astype(np.float32).tobytes() for own in arrays if own is not None)
-        ).hexdigest()
+        digest = hashlib.sha256()
+        for own in arrays:
+            if own is not None:
+                digest.update(own.astype(np.float32).tobytes())
+        return digest.hexdigest()
 
     def water(self, level: int) -> Water | None:
         return self.survey.water(level if self.labels else 0) if self.survey else None

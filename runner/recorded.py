@@ -14,7 +14,6 @@ from zoograze.analysis.remarks import remarks, write_remarks
 from zoograze.analysis.response.sensitivity import Case
 from zoograze.readers.grids import netcdf
 from zoograze.readers.grids.files import named_by
-from zoograze.readers.grids.model_output import read_fields
 from zoograze.runner.folders import HISTORY_FILES, UNFINISHED
 from zoograze.runner.function_tables import stored_functions
 from zoograze.runner.on_disk import open_fields, write_fields
@@ -87,6 +86,8 @@ def open_recorded(path: Path, changes: Mapping[str, Any], names: Mapping[str, st
         with netcdf.opened(first) as file:
             attrs, is_stored = file.attrs, is_run(file) and {"replicate", "time"} <= set(file.dims)
         if others or not is_stored:
+            from zoograze.readers.grids.model_output import read_fields  # it brings in the readers of every grid
+
             scenario = Scenario(name=path.stem).changed(changes)
             return RecordedRun(scenario, read_fields(source, scenario, names))
         if not all(map(callable, changes.values())) or any(names.values()):

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.polynomial import Polynomial
-from scipy import integrate, optimize, special
+import scipy
+from scipy import optimize, special
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.responses import Response
@@ -226,7 +227,7 @@ class MeanFieldModel:
 
         present = np.array([prey, grazers]) > 0
         start = np.log(np.where(present, [prey, grazers], 1))
-        solution = integrate.solve_ivp(rates, times[[0, -1]], start, "LSODA", times, **_TOLERANCES)
+        solution = scipy.integrate.solve_ivp(rates, times[[0, -1]], start, "LSODA", times, **_TOLERANCES)
         if not solution.success:
             raise InputError(f"The mean-field model could not be solved with these rates: {solution.message}")
         return np.where(present[:, None], np.exp(np.minimum(solution.y, math.log(2 * total + 1))), 0.0)
@@ -250,7 +251,7 @@ class MeanFieldModel:
         for span in pairwise(np.append(np.arange(0, times[-1], lag), times[-1])):
             end = span[0]
             if state[0] > _EXTINCT:
-                part = integrate.solve_ivp(rates, span, state, dense_output=True, events=extinct, **_TOLERANCES)
+                part = scipy.integrate.solve_ivp(rates, span, state, dense_output=True, events=extinct, **_TOLERANCES)
                 past, state, end = part.sol, part.y[:, -1], part.t[-1]
                 if (inside := (times >= span[0]) & (times <= end)).any():
                     values[:, inside] = part.sol(times[inside])[:2]

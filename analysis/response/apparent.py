@@ -12,19 +12,11 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.analysis.response.binning import Bins
-from zoograze.analysis.response.blocks import (
-    Block,
-    BlockSize,
-    Sums,
-    block_of,
-    cell_sums,
-    cells_in,
-    halvings,
-    layers,
-)
+from zoograze.analysis.response.blocks import Block, BlockSize, block_of, cells_in, halvings, layers
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.hill import Estimate, Fit, fit_curves, half_saturation, solve
 from zoograze.analysis.response.points import Points, tabulate, whole_domain
+from zoograze.analysis.response.sums import Sums, cell_sums
 from zoograze.analysis.response.verdict import Verdict, judge
 
 #: Sources whose points follow one another in time, so that mean prey may rise and fall.
@@ -113,13 +105,7 @@ def extract(fields: xr.Dataset, bottle: Bottle, blocks: Sequence[BlockSize] | No
         sizes = sorted({*sizes, chosen})
     wide = [cells for cells in layers(fields) if cells not in sizes] if blocks is None else []
     bins = {cells: Bins(bottle, fields.sizes["replicate"]) for cells in (*sizes, *wide, grid)}
-    totals = []
-    for sums in cell_sums(fields, bottle):
-        for cells, own in bins.items():
-            own.add(in_blocks := sums.in_blocks(cells))
-            if cells == grid:
-                totals.append(Sums(*(array.reshape(array.shape[: -len(grid)]) for array in in_blocks)))
-    points = whole_domain(totals, bottle)
+    points = whole_domain(_sort_into(bins, fields, bottle), bottle)
     if not points.biomass.size:
         raise InputError("No cell has both a prey value and grazers, so there is no grazing to measure.")
     limb = _longest_limb(points.pooled.prey) if source in IN_TIME else None
@@ -136,6 +122,18 @@ def extract(fields: xr.Dataset, bottle: Bottle, blocks: Sequence[BlockSize] | No
     layered = [Curve.of(block_of(fields, cells), bins[cells].points(), bottle) for cells in wide[::-1]]
     hysteresis = _hysteresis(whole) if source in IN_TIME else None
     return ApparentResponse(source, points.replicates, whole, curves[::-1], main, hysteresis, layered, binned)
+
+
+def _sort_into(bins: dict[tuple[int, ...], Bins], fields: xr.Dataset, bottle: Bottle) -> Sums:
+    """Fill the bins of each block size, and give the whole domain's sums, indexed [replicate, point]."""
+    grid = fields["volume"].shape
+    total = Sums.zeros(bottle.response.kinds, (fields.sizes["replicate"], int(fields["point"].max()) + 1))
+    for replicates, points, sums in cell_sums(fields, bottle):
+        for cells, blocks in sums.in_each(bins):
+            bins[cells].add(blocks, replicates)
+            if cells == grid:
+                total.part(replicates, points).add(array.reshape(array.shape[: -len(grid)]) for array in blocks)
+    return total
 
 
 def _main_of_a_long_run(

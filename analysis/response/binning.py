@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from zoograze.analysis.response.blocks import Sums
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.points import Means, Points, block_means
+from zoograze.analysis.response.sums import CELLS_AT_ONCE, Sums
 
 _FINE_A_DECADE = 64
 _DECADES = (-40, 26)
@@ -26,32 +26,39 @@ class Bins:
         #: How many blocks of the first field held grazers.
         self.occupied = 0
 
-    def add(self, sums: Sums) -> None:
-        """Take one point's blocks, indexed [replicate, ...space]."""
-        every = block_means(sums, self._bottle)
-        used = (sums.grazers > 0) & (every.prey > 0)
-        self.occupied = self.occupied or int(np.count_nonzero(sums.grazers[0]))
-        for replicate, own in enumerate(used):
-            if not own.any():
-                continue
-            weight = sums.grazers[replicate][own]
-            prey, even, placed, grazing, felt, felt_square, kinds = (
-                values.take(replicate, axis=-1 - own.ndim)[..., own] for values in every
-            )
-            level = np.clip((np.log10(prey) - _DECADES[0]) * _FINE_A_DECADE, 0, self._fine - 1).astype(int)
-            eaten, expected, low = weight * grazing, weight * self._bottle.at_mean(kinds), level.min()
-            rows = (
-                None,  # no weights, so the blocks are counted
-                weight,
-                expected,
-                eaten**2,
-                eaten * expected,
-                expected**2,
-                *(weight * m for m in (prey, even, placed, grazing, felt, felt_square, *kinds)),
-            )
-            for total, row in zip(self._sums[:, replicate], rows, strict=True):
-                counts = np.bincount(level - low, row)
-                total[low : low + counts.size] += counts
+    def add(self, sums: Sums, replicates: slice) -> None:
+        """Take the blocks of some of the replicates and points."""
+        if replicates.start == 0 and not self.occupied:
+            self.occupied = int(next(filter(None, map(np.count_nonzero, sums.grazers[0])), 0))
+        for replicate, totals in enumerate(self._sums[:, replicates].swapaxes(0, 1)):
+            own = sums.part(replicate)
+            blocks = Sums._make([*(array.ravel() for array in own[:-1]), own.prey.reshape(len(own.prey), -1)])
+            held = np.flatnonzero(blocks.grazers > 0)
+            for first in range(0, held.size, CELLS_AT_ONCE):
+                self._add_to(totals, Sums(*(array.take(held[first : first + CELLS_AT_ONCE], -1) for array in blocks)))
+
+    def _add_to(self, totals: np.ndarray, blocks: Sums) -> None:
+        """Add blocks that hold grazers to the totals of their replicate."""
+        means, weight = block_means(blocks, self._bottle), blocks.grazers
+        if not (fed := means.prey > 0).all():
+            means, weight = Means(*(values[..., fed] for values in means)), weight[fed]
+        if not weight.size:
+            return
+        level = np.clip((np.log10(means.prey) - _DECADES[0]) * _FINE_A_DECADE, 0, self._fine - 1).astype(int)
+        eaten, expected, low = weight * means.grazing, weight * self._bottle.at_mean(means.kinds), level.min()
+        rows = (
+            None,  # no weights, so the blocks are counted
+            weight,
+            expected,
+            eaten**2,
+            eaten * expected,
+            expected**2,
+            *(weight * mean for mean in (*means[:-1], *means.kinds)),
+        )
+        level -= low
+        for total, row in zip(totals, rows, strict=True):
+            counts = np.bincount(level, row)
+            total[low : low + counts.size] += counts
 
     def points(self) -> Points:
         """The outermost thousandth of the grazers at each end is left out."""

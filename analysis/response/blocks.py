@@ -1,45 +1,19 @@
-"""Sums over blocks of cells, from which the apparent response and its split follow."""
+"""The sizes of the blocks of cells in which a response is measured."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.analysis.response.bottle import Bottle
 
-#: Less grazer biomass than this (mmol C m-3) is past the precision of the stored fields, and counts as none.
-NO_GRAZERS = 1e-25
 #: Cells, as one number or one for each axis with x first; or text, such as "16x4" or "100km,10m".
 BlockSize = int | Sequence[int] | str
-
-
-class Sums(NamedTuple):
-    """Integrals over volume and time. Each array is indexed [replicate, ...space]."""
-
-    volume: np.ndarray
-    bottle: np.ndarray  #: of f(P)
-    grazers: np.ndarray  #: of Z
-    bottle_by_grazers: np.ndarray  #: of f(P) Z
-    eaten: np.ndarray  #: of what was eaten
-    felt: np.ndarray  #: of P Z
-    felt_square: np.ndarray  #: of P^2 Z
-    prey: np.ndarray  #: of P, with the kind as a further, first axis
-
-    def in_blocks(self, cells: tuple[int, ...]) -> Sums:
-        """Add up blocks of this many cells along each axis. Those at the far edges may be smaller."""
-        arrays = list(self)
-        for axis, width in enumerate(cells, start=-len(cells)):
-            if width > 1:
-                starts = np.arange(0, arrays[0].shape[axis], width)
-                arrays = [np.add.reduceat(array, starts, axis=axis) for array in arrays]
-        return Sums(*arrays)
 
 
 @dataclass(frozen=True)
@@ -122,42 +96,3 @@ def halvings(grid: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
     """From one cell up: the grid halved again and again, so that the blocks of a size are nearly equal."""
     for times in range((max(grid) - 1).bit_length(), 0, -1):
         yield tuple(-(-cells // 2**times) for cells in grid)
-
-
-def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Iterator[Sums]:
-    """For each point in turn, its frames pooled cell by cell. A cell with a missing value is left out of that frame."""
-    points = fields["point"].to_numpy()
-    durations = np.diff(fields["time_bounds"].to_numpy()).ravel() if "time_bounds" in fields else np.ones(points.size)
-    for point in range(points.max() + 1):
-        frames = np.flatnonzero(points == point).tolist()
-        each = (_frame_sums(fields, frame, volume_in(fields, frame) * durations[frame], bottle) for frame in frames)
-        yield reduce(lambda total, more: Sums(*map(np.add, total, more)), each)
-
-
-def volume_in(fields: xr.Dataset, frame: int) -> np.ndarray:
-    """The cells' volumes, which in another model's output may change from one time to the next."""
-    if "volume_in_time" in fields:
-        return fields["volume_in_time"].variable[:, frame].to_numpy()
-    return fields["volume"].to_numpy()
-
-
-def _frame_sums(fields: xr.Dataset, frame: int, volume: np.ndarray, bottle: Bottle) -> Sums:
-    prey = kinds_of(fields, frame)
-    # Grazers count for as much as temperature speeds them up, so every rate is that at the reference temperature.
-    feeders = "active_grazers" if "active_grazers" in fields else "grazers"
-    grazers, eaten = (fields[name].variable[:, frame].to_numpy().astype(float) for name in (feeders, "grazing"))
-    known = np.isfinite(prey.sum(axis=0) + grazers + eaten)
-    grazers, eaten = (np.where(known & (grazers > NO_GRAZERS), field, 0.0) for field in (grazers, eaten))
-    prey, weight = np.where(known, prey, 0.0), np.where(known, volume, 0.0)
-    local, food = bottle.in_cells(prey), bottle.part(prey)
-    felt = food * grazers
-    return Sums(
-        weight, *(weight * field for field in (local, grazers, local * grazers, eaten, felt, felt * food, prey))
-    )
-
-
-def kinds_of(fields: xr.Dataset, frame: int) -> np.ndarray:
-    """One frame's prey, indexed [kind, replicate, ...space]."""
-    if "prey_by_kind" in fields:
-        return np.moveaxis(fields["prey_by_kind"].variable[:, frame].to_numpy().astype(float), 1, 0)
-    return fields["prey"].variable[:, frame].to_numpy().astype(float)[None]

@@ -12,9 +12,9 @@ import xarray as xr
 from zoograze.abm.responses import Hill, Response
 from zoograze.analysis.mean_field.npz import MeanFieldModel
 from zoograze.analysis.response.apparent import Curve
-from zoograze.analysis.response.blocks import space_of
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.hill import MODELS, solve
+from zoograze.analysis.response.sums import domain_mean
 
 POOLS = ("nutrient", "prey", "grazers")
 
@@ -46,13 +46,8 @@ def grazing_closure(curve: Curve, bottle: Bottle) -> GrazingClosure | None:
 
 def domain_means(fields: xr.Dataset) -> pd.DataFrame:
     """Each pool's mean over the domain and the replicates, at the middle of each frame."""
-    volume, axes = fields["volume"].to_numpy(), tuple(range(-len(space_of(fields)), 0))
-    frames = range(fields.sizes["time"])
-    columns = {
-        name: [np.nansum(fields[name].variable[:, frame].to_numpy() * volume, axis=axes).mean() for frame in frames]
-        for name in POOLS
-        if name in fields
-    }
+    frames, pools = range(fields.sizes["time"]), [name for name in POOLS if name in fields]
+    columns = {name: [domain_mean(fields, name, frame).mean() for frame in frames] for name in pools}
     return pd.DataFrame(columns, pd.Index(fields["time_bounds"].mean("bound").to_numpy(), name="day"))
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from zoograze.analysis.response.blocks import Sums
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.moments import moment_grazing
+from zoograze.analysis.response.sums import Sums
 
 TERMS = ("patchiness", "aggregation", "individual")
 #: A term below this share of the grazing is rounding error, and is written as zero.
@@ -83,10 +82,9 @@ def block_means(sums: Sums, bottle: Bottle) -> Means:
     return Means(*(np.divide(top, bottom, out=np.zeros_like(top), where=occupied) for top, bottom in pairs))
 
 
-def whole_domain(totals: Sequence[Sums], bottle: Bottle) -> Points:
+def whole_domain(total: Sums, bottle: Bottle) -> Points:
     """From each point's sums over the domain: the points at which every replicate has grazers."""
-    total = Sums(*(np.stack(arrays, axis=-1) for arrays in zip(*totals, strict=True)))
-    points = Points(block_means(total, bottle), total.grazers, np.zeros(len(totals)))
+    points = Points(block_means(total, bottle), total.grazers, np.zeros(total.grazers.shape[1]))
     return points.take(np.flatnonzero((total.grazers > 0).all(axis=0)))
 
 

@@ -16,10 +16,10 @@ from scipy import optimize
 
 from zoograze.abm.responses import Hill
 from zoograze.analysis.response.binning import Bins
-from zoograze.analysis.response.blocks import cell_sums
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.hill import MODELS
 from zoograze.analysis.response.histories import root_mean_square
+from zoograze.analysis.response.sums import cell_sums
 
 _EXPONENTS = (1.0, 3.0)
 #: To beat the bottle curve, a fit must have at most this share of its error, and nowhere be worse by more than this.
@@ -61,21 +61,23 @@ def binned(
     """The blocks of each named set of points. Without any, those of all points, under an empty name."""
     points = points or {"": np.unique(fields["point"])}
     bins = {name: Bins(bottle, fields.sizes["replicate"]) for name in points}
-    for point, sums in enumerate(cell_sums(fields, bottle)):
-        for name in (name for name, own in points.items() if point in own):
-            bins[name].add(sums.in_blocks(cells))
+    for piece in cell_sums(fields, bottle):
+        blocks, held = piece.sums.in_blocks(cells), np.arange(piece.points.start, piece.points.stop)
+        for name, own in points.items():
+            if (chosen := np.isin(held, own)).any():
+                bins[name].add(blocks if chosen.all() else blocks.part(slice(None), chosen), piece.replicates)
     return bins
 
 
 def binned_by_place(fields: xr.Dataset, bottle: Bottle, cells: tuple[int, ...], parts: int) -> list[Bins]:
     """The blocks in each of a few strips across the longest axis."""
     bins = [Bins(bottle, fields.sizes["replicate"]) for _ in range(parts)]
-    for sums in cell_sums(fields, bottle):
-        blocks = sums.in_blocks(cells)
-        shape = blocks.grazers.shape[1:]
-        strip = np.indices(shape)[np.argmax(shape)] * parts // max(shape)
+    for piece in cell_sums(fields, bottle):
+        blocks = piece.sums.in_blocks(cells)
+        shape = blocks.grazers.shape[2:]
+        strip = np.indices(shape, sparse=True)[np.argmax(shape)] * parts // max(shape)
         for number, own in enumerate(bins):
-            own.add(blocks._replace(grazers=np.where(strip == number, blocks.grazers, 0.0)))
+            own.add(blocks._replace(grazers=np.where(strip == number, blocks.grazers, 0.0)), piece.replicates)
     return bins
 
 

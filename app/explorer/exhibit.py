@@ -10,7 +10,7 @@ import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.recording import Frame, Recorder
-from zoograze.analysis.response.blocks import NO_GRAZERS
+from zoograze.analysis.response.sums import NO_GRAZERS
 from zoograze.report.figures.animation import caption, prey_scale
 from zoograze.report.figures.scene import MOST_AGENTS, TRAIL_FRAMES, Moment, Scales, Scene, fed_track
 from zoograze.runner import cautions

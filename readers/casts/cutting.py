@@ -3,7 +3,6 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy import signal
 
 from zoograze.readers import geography
 from zoograze.readers.casts import doubts, grouping
@@ -63,6 +62,8 @@ def _legs(rows: np.ndarray, depth: np.ndarray) -> list[np.ndarray]:
     path = depth[known]
     if path.size < _DENSE or np.median(np.abs(np.diff(path))) > 0.1 * np.ptp(path):
         return [rows]
+    from scipy import signal  # it is slow to import
+
     turns = [signal.find_peaks(sign * path, prominence=0.1 * np.ptp(path))[0] for sign in (1, -1)]
     ends = np.unique([0, *turns[0], *turns[1], path.size - 1])
     return [known[first : last + 1] for first, last in pairwise(ends)] if ends.size > 2 else [rows]
