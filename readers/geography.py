@@ -33,6 +33,16 @@ def cell_sides(x: np.ndarray, y: np.ndarray, degrees: bool) -> tuple[np.ndarray,
     return np.abs(x_across * y_down - x_down * y_across), np.hypot(x_across, y_across), np.hypot(x_down, y_down)
 
 
+def cell_sides_along_axes(x: np.ndarray, y: np.ndarray, degrees: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The same, from one x for each column and one y for each row, both in rising order."""
+    if not all(axis.size > 1 and (np.diff(axis) > 0).all() for axis in (x, y)):
+        return cell_sides(*np.meshgrid(x, y), degrees)
+    east, north = (DEGREE * np.cos(np.radians(y)), DEGREE) if degrees else (np.ones(y.size), 1.0)
+    width = np.abs(_steps(x, 0, wraps=degrees)) * np.abs(east)[:, None]
+    height = np.broadcast_to(_steps(y, 0, wraps=False)[:, None] * north, width.shape)
+    return width * height, width, height
+
+
 def _steps(values: np.ndarray, axis: int, wraps: bool) -> np.ndarray:
     """The mean of the steps to the two neighbours, or the one step that is known."""
     before, after = np.diff(values, axis=axis, prepend=np.nan), np.diff(values, axis=axis, append=np.nan)

@@ -7,7 +7,7 @@ import numpy as np
 from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.errors import InputError
 from zoograze.readers.channels import Request
-from zoograze.readers.geography import cell_sides, unbroken
+from zoograze.readers.geography import cell_sides, cell_sides_along_axes, unbroken
 from zoograze.readers.survey import Chart, Survey
 
 _NEARLY_EMPTY = (100, 0.01)
@@ -49,8 +49,10 @@ def planes(
         sea = None if sea is None else sea[order]
         round_the_globe = degrees and bool(np.gradient(x).sum() > 359.99)
         geography = {"longitude": ("x", x), "latitude": ("y", y)} if degrees else {}
-        x, y = np.meshgrid(x, y)
-    from_centres, *sides = cell_sides(x, y, degrees)
+        from_centres, *sides = cell_sides_along_axes(x, y, degrees)
+        x, y = np.meshgrid(x, y, copy=False)
+    else:
+        from_centres, *sides = cell_sides(x, y, degrees)
     weights = np.where(np.isfinite(prey).any(axis=0), from_centres if area is None else area, 0.0)
     placed = (weights > 0) & np.isfinite(from_centres)
     if not np.isfinite(weights).all() or not placed.any():
