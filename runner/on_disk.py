@@ -54,9 +54,12 @@ class _OnDisk(BackendArray):
 
     @contextmanager
     def _stored(self) -> Iterator[netCDF4.Variable]:
-        with netcdf.reading(), netCDF4.Dataset(self._path) as file:
-            file.set_auto_mask(False)
-            yield _without_cache(file[self._name])
+        try:
+            with netcdf.reading(), netCDF4.Dataset(self._path) as file:
+                file.set_auto_mask(False)
+                yield _without_cache(file[self._name])
+        except InputError as error:
+            raise InputError(f"{self._path}: {error}") from None
 
     def _read(self, key: tuple) -> np.ndarray:
         _check_unchanged(self._path, self._signature)
@@ -147,7 +150,8 @@ def _frames_of(variable: xr.Variable) -> Iterator[np.ndarray]:
 
 def write_stacks(skeleton: xr.Dataset, stacks: Mapping[str, Stack], path: Path) -> None:
     """Write a run's file a few frames at a time. Large frames are compressed, without loss."""
-    encoding = {str(name): packing.for_one_map(own.to_numpy()) for name, own in skeleton.data_vars.items()}
+    timeless = {str(name): own.to_numpy() for name, own in skeleton.data_vars.items() if "time" not in own.dims}
+    encoding = {name: packing.for_one_map(values) for name, values in timeless.items()}
     encoding |= {str(name): {"_FillValue": None} for name in (*skeleton.coords, "time_bounds")}
     try:
         skeleton.to_netcdf(path, engine="netcdf4", encoding=encoding)
@@ -176,6 +180,7 @@ def _write_stack(file: netCDF4.Dataset, name: str, stack: Stack, times_in_a_poin
     if not packing.is_large(stack.dims, stack.shape):
         _write_in_order(created({}), stack, max(_VALUES_IN_A_WRITE // _values_in_a_frame(stack), 1))
     elif (span := packing.repeats(stack)) != (1, 1):
+        span = packing.in_one_chunk(span, stack)
         _write_repeats(created(packing.for_repeats(stack, span)), stack, span)
     else:
         options = packing.for_changing(stack, times_in_a_point)
@@ -203,7 +208,7 @@ def _write_repeats(stored: netCDF4.Variable, stack: Stack, span: packing.Span) -
     replicates, times = stack.shape[:2]
     for (replicate, time), frame in zip(np.ndindex(replicates // span.replicates, times), stack.frames(), strict=False):
         if time % span.times == 0:
-            copies = np.broadcast_to(frame, (*span, *frame.shape))
+            copies = np.broadcast_to(frame, (span.replicates, min(span.times, times - time), *frame.shape))
             place = slice(replicate, replicate + span.replicates), slice(time, time + span.times)
             for strip in packing.chunks_in(frame.shape, packing.strip_of(frame.shape)):
                 stored[*place, *strip] = copies[:, :, *strip]

@@ -19,6 +19,8 @@ from zoograze.analysis.response.sums import FRAMES_AT_ONCE
 _FEWEST_CELLS = 100_000
 #: One frame's part of a chunk, in single precision, lies within deflate's reach.
 _CELLS_IN_A_STRIP = 8000
+#: To read one frame, another program must unpack all that share its chunks.
+_MOST_FRAMES_IN_A_CHUNK = 320
 #: Frames that keep more than this share of their size are not worth the time that it takes to compress them.
 _WORTHWHILE = 0.6
 _STRIPS_TRIED = 8
@@ -92,6 +94,15 @@ def strip_of(frame: tuple[int, ...]) -> tuple[int, ...]:
 def chunks_in(shape: tuple[int, ...], chunk: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
     for place in np.ndindex(*(-(-cells // side) for cells, side in zip(shape, chunk, strict=True))):
         yield tuple(slice(number * side, (number + 1) * side) for number, side in zip(place, chunk, strict=True))
+
+
+def in_one_chunk(span: Span, stack: Stack) -> Span:
+    """As many of a span's repeats as may share a chunk. No chunk reaches across a change."""
+    times = min(span.times, max(_MOST_FRAMES_IN_A_CHUNK // span.replicates, 1))
+    if span.times < stack.shape[1]:
+        while span.times % times:
+            times -= 1
+    return Span(span.replicates, times)
 
 
 def for_repeats(stack: Stack, span: Span) -> dict[str, Any]:
