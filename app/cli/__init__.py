@@ -9,6 +9,7 @@ import typer
 
 from zoograze.abm.errors import InputError
 from zoograze.cli import curves, files, pictures, runs
+from zoograze.cli.startup import import_for_good
 
 app = typer.Typer(
     help="Measure how zooplankton graze patchy water, against how they graze in a bottle.",
@@ -34,9 +35,12 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_version, is_eager=True, help="Show it.")] = False,
 ) -> None:
     """Options that come before a command."""
+    if context.invoked_subcommand in ("run", "response") and not {"-h", "--help"} & set(sys.argv):
+        import_for_good("zoograze.running")
 
 
 def main() -> None:
