@@ -19,7 +19,8 @@ from zoograze.analysis.trials.dilution import Series
 from zoograze.analysis.trials.experiment import analyse_experiment
 from zoograze.readers.prey import blaming
 from zoograze.readers.tables.any_table import read_table
-from zoograze.readers.trials import Design, TrialFile, read_trials
+from zoograze.readers.trial_design import Design, TrialFile
+from zoograze.readers.trials import read_trials
 from zoograze.report import trials as words
 from zoograze.report.tables import write_csv
 from zoograze.runner.folders import staged
