@@ -62,6 +62,14 @@ def fed_track(scenario: Scenario) -> str:
     return "track_gut" if guts else "track_intake"
 
 
+def _block_means(field: np.ndarray, side: int) -> np.ndarray:
+    """A map's means in squares of this many cells a side. Those at the far edges may be smaller."""
+    for _ in ("rows", "columns"):
+        starts = np.arange(0, len(field), side)
+        field = np.add.reduceat(field, starts).T / np.diff(starts, append=len(field))
+    return field
+
+
 class Scene:
     """Axes and colour bars are drawn once, and `picture` draws only what changes over them."""
 
@@ -166,9 +174,10 @@ class Scene:
         trails.set_color([(0, 0, 0, 0.65 / own) for own in age])
 
     def _density_lines(self, grazers: np.ndarray) -> list:
-        smooth = ndimage.gaussian_filter(np.nan_to_num(grazers), max(grazers.shape) / 100) / np.nanmean(grazers)
-        x, y = (np.linspace(a, b, cells) for (a, b), cells in zip(self._view.extent, grazers.shape[::-1], strict=True))
-        lines = contour_generator(x, y, smooth, line_type="Separate") if min(grazers.shape) > 1 else None
+        pixels = _block_means(np.nan_to_num(grazers), self._stride)
+        smooth = ndimage.gaussian_filter(pixels, max(pixels.shape) / 100) / np.nanmean(grazers)
+        x, y = (np.linspace(a, b, cells) for (a, b), cells in zip(self._view.extent, pixels.shape[::-1], strict=True))
+        lines = contour_generator(x, y, smooth, line_type="Separate") if min(pixels.shape) > 1 else None
         return [line for level in _DENSITY_LEVELS for line in lines.lines(level)] if lines else []
 
     def _draw_water(self, axes: np.ndarray, first: Moment) -> list:
