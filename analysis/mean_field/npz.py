@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.polynomial import Polynomial
 import scipy
+from numpy.polynomial import Polynomial
 from scipy import optimize, special
 
 from zoograze.abm.errors import InputError

@@ -56,12 +56,16 @@ class Sums(NamedTuple):
         return Sums(*(_in_blocks(array, cells) for array in self))
 
     def in_each(self, sizes: Iterable[tuple[int, ...]]) -> Iterator[tuple[tuple[int, ...], Sums]]:
-        """`in_blocks` for each of several sizes. A size is built from the largest of the others that fit into it."""
+        """`in_blocks` for each of several sizes. A size is built from the largest of the others that fit into it.
+
+        The whole domain is built from its cells, so that not even its last digit depends on the other sizes.
+        """
         grid, ordered = self.volume.shape[2:], sorted(set(sizes), key=lambda cells: (math.prod(cells), cells))
         one_cell = (1,) * len(grid)
         made_of = {}
         for number, cells in enumerate(ordered):
-            made_of[cells] = [one_cell, *(part for part in ordered[:number] if _fits(part, cells, grid))][-1]
+            parts = [part for part in ordered[:number] if _fits(part, cells, grid)]
+            made_of[cells] = parts[-1] if parts and cells != grid else one_cell
         kept = {one_cell: self}
         for cells in ordered:
             part = made_of.pop(cells)
