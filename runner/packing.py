@@ -106,8 +106,8 @@ def in_one_chunk(span: Span, stack: Stack) -> Span:
 
 
 def for_repeats(stack: Stack, span: Span) -> dict[str, Any]:
-    """The netCDF options for frames that repeat exactly."""
-    return {"zlib": True, "complevel": _THOROUGH, "shuffle": True, "chunksizes": (*span, *strip_of(stack.shape[2:]))}
+    """The netCDF options for frames that repeat exactly. Each repeat costs about a hundredth of a frame."""
+    return {"zlib": True, "complevel": _THOROUGH, "shuffle": False, "chunksizes": (*span, *strip_of(stack.shape[2:]))}
 
 
 def may_repeat(dims: tuple[Any, ...], chunk: tuple[int, ...] | None) -> bool:

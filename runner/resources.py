@@ -9,12 +9,16 @@ import psutil
 from zoograze.abm.errors import InputError
 from zoograze.abm.kernels.compiled import chunk_count
 from zoograze.abm.kernels.swarm import BYTES_PER_AGENT
+from zoograze.runner import packing
 from zoograze.runner.folders import HISTORY_FILES
-from zoograze.runner.histories import HISTORY_REPLICATES, tries_histories
+from zoograze.runner.histories import HISTORY_REPLICATES, has_a_history, tries_histories
 from zoograze.runner.plan import Plan, agents_in
 
 _MODEL_BYTES_PER_CELL = 300
-_ANALYSIS_BYTES_PER_SAMPLE = 200
+#: A large map is analysed one replicate at a time.
+_ANALYSIS_BYTES_PER_CELL = 130
+#: A compressed frame of grazers or grazing takes this for each cell, and this for each step of each agent.
+_PACKED_BYTES_PER_CELL, _PACKED_BYTES_PER_VISIT = 0.1, 10
 _BYTES_PER_OBJECT = 900
 _FIGURE_BYTES = 10_000_000
 
@@ -56,7 +60,7 @@ def check_room(plan: Plan, out: Path | None) -> None:
         "the grid. Lower domain.cells": cells
         * (_MODEL_BYTES_PER_CELL * kinds * classes + 8 * chunk_count(agents, cells)),
         "the recording. Raise record.interval, or lower domain.cells or the replicates": (
-            (100 * frames if out else recorded) + _ANALYSIS_BYTES_PER_SAMPLE * cells * kinds * scenario.replicates
+            (100 * frames if out else recorded) + _ANALYSIS_BYTES_PER_CELL * cells * kinds
         ),
     }
     if (total := sum(needs.values())) > (free := free_memory()):
@@ -66,11 +70,28 @@ def check_room(plan: Plan, out: Path | None) -> None:
         )
     if out is not None:
         nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
-        # Until the run is whole, its frames are held three times, and a checkpoint twice.
-        if (needed := 3 * recorded + 2 * BYTES_PER_AGENT * agents + _FIGURE_BYTES) > (
+        # Until the run is whole, its frames are held once as they came and twice as netCDF, and a checkpoint twice.
+        stored = recorded - _saved_by_packing(plan, agents)
+        if (needed := recorded + 2 * stored + 2 * BYTES_PER_AGENT * agents + _FIGURE_BYTES) > (
             free := shutil.disk_usage(nearest).free
         ):
             raise InputError(
                 f"This run needs about {size_in_words(needed)} of disk, and {nearest} has {size_in_words(free)} free. "
                 "Raise record.interval, or choose another --out."
             )
+
+
+def _saved_by_packing(plan: Plan, agents: int) -> float:
+    """The bytes that compression can be counted on to save in run.nc: where no agent went, and in prey that is held."""
+    scenario, cells = plan.scenario, math.prod(plan.domain.grid)
+    if not packing.is_large(("replicate", "time"), (scenario.replicates, plan.frames, cells)):
+        return 0.0
+    frames, saved = scenario.replicates * plan.frames, 0.0
+    if not any(group.life.enabled for group in scenario.each_group().values()):
+        visits = agents * scenario.time.steps / plan.frames
+        saved += 2 * frames * max((4 - _PACKED_BYTES_PER_CELL) * cells - _PACKED_BYTES_PER_VISIT * visits, 0)
+    moves = scenario.mixing.horizontal or scenario.currents.pattern != "none" or scenario.prey.layout == "series"
+    changes = has_a_history(scenario) or scenario.growth.mortality
+    if plan.survey and plan.domain.shape == "plane" and not (moves or changes or scenario.kinds):
+        saved += (frames - 1) * (4 - _PACKED_BYTES_PER_CELL) * cells
+    return saved * len(plan.levels)
