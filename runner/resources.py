@@ -16,7 +16,7 @@ from zoograze.runner.plan import Plan, agents_in
 
 _MODEL_BYTES_PER_CELL = 300
 #: A large map is analysed one replicate at a time.
-_ANALYSIS_BYTES_PER_CELL = 130
+_ANALYSIS_BYTES_PER_CELL = 150
 #: A compressed frame of grazers or grazing takes this for each cell, and this for each step of each agent.
 _PACKED_BYTES_PER_CELL, _PACKED_BYTES_PER_VISIT = 0.1, 10
 _BYTES_PER_OBJECT = 900
@@ -72,7 +72,8 @@ def check_room(plan: Plan, out: Path | None) -> None:
         nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
         # Until the run is whole, its frames are held once as they came and twice as netCDF, and a checkpoint twice.
         stored = recorded - _saved_by_packing(plan, agents)
-        if (needed := recorded + 2 * stored + 2 * BYTES_PER_AGENT * agents + _FIGURE_BYTES) > (
+        checkpoint = BYTES_PER_AGENT * agents + 8 * cells * (layers + 2 * kinds + classes * (1 + kinds))
+        if (needed := recorded + 2 * stored + 2 * checkpoint + _FIGURE_BYTES) > (
             free := shutil.disk_usage(nearest).free
         ):
             raise InputError(
