@@ -36,7 +36,8 @@ def cell_sides(x: np.ndarray, y: np.ndarray, degrees: bool) -> tuple[np.ndarray,
 def cell_sides_along_axes(x: np.ndarray, y: np.ndarray, degrees: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The same, from one x for each column and one y for each row, both in rising order."""
     if not all(axis.size > 1 and (np.diff(axis) > 0).all() for axis in (x, y)):
-        return cell_sides(*np.meshgrid(x, y), degrees)
+        x, y = np.meshgrid(x, y)
+        return cell_sides(x, y, degrees)
     east, north = (DEGREE * np.cos(np.radians(y)), DEGREE) if degrees else (np.ones(y.size), 1.0)
     width = np.abs(_steps(x, 0, wraps=degrees)) * np.abs(east)[:, None]
     height = np.broadcast_to(_steps(y, 0, wraps=False)[:, None] * north, width.shape)

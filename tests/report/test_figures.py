@@ -9,7 +9,7 @@ from PIL import Image
 
 from zoograze import InputError, animate, plot, run
 from zoograze.report.figures import animation
-from zoograze.report.figures.scene import Scene
+from zoograze.report.figures.scene import Scene, _block_means
 from zoograze.result import measured
 
 LAYER = {"domain.cells": [30, 10], "prey.pattern": "layer", "prey.depth": 15, "prey.mean": 3, "growth.rate": 0.5}
@@ -95,3 +95,7 @@ def test_a_figure_that_does_not_apply_says_why():
 def test_a_notebook_gets_a_summary_and_a_film(result):
     assert "type II with K = 10" in result._repr_html_() and "data:image/png" in result._repr_html_()
     assert "data:image/gif" in animate(result, frames=2)._repr_html_()
+
+
+def test_a_pixel_of_a_large_map_is_the_mean_of_its_cells_even_at_the_edge():
+    assert _block_means(np.arange(15.0).reshape(3, 5), 2).tolist() == [[3, 5, 6.5], [10.5, 12.5, 14]]
