@@ -91,6 +91,7 @@ def check_room(plan: Plan, out: Path | None) -> None:
         nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
         # Until the run is whole, its frames are held once as they came and twice as netCDF, and a checkpoint twice.
         stored = recorded - _saved_by_packing(plan, agents)
+        classes = sum(len(group.classes()) for group in scenario.each_group().values())
         checkpoint = BYTES_PER_AGENT * agents + 8 * cells * (layers + 2 * kinds + classes * (1 + kinds))
         if (needed := recorded + 2 * stored + 2 * checkpoint + _FIGURE_BYTES) > (
             free := shutil.disk_usage(nearest).free
