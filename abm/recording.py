@@ -68,8 +68,8 @@ class Recorder:
         return {"starting_prey": domain.mean(prey.values), "mean_growth_rate": domain.mean(prey.growth[0].rate)}
 
     def release(self) -> None:
-        """Free the agents now. A Mesa model refers to itself, so it would wait for the garbage collector."""
-        self._model.grazer_groups.clear()
+        """Free the model's arrays now. A Mesa model refers to itself, so it would wait for the garbage collector."""
+        vars(self._model).clear()
 
     def _add(self) -> None:
         self._ticks += 1
@@ -77,7 +77,7 @@ class Recorder:
             if name in self._sums:
                 self._sums[name] += field
             else:
-                self._sums[name] = field.copy()
+                self._sums[name] = np.array(field, float)
 
     def _fields(self) -> Iterator[tuple[str, np.ndarray]]:
         model = self._model
@@ -105,8 +105,10 @@ class Recorder:
 
     def _means(self) -> dict[str, np.ndarray]:
         wet = self._model.domain.volume > 0
-        means = {name: np.where(wet, added / self._ticks, np.nan) for name, added in self._sums.items()}
-        self._sums, self._ticks = {}, 0
+        means, ticks, self._sums, self._ticks = self._sums, self._ticks, {}, 0
+        for added in means.values():
+            added /= ticks
+            np.copyto(added, np.nan, where=~wet)
         return means
 
     def _tracks(self) -> dict[str, np.ndarray]:

@@ -45,6 +45,8 @@ class Group:
         self.grazing = np.zeros((kinds, *domain.grid))
         #: Each id's row, once someone has asked. It is forgotten whenever the rows move.
         self._rows: dict[int, int] | None = None
+        #: Every agent's biomass, for as long as they all have the same.
+        self._each: float | None = None
         self._spare = Piece(0, 0, NONE, Scratch.empty())
 
     def release(
@@ -72,7 +74,7 @@ class Group:
         self._key += 1
         self.steering = self.rule.steer(self._food(prey), day, self.step)
         if self._key % _STEPS_BETWEEN_SORTS == 0 and self._gains_by_sorting(self.swarm):
-            unused = ["biomass"] if self._alike else []
+            unused = [] if self._each is None else ["biomass"]
             if not self.animal.item:
                 unused += ["handling", "search"]
             if not self.steering.slowing:
@@ -86,12 +88,12 @@ class Group:
         self._chunks.run(transport.carry, self.swarm, self.walls, faces, sinking, np.uint64(self._key))
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
-        biomass = self._chunks.sum(swimming.move, self.swarm, self.walls, stirring, steering, np.uint64(self._key))
-        self.biomass = biomass.reshape(self.domain.grid)
+        arguments = (self.swarm, self.walls, stirring, steering, np.uint64(self._key))
+        self.biomass = self._chunks.sum(swimming.move, *arguments, each=self._each).reshape(self.domain.grid)
 
     def hop(self, matrix: exchange.Exchange) -> None:
         """Be mixed along depth as the prey is. `move` follows, and adds up the biomass."""
-        self._chunks.sum(exchange.hop, self.swarm, matrix, np.uint64(self._key))
+        self._chunks.run(exchange.hop, self.swarm, matrix, np.uint64(self._key))
 
     def swim_one(self, row: int) -> None:
         """Move one agent by the group's rule, exactly as `move` would."""
@@ -155,9 +157,9 @@ class Group:
     def take_out(self, row: int) -> None:
         """Leave an agent with no biomass, so that it counts for nothing."""
         self.swarm.biomass[row] = 0.0
-        if self._alike:
-            self._alike = False
-            self._chunks.divide(self.swarm.id.size, self._alike)
+        if self._each is not None:
+            self._each = None
+            self._chunks.divide(self.swarm.id.size, alike=False)
 
     def row_of(self, identity: int) -> int:
         """Where an agent now is in the arrays, or -1 if it has merged into another."""
@@ -195,8 +197,9 @@ class Group:
     def _adopt(self, swarm: Swarm) -> None:
         self.swarm = swarm if self.settings.life.enabled else Swarm(*map(aligned, swarm))
         self._rows = None
-        self._alike = not self.settings.life.enabled and not np.ptp(swarm.biomass)
-        self._chunks.divide(swarm.id.size, self._alike)
+        alike = not self.settings.life.enabled and not np.ptp(swarm.biomass)
+        self._each = float(swarm.biomass[0]) if alike else None
+        self._chunks.divide(swarm.id.size, alike)
         if (places := swarm.id.size if self._acclimation else self.biomass.size) != len(self._table):
             self._table = np.zeros((places, 2), np.float32)
 

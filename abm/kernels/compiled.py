@@ -20,13 +20,13 @@ _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__f
 #: vector instructions, and what one stage leaves for the next is still in the processor's cache.
 TILE = 1024
 #: The bytes that a processor fetches together.
-_CACHE_LINE = 64
+CACHE_LINE = 64
 
 
 def aligned(values: np.ndarray) -> np.ndarray:
     """A copy that starts on a cache line, so that no vector instruction has to fetch two."""
-    room = np.empty(values.nbytes + _CACHE_LINE, np.uint8)
-    start = -room.ctypes.data % _CACHE_LINE
+    room = np.empty(values.nbytes + CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % CACHE_LINE
     copy = room[start : start + values.nbytes].view(values.dtype).reshape(values.shape)
     copy[...] = values
     return copy
@@ -98,16 +98,3 @@ def kernel(function: F, **more: Any) -> F:
 def kernel_in_any_order(function: F) -> F:
     """A kernel whose sum the compiler may regroup. The grouping depends on the processor, and on nothing else."""
     return kernel(function, fastmath={"reassoc"})
-
-
-@inlined
-def weighed_as(piece: Piece, tile: slice) -> slice:
-    """Where to find a tile's biomass. If all are alike, the first tile stands for each, and stays in the cache."""
-    first = 0 if piece.alike else tile.start
-    return slice(first, first + tile.stop - tile.start)
-
-
-@stage
-def add_by_cell(sums: np.ndarray, cells: np.ndarray, amounts: np.ndarray) -> None:
-    for i in range(cells.size):
-        sums[cells[i]] += amounts[i]

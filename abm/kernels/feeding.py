@@ -17,8 +17,9 @@ import numpy as np
 
 from zoograze.abm.kernels.arithmetic import ONE, expm1
 from zoograze.abm.kernels.chance import Purpose, draw_for_all
-from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel, stage, weighed_as
+from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel, stage
 from zoograze.abm.kernels.encounters import catch
+from zoograze.abm.kernels.fetching import fetch_next_tile
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.settings.feeding import FeedingSettings
 
@@ -60,8 +61,10 @@ def _eat_at_mean_rate(
 ) -> None:
     """Copying each agent's row in one move, before any arithmetic, lets that arithmetic use vector instructions."""
     rows, copies, gut, intake = table.view(np.uint64), scratch.here, swarm.gut[tile], swarm.intake[tile]
+    fetch_next_tile(places)
     for i in range(places.size):
         copies[i] = rows[places[i], 0]
+    fetch_next_tile(gut)
     offers, digestion, steps = copies.view(np.float32), np.float32(animal.digestion), np.float32(animal.transit / step)
     for i in range(places.size):
         rate = offers[2 * i + RATE]
@@ -73,11 +76,14 @@ def _eat_at_mean_rate(
 @stage
 def _tally(piece: Piece, tile: slice, swarm: Swarm, step: float) -> None:
     cells, intake, eaten, sums = swarm.cell[tile], swarm.intake[tile], swarm.eaten[tile], piece.sums
-    biomass = swarm.biomass[weighed_as(piece, tile)]
+    first = 0 if piece.alike else tile.start  # the first tile can then stand for each, and stays in the cache
+    biomass = swarm.biomass[first : first + cells.size]
+    fetch_next_tile(intake)
     for i in range(cells.size):
-        rate = np.float64(intake[i])
-        eaten[i] += rate * step
-        sums[cells[i]] += rate * biomass[i]
+        eaten[i] += np.float64(intake[i]) * step
+    fetch_next_tile(eaten)
+    for i in range(cells.size):
+        sums[cells[i]] += np.float64(intake[i]) * biomass[i]
 
 
 @stage

@@ -7,7 +7,8 @@ import numpy as np
 
 from zoograze.abm.kernels.arithmetic import ONE, TWO, exp, log
 from zoograze.abm.kernels.chance import FIRST, SECOND, Purpose, draw_for_all, normal, single_uniform, uniform
-from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, add_by_cell, inlined, kernel, stage, weighed_as
+from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, inlined, kernel, stage
+from zoograze.abm.kernels.fetching import fetch_next_tile
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.kernels.walls import NONE, Walls, confine, fold, locate
 
@@ -116,6 +117,7 @@ def _wander(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering:
     confine(walls, x, y, to_x, to_y)
     if steering.appeal.size:
         locate(walls, to_x[: x.size], to_y, scratch.to_cell)
+        fetch_next_tile(cells)
         _weigh(scratch, cells, swarm.gut[tile], steering)
         _take(x, to_x, scratch.margin)
         _take(y, to_y, scratch.margin)
@@ -176,15 +178,29 @@ def _stir_in_depth(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, pr
     locate(walls, x, y, swarm.cell[tile])
 
 
+@stage
+def _add_up(piece: Piece, cells: np.ndarray, biomass: np.ndarray) -> None:
+    """Agents that are all alike need only be counted, which takes half the room."""
+    sums, counts = piece.sums, piece.sums.view(np.uint32)
+    if piece.alike:
+        for i in range(cells.size):
+            counts[cells[i]] += 1
+    else:
+        for i in range(cells.size):
+            sums[cells[i]] += biomass[i]
+
+
 @kernel
 def move(piece: Piece, swarm: Swarm, walls: Walls, stirring: Stirring, steering: Steering, tick: np.uint64) -> None:
     """Stir and swim a piece of the swarm, and add up its biomass by cell if it has room for sums."""
     scratch, eddies = piece.scratch, stirring.eddies
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
+        fetch_next_tile(swarm.id[tile])
         if eddies.spread_x > 0 or eddies.spread_y > 0:
             draw_for_all(scratch, swarm.id[tile], tick, Purpose.STIR.value)
             _wander(scratch, tile, swarm, walls, eddies)
+        fetch_next_tile(swarm.x[tile])
         if stirring.profile.size:
             draw_for_all(scratch, swarm.id[tile], tick, Purpose.STIR_IN_DEPTH.value)
             _stir_in_depth(scratch, tile, swarm, walls, stirring.profile)
@@ -193,5 +209,6 @@ def move(piece: Piece, swarm: Swarm, walls: Walls, stirring: Stirring, steering:
         if steering.spread_x > 0 or steering.spread_y > 0:
             draw_for_all(scratch, swarm.id[tile], tick, Purpose.SWIM.value)
             _wander(scratch, tile, swarm, walls, steering)
+        fetch_next_tile(swarm.y[tile])
         if piece.sums.size:
-            add_by_cell(piece.sums, swarm.cell[tile], swarm.biomass[weighed_as(piece, tile)])
+            _add_up(piece, swarm.cell[tile], swarm.biomass[tile])

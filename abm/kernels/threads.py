@@ -33,19 +33,19 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 @kernel
-def _drain(sums: np.ndarray, scale: np.ndarray, total: np.ndarray) -> None:
+def _drain(sums: np.ndarray, scale: np.ndarray, each: float, total: np.ndarray) -> None:
     """Add up the pieces' sums in order, and leave them at zero. Waking a thread would take longer than this does."""
     for start in range(0, total.size, TILE):
-        tile = slice(start, start + TILE)
+        tile = slice(start, min(start + TILE, total.size))
         added, factor = total[tile], scale[tile]
         added[:] = 0.0
         for piece in range(len(sums)):
             part = sums[piece][tile]
             for i in range(part.size):
                 added[i] += part[i]
-                part[i] = 0.0
+                part[i] = 0
         for i in range(added.size):
-            added[i] *= factor[i]
+            added[i] *= factor[i] * each
 
 
 def together(work: Callable[[Any], None], shares: Sequence[Any]) -> None:
@@ -78,6 +78,7 @@ class Chunks:
         count = chunk_count(agents, self._scale.size)
         if count != len(self._sums):
             self._sums = np.zeros((count, self._scale.size))
+            self._counts = self._sums.view(np.uint32)
             self._scratch = [Scratch.empty() for _ in range(min(self._threads, count))]
         threads = len(self._scratch)
         ends = [agents * i // count // TILE * TILE for i in range(count)] + [agents]
@@ -99,9 +100,15 @@ class Chunks:
 
         together(work, self._shares)
 
-    def sum(self, loop: Callable[..., None], *arguments: Any) -> np.ndarray:
-        """The same, and return the total of the pieces' sums times `scale`, as a flat field."""
+    def sum(self, loop: Callable[..., None], *arguments: Any, each: float | None = None) -> np.ndarray:
+        """The same, and return the total of the pieces' sums times `scale`, as a flat field.
+
+        Where `each` is given, the loop has kept 32-bit counts in the place of sums, and each counts for so much.
+        """
         self.run(loop, *arguments)
         total = np.empty(self._scale.size)
-        _drain(self._sums, self._scale, total)
+        if each is None:
+            _drain(self._sums, self._scale, 1.0, total)
+        else:
+            _drain(self._counts, self._scale, each, total)
         return total
