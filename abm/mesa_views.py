@@ -67,6 +67,10 @@ class ArrayModel(mesa.Model):
         return self._grid
 
     @property
+    def has_objects(self) -> bool:
+        return self._has_objects
+
+    @property
     def has_grid(self) -> bool:
         return self._grid is not None
 

@@ -68,8 +68,11 @@ class Recorder:
         return {"starting_prey": domain.mean(prey.values), "mean_growth_rate": domain.mean(prey.growth[0].rate)}
 
     def release(self) -> None:
-        """Free the model's arrays now. A Mesa model refers to itself, so it would wait for the garbage collector."""
-        vars(self._model).clear()
+        """Free the arrays now. A Mesa model refers to itself, so they would wait for the garbage collector."""
+        model = self._model
+        model.grazer_groups.clear()
+        if not model.has_objects:  # otherwise a user's agents may have kept the model, to look at later
+            vars(model).clear()
 
     def _add(self) -> None:
         self._ticks += 1

@@ -16,7 +16,8 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.runner.fields import variable
-from zoograze.runner.on_disk import Stack, open_fields, write_stacks
+from zoograze.runner.on_disk import open_fields, write_stacks
+from zoograze.runner.packing import Stack, in_memory
 
 
 class Frames:
@@ -61,18 +62,12 @@ class Frames:
 
     def into(self, skeleton: xr.Dataset, path: Path | None) -> xr.Dataset:
         """The whole dataset: in memory, or written to `path` a frame at a time and opened from there."""
-        layouts = {name: self._layout(name, skeleton) for name in self.index}
+        stacks = {name: Stack(*self._layout(name, skeleton), partial(self._frames, name)) for name in self.index}
         if path is None:
-            for name, (dims, shape, attrs) in layouts.items():
-                self._file(name).seek(0)
-                values = np.frombuffer(bytearray(self._file(name).read()), np.float32).reshape(shape)
-                skeleton[name] = xr.Variable(dims, values, attrs)
+            for name, stack in stacks.items():
+                skeleton[name] = xr.Variable(stack.dims, in_memory(stack), stack.attrs)
                 self._files.pop(name).close()
             return skeleton
-        stacks = {
-            name: Stack(dims, shape, attrs, partial(self._frames, name))
-            for name, (dims, shape, attrs) in layouts.items()
-        }
         write_stacks(skeleton, stacks, path)
         return open_fields(path)
 

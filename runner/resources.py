@@ -22,8 +22,8 @@ _ANALYSIS_BYTES_PER_CELL = 150
 _PACKED_BYTES_PER_CELL, _PACKED_BYTES_PER_VISIT = 0.1, 10
 _BYTES_PER_OBJECT = 900
 _BYTES_PER_PROCESS = 300_000_000
-#: The most of the free memory that is taken for the sake of speed.
-_SHARE_OF_MEMORY = 0.5
+#: The most of the free memory that workers take unasked: in all, and for their arrays.
+_SHARE_FOR_PROCESSES, _SHARE_FOR_ARRAYS = 0.5, 0.1
 _FIGURE_BYTES = 10_000_000
 
 
@@ -56,13 +56,19 @@ def _agents_and_grid(plan: Plan) -> tuple[int, int]:
     return agents * per_agent, cells * (_MODEL_BYTES_PER_CELL * kinds * classes + 8 * chunk_count(agents, cells))
 
 
+def _how_many_fit(arrays: int) -> int:
+    """Of processes that each hold so many bytes of arrays. Speed is no reason to take all of a machine's memory."""
+    free = free_memory()
+    return int(min(_SHARE_FOR_PROCESSES * free / (arrays + _BYTES_PER_PROCESS), _SHARE_FOR_ARRAYS * free / arrays))
+
+
 def models_that_fit(plan: Plan) -> int:
-    """How many can run side by side. Each has a process, and up to two copies of its state lie with the checkpoint."""
-    return int(_SHARE_OF_MEMORY * free_memory() / (2 * sum(_agents_and_grid(plan)) + _BYTES_PER_PROCESS))
+    """Side by side, each is also copied for the checkpoints."""
+    return _how_many_fit(2 * sum(_agents_and_grid(plan)))
 
 
 def drawings_that_fit(cells: int) -> int:
-    return int(_SHARE_OF_MEMORY * free_memory() / (_DRAWING_BYTES_PER_CELL * cells + _BYTES_PER_PROCESS))
+    return _how_many_fit(_DRAWING_BYTES_PER_CELL * cells)
 
 
 def check_room(plan: Plan, out: Path | None) -> None:

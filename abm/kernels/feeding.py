@@ -19,7 +19,7 @@ from zoograze.abm.kernels.arithmetic import ONE, expm1
 from zoograze.abm.kernels.chance import Purpose, draw_for_all
 from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel, stage
 from zoograze.abm.kernels.encounters import catch
-from zoograze.abm.kernels.fetching import fetch_next_tile
+from zoograze.abm.kernels.fetching import IN_A_LINE, fetch_ahead
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.settings.feeding import FeedingSettings
 
@@ -61,10 +61,8 @@ def _eat_at_mean_rate(
 ) -> None:
     """Copying each agent's row in one move, before any arithmetic, lets that arithmetic use vector instructions."""
     rows, copies, gut, intake = table.view(np.uint64), scratch.here, swarm.gut[tile], swarm.intake[tile]
-    fetch_next_tile(places)
     for i in range(places.size):
         copies[i] = rows[places[i], 0]
-    fetch_next_tile(gut)
     offers, digestion, steps = copies.view(np.float32), np.float32(animal.digestion), np.float32(animal.transit / step)
     for i in range(places.size):
         rate = offers[2 * i + RATE]
@@ -75,14 +73,18 @@ def _eat_at_mean_rate(
 
 @stage
 def _tally(piece: Piece, tile: slice, swarm: Swarm, step: float) -> None:
-    cells, intake, eaten, sums = swarm.cell[tile], swarm.intake[tile], swarm.eaten[tile], piece.sums
+    cells, gut, intake, eaten = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile], swarm.eaten[tile]
     first = 0 if piece.alike else tile.start  # the first tile can then stand for each, and stays in the cache
-    biomass = swarm.biomass[first : first + cells.size]
-    fetch_next_tile(intake)
+    biomass, sums = swarm.biomass[first : first + cells.size], piece.sums
     for i in range(cells.size):
         eaten[i] += np.float64(intake[i]) * step
-    fetch_next_tile(eaten)
     for i in range(cells.size):
+        if i % IN_A_LINE == 0:
+            fetch_ahead(cells, i)
+            fetch_ahead(gut, i)
+            fetch_ahead(intake, i)
+            fetch_ahead(eaten, i)
+            fetch_ahead(eaten, i + IN_A_LINE // 2)
         sums[cells[i]] += np.float64(intake[i]) * biomass[i]
 
 

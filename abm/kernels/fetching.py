@@ -1,6 +1,6 @@
 """Asking for memory before it is needed. This changes no result.
 
-A large swarm does not fit in the cache. Asking for the next tile between the stages of this one lets it arrive while
+A large swarm does not fit in the cache. Asking for the next tile a line at a time, while this one is added up, lets it arrive while
 the processor computes.
 """
 
@@ -12,6 +12,9 @@ from numba import types
 from numba.extending import intrinsic
 
 from zoograze.abm.kernels.compiled import CACHE_LINE, TILE, inlined
+
+#: So many values in single precision are fetched together.
+IN_A_LINE = CACHE_LINE // 4
 
 
 @intrinsic
@@ -29,7 +32,6 @@ def _prefetch(_: Any, address: Any) -> tuple[Any, Any]:
 
 
 @inlined
-def fetch_next_tile(values: np.ndarray) -> None:
-    """Ask for what follows one tile of an array. It does no harm if that is past the end."""
-    for place in range(0, TILE * values.itemsize, CACHE_LINE):
-        _prefetch(values.ctypes.data + np.uint64(TILE * values.itemsize + place))
+def fetch_ahead(values: np.ndarray, i: int) -> None:
+    """Ask for the line a tile beyond `values[i]`. It does no harm if that is past the end."""
+    _prefetch(values.ctypes.data + np.uint64((i + TILE) * values.itemsize))

@@ -8,7 +8,7 @@ import numpy as np
 from zoograze.abm.kernels.arithmetic import ONE, TWO, exp, log
 from zoograze.abm.kernels.chance import FIRST, SECOND, Purpose, draw_for_all, normal, single_uniform, uniform
 from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, inlined, kernel, stage
-from zoograze.abm.kernels.fetching import fetch_next_tile
+from zoograze.abm.kernels.fetching import IN_A_LINE, fetch_ahead
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.kernels.walls import NONE, Walls, confine, fold, locate
 
@@ -117,7 +117,6 @@ def _wander(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering:
     confine(walls, x, y, to_x, to_y)
     if steering.appeal.size:
         locate(walls, to_x[: x.size], to_y, scratch.to_cell)
-        fetch_next_tile(cells)
         _weigh(scratch, cells, swarm.gut[tile], steering)
         _take(x, to_x, scratch.margin)
         _take(y, to_y, scratch.margin)
@@ -179,14 +178,19 @@ def _stir_in_depth(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, pr
 
 
 @stage
-def _add_up(piece: Piece, cells: np.ndarray, biomass: np.ndarray) -> None:
+def _add_up(piece: Piece, tile: slice, swarm: Swarm) -> None:
     """Agents that are all alike need only be counted, which takes half the room."""
-    sums, counts = piece.sums, piece.sums.view(np.uint32)
-    if piece.alike:
-        for i in range(cells.size):
+    ids, x, y, cells, biomass = swarm.id[tile], swarm.x[tile], swarm.y[tile], swarm.cell[tile], swarm.biomass[tile]
+    sums, counts, alike = piece.sums, piece.sums.view(np.uint32), piece.alike
+    for i in range(cells.size):
+        if i % IN_A_LINE == 0:
+            fetch_ahead(ids, i)
+            fetch_ahead(x, i)
+            fetch_ahead(y, i)
+            fetch_ahead(cells, i)
+        if alike:
             counts[cells[i]] += 1
-    else:
-        for i in range(cells.size):
+        else:
             sums[cells[i]] += biomass[i]
 
 
@@ -196,11 +200,9 @@ def move(piece: Piece, swarm: Swarm, walls: Walls, stirring: Stirring, steering:
     scratch, eddies = piece.scratch, stirring.eddies
     for first in range(piece.first, piece.end, TILE):
         tile = slice(first, min(first + TILE, piece.end))
-        fetch_next_tile(swarm.id[tile])
         if eddies.spread_x > 0 or eddies.spread_y > 0:
             draw_for_all(scratch, swarm.id[tile], tick, Purpose.STIR.value)
             _wander(scratch, tile, swarm, walls, eddies)
-        fetch_next_tile(swarm.x[tile])
         if stirring.profile.size:
             draw_for_all(scratch, swarm.id[tile], tick, Purpose.STIR_IN_DEPTH.value)
             _stir_in_depth(scratch, tile, swarm, walls, stirring.profile)
@@ -209,6 +211,5 @@ def move(piece: Piece, swarm: Swarm, walls: Walls, stirring: Stirring, steering:
         if steering.spread_x > 0 or steering.spread_y > 0:
             draw_for_all(scratch, swarm.id[tile], tick, Purpose.SWIM.value)
             _wander(scratch, tile, swarm, walls, steering)
-        fetch_next_tile(swarm.y[tile])
         if piece.sums.size:
-            _add_up(piece, swarm.cell[tile], swarm.biomass[tile])
+            _add_up(piece, tile, swarm)

@@ -28,19 +28,25 @@ class Mixer:
             down = 0.0
         self._down = at_depths(down, domain.down.edges)
 
+        self._exchange_rate = 0.0
+        if self._across or self._down.any():
+            self._lay_faces(domain)
+
+    def _lay_faces(self, domain: Domain) -> None:
+        """How readily each cell exchanges with the one to its right, and with the one below."""
         volume = domain.volume
-        self._right = np.minimum(volume, np.roll(volume, -1, 1)) * self._across / domain.across.spacing**2
-        self._below = np.minimum(volume, np.roll(volume, -1, 0)) * self._down[1:, None] / domain.down.spacing**2
+        right = np.minimum(volume, np.roll(volume, -1, 1)) * self._across / domain.across.spacing**2
+        below = np.minimum(volume, np.roll(volume, -1, 0)) * self._down[1:, None] / domain.down.spacing**2
         if not domain.across.periodic or domain.across.cells == 1:
-            self._right[:, -1] = 0
+            right[:, -1] = 0
         if not domain.down.periodic or domain.down.cells == 1:
-            self._below[-1] = 0
-        faces = self._right + np.roll(self._right, 1, 1) + self._below + np.roll(self._below, 1, 0)
+            below[-1] = 0
+        faces = right + np.roll(right, 1, 1) + below + np.roll(below, 1, 0)
         self._exchange_rate = float((faces * domain.per_volume).max())
         #: What `diffuse` needs to know of the grid, with its room to work in.
         self._grid = (
             np.empty(volume.size),
-            *(field.ravel() for field in (self._right, self._below, domain.per_volume)),
+            *(field.ravel() for field in (right, below, domain.per_volume)),
             domain.across.cells,
         )
 

@@ -36,7 +36,7 @@ def test_workers_are_started_only_where_they_pay_and_fit(monkeypatch):
     monkeypatch.setattr(resources, "free_memory", lambda: 10**10)
     assert workers_for() == 4
     assert workers_for(cores=1) == workers_for({"time.days": 0.01, "time.settle": 0}) == workers_for(animal=Mine) == 1
-    assert 1 < workers_for({"grazers.count": 10**7}) < 4 and workers_for({"grazers.count": 10**8}) == 1
+    assert 1 < workers_for({"grazers.count": 2 * 10**6}) < 4 and workers_for({"grazers.count": 10**7}) == 1
 
 
 def test_a_function_that_cannot_be_sent_stays_in_this_process(monkeypatch):
