@@ -1,7 +1,7 @@
 """Asking for memory before it is needed. This changes no result.
 
-A large swarm does not fit in the cache. Asking for the next tile a line at a time, while this one is added up, lets it arrive while
-the processor computes.
+A large swarm does not fit in the cache. Asking for the next tile a line at a time, while this one is added up, lets
+it arrive while the processor computes.
 """
 
 from typing import Any
