@@ -16,7 +16,7 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.runner.fields import variable
-from zoograze.runner.on_disk import open_fields, write_stacks
+from zoograze.runner.on_disk import fits_in_memory, open_fields, write_stacks
 from zoograze.runner.packing import Stack, in_memory
 
 
@@ -61,9 +61,9 @@ class Frames:
             file.close()
 
     def into(self, skeleton: xr.Dataset, path: Path | None) -> xr.Dataset:
-        """The whole dataset: in memory, or written to `path` a frame at a time and opened from there."""
+        """The whole dataset: in memory or, if large, written to `path` a frame at a time and opened from there."""
         stacks = {name: Stack(*self._layout(name, skeleton), partial(self._frames, name)) for name in self.index}
-        if path is None:
+        if path is None or fits_in_memory(sum(4 * math.prod(stack.shape) for stack in stacks.values())):
             for name, stack in stacks.items():
                 skeleton[name] = xr.Variable(stack.dims, in_memory(stack), stack.attrs)
                 self._files.pop(name).close()

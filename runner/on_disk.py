@@ -27,6 +27,10 @@ _MOST_BYTES_LOADED = 64_000_000
 _VALUES_IN_A_WRITE = 1_000_000
 
 
+def fits_in_memory(size: int) -> bool:
+    return size <= _MOST_BYTES_LOADED
+
+
 def _signature(path: Path) -> tuple[int, int] | None:
     if not path.exists():
         return None

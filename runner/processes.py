@@ -23,6 +23,7 @@ import cloudpickle
 from zoograze.abm.kernels.threads import THREAD_NAME, available_threads
 
 T = TypeVar("T")
+_MOST_BYTES_COPIED = 100_000
 _CORES: ContextVar[int | None] = ContextVar("cores", default=None)
 
 
@@ -38,9 +39,16 @@ def can_fork() -> bool:
 
 
 def _send(pipe: Any, message: Any) -> None:
-    """Arrays go as they are, without a copy. These bytes pass between two processes, and are never in a file."""
+    """Large arrays go as they are, without a copy. These bytes pass between two processes, and are never in a file."""
     arrays: list[pickle.PickleBuffer] = []
-    pipe.send((cloudpickle.dumps(message, protocol=5, buffer_callback=arrays.append), len(arrays)))
+
+    def is_copied(array: pickle.PickleBuffer) -> bool:
+        if array.raw().nbytes > _MOST_BYTES_COPIED:
+            arrays.append(array)
+            return False
+        return True
+
+    pipe.send((cloudpickle.dumps(message, protocol=5, buffer_callback=is_copied), len(arrays)))
     for array in arrays:
         pipe.send_bytes(array.raw())
 

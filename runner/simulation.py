@@ -120,20 +120,26 @@ class Simulation:
             frames.close()
 
     def _share_out(self, entries: list[_Entry], crew: Crew) -> Iterator[float]:
-        waiting, busy, pausing = deque(range(len(entries))), 0, set[int]()
-        while True:
-            while waiting and busy < crew.room and not self._stopping:
+        waiting, busy, pausing = deque(range(len(entries))), set[int](), set[int]()
+
+        def hand_out() -> None:
+            while waiting and len(busy) < crew.room and not self._stopping:
                 entry = entries[number := waiting.popleft()]
-                entry.last_state, busy = time.monotonic(), busy + 1
+                entry.last_state = time.monotonic()
+                busy.add(number)
                 crew.begin(number, self._states.get(entry.place) if entry.name else None)
-            if not busy or (self._stopping and not crew.holds_states):
-                break
+
+        hand_out()
+        while busy and (crew.holds_states or not self._stopping):
             number, leg = crew.report()
             entry = entries[number]
+            # The crew gets its next task first, so that it works while this leg is stored.
             if leg.outcome is not None or number in pausing:
-                busy -= 1
+                busy.remove(number)
+                hand_out()
             else:
-                pausing |= {number} if self._stopping else set()
+                if self._stopping:
+                    pausing.add(number)
                 crew.go_on(number, self._wants_state(entry), pause=number in pausing)
             days, entry.days = leg.days - entry.days, leg.days
             self._take(entry, leg)

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -33,6 +34,7 @@ def as_toml(value: Any, spec: Spec | None = None) -> str:
     return tomli_w.dumps({"_": value}).removeprefix("_ = ").strip()
 
 
+@cache
 def _comment(words: str) -> list[str]:
     return textwrap.wrap(words, 100, initial_indent="# ", subsequent_indent="# ")
 
