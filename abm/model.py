@@ -71,8 +71,7 @@ class GrazingModel(ArrayModel):
     ) -> None:
         settings = _checked(scenario, changes, water, threads)
         check_agent_class(agent_class)
-        seed = settings.seed if rng is None else rng
-        super().__init__(settings.changed({"seed": seed}).seed if np.isscalar(seed) else seed, agent_class)
+        super().__init__(_seed(settings, rng), agent_class)
         self.settings = settings
         self.domain = water.domain if water else settings.domain.grid()
 
@@ -287,6 +286,14 @@ class GrazingModel(ArrayModel):
         return field[:, 0] if self.domain.shape == "column" else field
 
 
+def _seed(settings: Settings, rng: Any) -> Any:
+    """A number is checked as the setting would be. That is slow, so one that is plainly in range is let through."""
+    if rng is None:
+        return settings.seed
+    is_plain = type(rng) is int and 0 <= rng < 2**62
+    return rng if is_plain or not np.isscalar(rng) else settings.changed({"seed": rng}).seed
+
+
 def _checked(settings: Any, changes: dict[str, Any], water: Water | None, threads: int | None) -> Settings:
     if not isinstance(settings, Settings | None):
         raise InputError(f"GrazingModel takes a scenario, such as zoograze.load_scenario('bloom'); got {settings!r}.")
@@ -294,9 +301,10 @@ def _checked(settings: Any, changes: dict[str, Any], water: Water | None, thread
         raise InputError(f"threads must be at least 1; got {threads}.")
     settings = settings or Settings()
     if water:
-        changes = {**changes, "domain.shape": water.domain.shape, "prey.pattern": "file"}
-        if water.series:
-            changes["prey.layout"] = "series"
+        implied = {"domain.shape": water.domain.shape, "prey.pattern": "file"}
+        implied |= {"prey.layout": "series"} if water.series else {}
+        if changes or any(settings.value(key) != value for key, value in implied.items()):
+            changes = changes | implied
     settings = settings.changed(changes) if changes else settings
     if water and water.series:
         water.series.require(settings.time.days)

@@ -64,7 +64,9 @@ def export(
         raise InputError(f"The temperature must be in degrees Celsius, from -3 to 45; got {temperature}.")
     if temperature is not None and to == "table":
         raise InputError("A table has no temperature factor to undo. Leave out --temperature.")
-    measurement = measured(apparent_response(run, changes, blocks=None if block is None else [block]))
+    if not isinstance(run, Result) or changes or block is not None or measured(run).blocks_were_chosen:
+        run = apparent_response(run, changes, blocks=None if block is None else [block])
+    measurement = measured(run)
     if to == "table":
         return table_text(measurement, block, as_measured)
     if (own := measurement.scenario.temperature).affects_feeding:

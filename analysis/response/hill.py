@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize
@@ -18,6 +19,7 @@ _REACH = 1000.0
 _EXPONENTS = (0.2, 8.0)
 #: Residuals are counted as at least this large, so that AIC does not rank rounding errors.
 _EXACT = 1e-4
+_CONVERGED = (1, 2, 3, 4)
 
 
 class Estimate(NamedTuple):
@@ -53,7 +55,7 @@ class Fit:
         return Hill(self.max_rate.value, self.half_saturation.value, self.exponent.value)
 
 
-def _log_hill(log_prey: np.ndarray, log_max: float, log_half: float, log_exponent: float) -> np.ndarray:
+def _log_hill(log_prey: np.ndarray, log_max: float, log_half: Any, log_exponent: float) -> np.ndarray:
     return log_max - np.logaddexp(0, np.exp(log_exponent) * (log_half - log_prey))
 
 
@@ -70,10 +72,21 @@ def solve(prey: np.ndarray, grazing: np.ndarray, exponent: float | None) -> tupl
 
     bounds = np.array([(x.min() - np.log(_REACH), x.max() + np.log(_REACH)), np.log(_EXPONENTS)])
     bounds = bounds[: 2 if exponent is None else 1].T
-    starts = (np.array([half, 0.2])[: bounds.shape[1]] for half in np.linspace(bounds[0, 0], bounds[1, 0], 17)[1:-1])
-    best = optimize.least_squares(residuals, min(starts, key=lambda s: np.sum(residuals(s) ** 2)), bounds=bounds)
-    log_max = np.mean(y - _log_hill(x, 0.0, *shape(best.x)))
-    return np.exp([log_max, *shape(best.x)]), float(np.sqrt(np.mean(best.fun**2)))
+    halves = np.linspace(bounds[0, 0], bounds[1, 0], 17)[1:-1]
+    misfits = y - _log_hill(x, 0.0, halves[:, None], shape(np.array([0.0, 0.2]))[1])
+    start = np.array([halves[misfits.var(axis=1).argmin()], 0.2])[: bounds.shape[1]]
+    best = _within(bounds, residuals, start)
+    log_max = np.mean(y - _log_hill(x, 0.0, *shape(best)))
+    return np.exp([log_max, *shape(best)]), float(np.sqrt(np.mean(residuals(best) ** 2)))
+
+
+def _within(bounds: np.ndarray, residuals: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> np.ndarray:
+    """The least-squares solution. The solver without bounds is ten times as fast, and will do where it stays inside."""
+    with np.errstate(all="ignore"):
+        best, *_, outcome = optimize.leastsq(residuals, start, full_output=True, ftol=1e-10, maxfev=100)
+    if outcome in _CONVERGED and ((bounds[0] < best) & (best < bounds[1])).all():
+        return best
+    return optimize.least_squares(residuals, start, bounds=bounds).x
 
 
 def _carried(points: Points, values: np.ndarray, parameters: int) -> np.ndarray:

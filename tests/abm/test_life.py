@@ -65,7 +65,7 @@ def test_agent_objects_follow_splitting_and_merging_and_change_nothing():
 
 
 def test_extinction_is_a_result(tmp_path):
-    starving = {"life.mortality": 8, "time.days": 30, "replicates": 2}
+    starving = {"life.mortality": 8, "time.days": 30, "replicates": 2, "curve.histories": False}
     summary = run(NPZ, starving, out=tmp_path).summary
     assert summary["extinct"] == ["grazers"]
     assert summary["budget_error"] < 1e-10

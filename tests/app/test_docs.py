@@ -37,6 +37,7 @@ def test_every_public_name_exists_and_is_documented(name):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if "```python" in text(page)], ids=lambda page: page.name)
+@pytest.mark.manual
 def test_python_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     Path("example.py").write_text(
@@ -56,6 +57,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.manual
 def test_the_tutorial_runs(cli):
     shutil.copytree(ROOT / "docs/tutorial", ".", dirs_exist_ok=True)
     done = [cli(*words) for words in commands(ROOT / "docs/tutorial.md")]

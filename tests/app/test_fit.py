@@ -91,6 +91,7 @@ def test_bad_trials_are_refused(cli, content, options, message):
 
 
 @pytest.mark.parametrize("errors", [["NA"] * 5, [0, 0.1, 0.2, 0.1, 0.3]])
+@pytest.mark.slow
 def test_means_that_lack_a_standard_error_are_all_used_and_weighted_alike(tmp_path, errors):
     table = pd.DataFrame({"prey": [2, 4, 8, 16, 32], "eaten": [0.7, 1.3, 1.9, 2.8, 3.1]})
     table.to_csv(tmp_path / "plain.csv", index=False)
@@ -210,6 +211,7 @@ def test_the_same_counts_as_people_record_them(tmp_path, table):
     assert trials.depleted and trials.likelihood == "binomial"
 
 
+@pytest.mark.slow
 def test_a_guess_about_replacement_that_matters_is_shown_both_ways(tmp_path):
     COUNTS.assign(eaten=[6, *COUNTS["eaten"][1:]]).to_csv(tmp_path / "t.csv", index=False)
     guessed, told = fit(tmp_path / "t.csv").summary, fit(tmp_path / "t.csv", depleted=True).summary

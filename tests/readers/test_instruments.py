@@ -120,7 +120,7 @@ def as_workbook(table, path):
 @pytest.mark.parametrize("save", [as_erddap, as_ragged, as_workbook])
 def test_several_casts_are_points_or_a_slice(tmp_path, save):
     path = save(casts(), tmp_path / "casts")
-    response = run("observed", prey=path, replicates=2).response
+    response = run("observed", {"curve.sensitivity": False}, prey=path, replicates=2).response
     expected = [(n + 1) * truth(50 - 5 * n) * CARBON for n in range(4)]
     assert response["mean_prey"].to_numpy() == pytest.approx(expected, rel=1e-3) and response["label"].nunique() == 4
     water = read_prey(path, layout="slice")
@@ -139,7 +139,7 @@ def test_casts_that_scatter_about_a_type_two_curve_are_not_called_type_three(tmp
     pd.concat(pd.DataFrame({"cast": n, "depth": DEPTH, "chl": chl}) for n, chl in enumerate(profiles)).to_csv(
         tmp_path / "c.csv"
     )
-    assert run("observed", prey=tmp_path / "c.csv").summary["apparent"]["type"] != "III"
+    assert run("observed", {"curve.sensitivity": False}, prey=tmp_path / "c.csv").summary["apparent"]["type"] != "III"
 
 
 def test_a_glider_track_is_a_slice_without_its_ride_home(tmp_path):

@@ -42,6 +42,7 @@ def agree(own, other):
     )
 
 
+@pytest.mark.slow
 def test_a_python_copy_of_ideal_free_matches_it_and_reopens_without_its_file(cli):
     Path("mine.py").write_text(COPY)
     Path("small.toml").write_text(SMALL.changed({"movement.rule": "none", "curve.control": True}).to_toml())

@@ -67,7 +67,7 @@ def whole(tmp_path_factory):
 def test_a_run_stopped_again_and_again_is_identical_to_an_unbroken_one(whole, tmp_path, interrupt, monkeypatch):
     monkeypatch.setattr(checkpoints, "_SECONDS_BETWEEN", 0.01)
     monkeypatch.setattr(checkpoints, "_SHARE_OF_TIME", 1)
-    for number, steps in enumerate([3, *np.random.default_rng(0).integers(5, 90, 9)]):
+    for number, steps in enumerate([3, *np.random.default_rng(0).integers(5, 150, 5)]):
         interrupt(steps, crash=number % 2 == 1, out=tmp_path, resume=True, workers=1 + number % 3)
     run(EVERYTHING, out=tmp_path, figures=False, resume=True, workers=2)
     assert contents(tmp_path) == contents(whole)

@@ -51,6 +51,9 @@ def test_the_stored_scenario_gives_the_same_numbers(tmp_path):
 )
 def test_a_doubtful_run_warns(changes, warning):
     assert warning in " ".join(run(SMALL, changes).summary["warnings"])
+
+
+def test_a_sound_run_does_not_warn():
     assert not run(SMALL).summary["warnings"]
 
 
@@ -126,13 +129,14 @@ def test_an_error_from_elsewhere_is_not_blamed_on_the_folder(tmp_path, monkeypat
 @pytest.mark.parametrize("most_loaded", [0, 10**9], ids=["large", "small"])
 def test_a_result_holds_no_file_open_and_never_reads_another_runs_fields(tmp_path, monkeypatch, most_loaded):
     monkeypatch.setattr(on_disk, "_MOST_BYTES_LOADED", most_loaded)
-    in_memory = run(SMALL)
-    first = run(SMALL, out=tmp_path / "a", figures=False)
+    brief = SMALL.changed({"record.interval": 0.25})
+    in_memory = run(brief)
+    first = run(brief, out=tmp_path / "a", figures=False)
     for result in (first, apparent_response(tmp_path / "a")):
         assert result.summary == in_memory.summary
         xr.testing.assert_equal(result.dataset["prey"][1, ::2], in_memory.dataset["prey"][1, ::2])
         assert not [file for file in psutil.Process().open_files() if str(tmp_path) in file.path]
-    run(SMALL, seed=5, out=tmp_path / "a", figures=False, overwrite=True)
+    run(brief, seed=5, out=tmp_path / "a", figures=False, overwrite=True)
     assert first.summary == in_memory.summary
     if most_loaded:
         assert np.array_equal(first.dataset["prey"], in_memory.dataset["prey"])

@@ -41,6 +41,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_table_though_a_worker_is_killed(serial, tmp_path, monkeypatch):
     address, out = f"tcp://127.0.0.1:{free_port()}", tmp_path / "out"
 

@@ -28,7 +28,7 @@ def test_the_bottle_gives_the_disk(capture, satiation, step):
     assert result.summary["apparent"]["type"] == "II"
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 20))])
 def test_fixed_patterns_are_never_type_three(seed):
     assert run("well-mixed", {"time.days": 0.2}, seed=seed).summary["apparent"]["type"] == "II"
     patchy = run("fixed-patches", {"time.days": 0.1}, seed=seed).summary["apparent"]
@@ -69,6 +69,7 @@ def test_grazers_that_stay_put_have_no_aggregation_term():
     assert result.summary["apparent"]["type"] == "II"
 
 
+@pytest.mark.slow
 def test_chance_aggregation_is_within_its_interval_as_often_as_it_should_be():
     changes = {"movement.rule": "none", "domain.cells": 16, "grazers.count": 300, "time.step": 0.05, "time.days": 0.15}
     covered = [
