@@ -72,7 +72,7 @@ class Recorder:
         model = self._model
         model.grazer_groups.clear()
         if not model.has_objects:  # otherwise a user's agents may have kept the model, to look at later
-            vars(model).clear()
+            model.__dict__.clear()
 
     def _add(self) -> None:
         self._ticks += 1

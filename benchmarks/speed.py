@@ -20,7 +20,7 @@ from vectorised import Vectorised
 
 import zoograze
 from zoograze.abm.grazers import group
-from zoograze.abm.kernels import feeding, swimming
+from zoograze.abm.kernels.threads import Chunks
 from zoograze.abm.settings.animals import RULES
 
 ROUNDS = 5
@@ -118,27 +118,27 @@ def across_rules(scenario: zoograze.Scenario) -> None:
 
 
 def profile(scenario: zoograze.Scenario) -> None:
-    """Time in the parts that threads share, and in the rest."""
+    """Time in each loop over the agents, which threads share, and in the rest."""
     spent: Counter[str] = Counter()
 
-    def timed(module: Any, name: str) -> Any:
-        function = getattr(module, name)
+    def timed(owner: Any, name: str) -> Any:
+        function = getattr(owner, name)
 
         def call(*arguments: Any) -> None:
             start = time.perf_counter_ns()
             function(*arguments)
-            spent[name] += time.perf_counter_ns() - start
+            spent[arguments[1].__name__ if owner is Chunks else name] += time.perf_counter_ns() - start
 
-        return mock.patch.object(module, name, call)
+        return mock.patch.object(owner, name, call)
 
     run = stepper(zoograze.GrazingModel(scenario, rng=0, threads=1))
     run(STEPS)
-    with timed(swimming, "move"), timed(feeding, "feed"), timed(group, "sort_by_cell"):
+    with timed(Chunks, "run"), timed(group, "sort_by_cell"):
         start = time.perf_counter_ns()
         run(ROUNDS * STEPS)
     spent["the rest"] = time.perf_counter_ns() - start - spent.total()
     for name, nanoseconds in spent.items():
-        print(f"{name:<30}{nanoseconds / 1e6 / (ROUNDS * STEPS):10.1f}")
+        print(f"{name:<30}{nanoseconds / 1e6 / (ROUNDS * STEPS):10.2f}")
 
 
 def main() -> int:

@@ -77,6 +77,7 @@ def _serve(answer: Callable[..., Any] | bytes, pipe: Any, others: Sequence[Any])
     threading.Thread(target=listen, daemon=True).start()
     function = pickle.loads(answer) if isinstance(answer, bytes) else answer
     while True:
+        reply: tuple[Any, Exception | None]
         try:
             reply = function(*questions.get()), None
         except Exception as error:

@@ -42,7 +42,7 @@ class Group:
         #: Grazer concentration by row and column, mmol C m-3.
         self.biomass = np.zeros(domain.grid)
         #: Prey eaten in the last step by kind, row and column, mmol C m-3 d-1.
-        self.grazing = np.zeros((kinds, *domain.grid))
+        self.grazing: np.ndarray = np.zeros((kinds, *domain.grid))
         #: Each id's row, once someone has asked. It is forgotten whenever the rows move.
         self._rows: dict[int, int] | None = None
         #: Every agent's biomass, for as long as they all have the same.

@@ -5,12 +5,15 @@ take eight or sixteen at once.
 """
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
 from zoograze.abm.kernels.compiled import inlined, inlined_with_fused_steps, kernel_in_any_order
 
-ZERO, HALF, ONE, TWO = np.float32([0, 0.5, 1, 2])
+Real = TypeVar("Real", float, np.float32)
+
+ZERO, HALF, ONE, TWO = map(np.float32, (0, 0.5, 1, 2))
 
 _LN2 = math.log(2)
 #: ln 2 in two parts, the first of which a whole number multiplies without rounding.
@@ -21,7 +24,7 @@ _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, 0, -1))
 
 
 @inlined_with_fused_steps
-def polynomial(coefficients: tuple, x: float) -> float:
+def polynomial(coefficients: tuple, x: Real) -> Real:
     """The highest power comes first."""
     total = coefficients[0]
     for power in range(1, len(coefficients)):

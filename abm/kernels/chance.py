@@ -15,12 +15,12 @@ from zoograze.abm.kernels.compiled import Scratch, inlined
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _LAST = np.uint32(4095)
 #: Where in a draw each of its two normal numbers lies.
-FIRST, SECOND = np.uint32([0, 12])
+FIRST, SECOND = np.uint32(0), np.uint32(12)
 _LEVELS = (np.arange(_LAST + 1) + 0.5) / (_LAST + 1)
 #: The normal quantile of (1 + u) / 2 is u times this ratio of cubics in 1 - u^2. They were fitted at the 4,096 levels,
 #: where they are within 0.004.
-_ABOVE = tuple(np.float32([0.89238593, 0.90782333, 0.030297928, 4.2318258e-05]))
-_BELOW = tuple(np.float32([1.0, 0.43353071, 0.0099746334, 1.0660935e-05]))
+_ABOVE = tuple(map(np.float32, (0.89238593, 0.90782333, 0.030297928, 4.2318258e-05)))
+_BELOW = tuple(map(np.float32, (1.0, 0.43353071, 0.0099746334, 1.0660935e-05)))
 _EXPONENTIAL = (np.log(_LEVELS) / np.log(_LEVELS).mean()).astype(np.float32)
 
 

@@ -42,7 +42,7 @@ def _all_at_once(scratch: Scratch, handling_time: np.float32, handling: np.ndarr
 
 @stage
 def _one_by_one(
-    scratch: Scratch, searchers: int, handling_time: np.float32, handling: np.ndarray, search: np.ndarray
+    scratch: Scratch, searchers: np.int64, handling_time: np.float32, handling: np.ndarray, search: np.ndarray
 ) -> None:
     """In rounds. Those that find an item before the step ends take it, and search again in the next round.
 

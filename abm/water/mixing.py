@@ -44,11 +44,7 @@ class Mixer:
         faces = right + np.roll(right, 1, 1) + below + np.roll(below, 1, 0)
         self._exchange_rate = float((faces * domain.per_volume).max())
         #: What `diffuse` needs to know of the grid, with its room to work in.
-        self._grid = (
-            np.empty(volume.size),
-            *(field.ravel() for field in (right, below, domain.per_volume)),
-            domain.across.cells,
-        )
+        self._grid = np.empty(volume.size), right.ravel(), below.ravel(), domain.per_volume.ravel(), domain.across.cells
 
     def longest_step(self) -> float:
         """Agents must not leap across a change in diffusivity, and the prey's passes are bounded."""
