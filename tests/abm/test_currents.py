@@ -67,6 +67,7 @@ def test_a_filament_narrows_to_the_width_that_strain_and_mixing_set():
 
 
 @pytest.mark.parametrize(("stirring", "exponent"), [(0.5, 0.300), (1, 1.106), (2, 2.340)])
+@pytest.mark.slow
 def test_neighbours_part_at_the_sine_flows_lyapunov_exponent(stirring, exponent):
     """Every half period, pairs are drawn back to a gap that the grid resolves (Benettin's method)."""
     cells, pairs, gap = 512, round(500 / stirring**2), 5

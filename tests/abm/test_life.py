@@ -81,11 +81,13 @@ def test_the_report_sets_a_stirred_run_beside_its_mean_field_twin():
 
 
 @pytest.mark.parametrize(("pattern", "positive"), [("two-waters", True), ("uniform", False)])
+@pytest.mark.slow
 def test_grazers_gather_by_growing_only_where_growth_is_patchy(pattern, positive):
     last = run("growth-aggregation", {"growth.pattern": pattern, "time.days": 15}).response.iloc[-1]
     assert last["aggregation_low"] > 0.1 * last["grazing"] if positive else last["aggregation"] <= 0
 
 
+@pytest.mark.slow
 def test_each_group_has_its_own_response(tmp_path):
     groups = {"=seekers": {}, "drifters": {"movement": {"rule": "random"}, "feeding": {"half_saturation": 5}}}
     result = run("fixed-patches", {"groups": groups, "time.days": 0.05}, out=tmp_path)
@@ -111,6 +113,7 @@ def test_a_trait_is_spread_about_its_mean(spread):
     assert (clearance.mean(), np.log(clearance).std()) == pytest.approx((0.2, spread), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_switching_arises_from_patchiness_and_food_seeking_alone():
     short = {"time.days": 5, "curve.control": False, "replicates": 3}
     patchy, stirred = (run("two-prey", short | {"prey.pattern": pattern}) for pattern in ("layer", "uniform"))

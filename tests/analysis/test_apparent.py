@@ -108,7 +108,7 @@ def test_verdicts(grazing, noise, replicates, expected):
     assert judge(points(grazing, noise=noise, replicates=replicates)).type == expected
 
 
-@pytest.mark.parametrize("replicates", [2, 3, 5, 10, 30])
+@pytest.mark.parametrize("replicates", [2, 5, *(pytest.param(own, marks=pytest.mark.slow) for own in (3, 10, 30))])
 def test_noise_on_a_level_clearance_is_seldom_called_type_three(replicates):
     rng = np.random.default_rng(5)
     calls = [judge(points(0.2 * PREY, noise=0.2, replicates=replicates, rng=rng)).type for _ in range(1500)]

@@ -71,6 +71,7 @@ def explorer(tmp_path, request):
             server.kill()
 
 
+@pytest.mark.slow
 def test_the_explorer_steps_changes_resets_and_downloads(explorer, page, tmp_path):
     """The page is set up last and so closed first: it would log an error if the server went before it."""
     page.goto(explorer)
@@ -125,6 +126,7 @@ def test_the_explorer_steps_changes_resets_and_downloads(explorer, page, tmp_pat
 
 
 @pytest.mark.parametrize("explorer", [["--set", "time.days=0.1", "--agent", "mine.py:Sinker"]], indirect=True)
+@pytest.mark.slow
 def test_the_explorer_stops_at_the_end_of_a_run_and_plays_the_next(explorer, page, tmp_path):
     page.goto(explorer)
     page.get_by_role("button", name="▶").click()

@@ -40,6 +40,7 @@ def test_the_same_animal_comes_back_from_any_units(tmp_path, form):
             fitted.scenario()
 
 
+@pytest.mark.slow
 def test_the_command_fits_groups_and_keeps_files(cli):
     rows = [
         f"{name};{n};{round(share * n / (1 + n / 30))}"
@@ -118,6 +119,7 @@ def bottles(path, headings=("initial (cells/mL)", "final (cells/mL)", "copepods"
     return start, end, grazers
 
 
+@pytest.mark.slow
 def test_bottles_with_controls_give_frosts_table_and_the_animal(tmp_path):
     start, end, grazers = bottles(tmp_path / "b.csv")
     fitted = fit(tmp_path / "b.csv")
@@ -145,6 +147,7 @@ def test_start_and_end_are_found_under_their_usual_names(tmp_path, headings):
 
 
 @pytest.mark.parametrize("model", ["ivlev", "rectilinear", "threshold"])
+@pytest.mark.slow
 def test_the_written_animal_has_the_fitted_curve(tmp_path, model):
     rates = {"ivlev": 2 * -np.expm1(-CARBON / 12), "rectilinear": np.minimum(CARBON / 8, 2)}
     rates["threshold"] = 2 * np.maximum(CARBON - 1.5, 0) / (10 + np.maximum(CARBON - 1.5, 0))

@@ -48,6 +48,7 @@ def test_the_safe_curve_is_close_to_what_was_eaten_at_the_temperature_given(resu
 
 
 @pytest.mark.parametrize("name", list_scenarios())
+@pytest.mark.slow
 def test_no_built_in_scenario_exports_a_rate_above_its_animals(name, grazing_in):
     brief = {"grazers.count": 300, "replicates": 2, "curve.control": False, "record.tracks": 0, "time.settle": 0}
     brief |= {

@@ -41,6 +41,7 @@ def test_one_shape_is_type_two_under_every_assumption(tmp_path):
     assert "because" not in summary["answer"] and summary["sensitivity"]["matters_most"] == "gathering"
 
 
+@pytest.mark.slow
 def test_a_sensors_offset_makes_a_type_three_that_is_not_said_to_hold(tmp_path):
     changes = {"grazers.count": 20_000, "curve.ranges": {"feeding.max_rate": [1.5, 3]}}
     result = run(

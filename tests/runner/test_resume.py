@@ -81,6 +81,7 @@ def test_ctrl_c_keeps_every_model_that_is_under_way(tmp_path, interrupt):
     assert not multiprocessing.active_children()
 
 
+@pytest.mark.slow
 def test_workers_that_must_start_python_anew_give_the_same_bits(whole, tmp_path, monkeypatch):
     monkeypatch.setattr(processes, "can_fork", lambda: False)
     run(EVERYTHING, {"curve.histories": False}, out=tmp_path, figures=False, workers=2)
@@ -88,6 +89,7 @@ def test_workers_that_must_start_python_anew_give_the_same_bits(whole, tmp_path,
         assert contents(tmp_path)[name] == contents(whole)[name]
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_bits_and_its_run_can_be_finished_elsewhere(whole, tmp_path, interrupt, client):
     interrupt(20, out=tmp_path, client=client)
     interrupt(20, out=tmp_path, resume=True, workers=1)
@@ -105,6 +107,7 @@ def test_a_killed_worker_is_reported_and_its_run_can_be_resumed(whole, tmp_path,
     assert contents(tmp_path) == contents(whole)
 
 
+@pytest.mark.slow
 def test_a_process_killed_outright_leaves_no_workers_and_resumes_to_the_same_bits(tmp_path, cli):
     changes = ["grazers.count=40000", "domain.cells=100", "time.days=6", "replicates=2"]
     words = ["run", "benchmark", "--no-figures", *(f"--set={change}" for change in changes)]

@@ -25,6 +25,7 @@ def serial():
     return sweep(BASE, VARY, replicates=2, workers=1)
 
 
+@pytest.mark.slow
 def test_local_processes_give_the_same_table_and_each_row_can_be_rerun(serial, tmp_path):
     pd.testing.assert_frame_equal(sweep(BASE, VARY, replicates=2, workers=2, out=tmp_path), serial, check_exact=True)
     assert serial["seed"].nunique() == 12 and (tmp_path / "sweep.png").exists() and (tmp_path / "regimes.png").exists()

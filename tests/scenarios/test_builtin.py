@@ -16,7 +16,7 @@ def test_a_scenario_written_out_reads_back_the_same(name):
     assert parse(scenario.to_toml()) == scenario
 
 
-@pytest.mark.parametrize("step", [0.001, 0.01, 0.1])
+@pytest.mark.parametrize("step", [pytest.param(0.001, marks=pytest.mark.slow), 0.01, 0.1])
 @pytest.mark.parametrize("satiation", ["none", "gut"])
 @pytest.mark.parametrize("capture", ["rate", "encounter"])
 def test_the_bottle_gives_the_disk(capture, satiation, step):
@@ -86,6 +86,7 @@ def test_morozovs_column_matches_the_continuum():
     assert not result.summary["warnings"]
 
 
+@pytest.mark.slow
 def test_a_thin_layer_forms_and_draws_the_searchers():
     result = run("thin-layer", replicates=3)
     assert (result.summary["apparent"]["type"], result.summary["control"]["type"]) == ("III", "II")

@@ -34,6 +34,7 @@ def test_steady_states(name, settings, closure, expected):
     assert state.stable and state.first_order_stability > -1e-9
 
 
+@pytest.mark.slow
 def test_type_two_oscillates():
     ivlev = course("ivlev", FRANKS)["prey"]
     assert (ivlev.loc[40:60].std(), ivlev.loc[4 * YEAR :].std()) == pytest.approx((0.16, 0.028), rel=0.03)
@@ -87,6 +88,7 @@ def test_a_sweep_agrees_with_single_runs():
             assert row[1:4] == pytest.approx((prey.mean(), prey.std(), prey.min()), rel=5e-3, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_agents_match_the_period_of_the_limit_cycle():
     periods = [
         np.diff(signal.find_peaks(own["prey"], height=0.5)[0])[-2:].mean()

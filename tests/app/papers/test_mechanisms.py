@@ -77,6 +77,7 @@ def test_too_little_slowing_fails_and_spares_the_control(monkeypatch):
 
 
 @pytest.mark.parametrize("key", ["daylight", "migration_speed", "exponent"])
+@pytest.mark.slow
 def test_a_wrong_migration_fails(monkeypatch, key):
     change_rule(monkeypatch, movement.Diel, scaled(key, 0.75))
     failed = failures(mechanisms.diel, panels=2)

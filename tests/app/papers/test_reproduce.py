@@ -14,8 +14,10 @@ from zoograze.papers.continuum_column import Column
 from zoograze.papers.reproducing import PAPERS, tally
 from zoograze.papers.workbook import Workbook
 
+LONG = ("gentleman-neuheimer-2008", "morozov-2010", "convergence")
 
-@pytest.mark.parametrize("paper", PAPERS)
+
+@pytest.mark.parametrize("paper", [pytest.param(own, marks=[pytest.mark.slow] * (own in LONG)) for own in PAPERS])
 def test_every_comparison_holds(paper):
     table = reproduce(paper, quick=True)
     assert table[table["outcome"] == "FAIL"].to_dict("records") == []
@@ -46,6 +48,7 @@ def test_comparisons_with_agents_are_counted_apart():
     )
 
 
+@pytest.mark.slow
 def test_the_command_reports_failure_and_unknown_papers(cli, monkeypatch):
     good = cli("reproduce", "gentleman-2003", "--out", "good")
     assert good.returncode == 0 and "0 of 1 that run agents, and 0 of 23 that only" in good.stdout
