@@ -67,7 +67,8 @@ def draw_again(low: np.uint32, high: np.uint32, counter: int) -> np.uint32:
 @inlined
 def normal(low: np.uint32, which: np.uint32) -> np.float32:
     """The `FIRST` or `SECOND` standard normal number. Arithmetic, unlike a table, takes 16 agents at once."""
-    level = np.float32(np.int32((low >> which) & _LAST)) * np.float32(1 / 2048) - np.float32(4095 / 4096)
+    shifted = np.uint32(low >> (which & np.uint32(31)))  # the mask tells the compiler that 32 bits are enough
+    level = np.float32(np.int32(shifted & _LAST)) * np.float32(1 / 2048) - np.float32(4095 / 4096)
     within = ONE - level * level
     return level * polynomial(_ABOVE, within) / polynomial(_BELOW, within)
 

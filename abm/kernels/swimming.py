@@ -46,10 +46,10 @@ def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
 
 @inlined
 def _take(position: np.ndarray, proposed: np.ndarray, margin: np.ndarray) -> None:
-    """Move those whose step has passed its test."""
+    """Move those whose step has passed its test. An `if` would take three times as long on some processors."""
     for i in range(position.size):
-        here, there = position[i], proposed[i]
-        position[i] = there if margin[i] >= 0 else here
+        passed = np.float32(margin[i] >= 0)
+        position[i] = passed * proposed[i] + (ONE - passed) * position[i]
 
 
 @stage
