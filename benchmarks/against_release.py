@@ -101,8 +101,9 @@ def answers(release: Version, now: Version, names: list[str], rounds: int) -> No
     print(f"{'':<26}{'no figures':>12}{'':>16}   without figures")
     for name in names:
         versions = [version for version in (release, now) if name in version.scenarios]
+        brief = ["--set=time.days=0.7"] if release in versions else ["--set=time.days=4", "--set=curve.spin_up=0"]
         for version in versions:  # compiles what the scenario needs
-            version.seconds_to_run(name, "--replicates=1", "--set=time.days=0.7", "--no-figures")
+            version.seconds_to_run(name, "--replicates=1", "--no-figures", *brief)
         timers = [partial(version.seconds_to_run, name) for version in versions]
         if len(versions) == 1:
             print(f"{name:<26}{statistics.median(*in_turns(rounds, *timers)):28.1f}", flush=True)

@@ -107,7 +107,8 @@ def across_rules(scenario: zoograze.Scenario) -> None:
     cases = {rule: {"movement.rule": rule} for rule in RULES} | {
         "ideal-free with encounters": {"feeding.capture": "encounter"}
     }
-    cases["diel"] |= {"domain.shape": "slice", "mixing.vertical": scenario.mixing.horizontal}
+    for needs_depth in ("diel", "trade-off"):
+        cases[needs_depth] |= {"domain.shape": "slice", "mixing.vertical": scenario.mixing.horizontal}
     contenders = {name: (stepper(zoograze.GrazingModel(scenario, rng=0, **own)), STEPS) for name, own in cases.items()}
     times = seconds_a_step(contenders, 3)
     for name, seconds in times.items():
