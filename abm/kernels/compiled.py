@@ -24,7 +24,9 @@ CACHE_LINE = 64
 
 
 def aligned(values: np.ndarray) -> np.ndarray:
-    """A copy that starts on a cache line, so that no vector instruction has to fetch two."""
+    """The array, or a copy, starting on a cache line, so that no vector instruction has to fetch two."""
+    if values.ctypes.data % CACHE_LINE == 0 and values.flags.c_contiguous:
+        return values
     room = np.empty(values.nbytes + CACHE_LINE, np.uint8)
     start = -room.ctypes.data % CACHE_LINE
     copy = room[start : start + values.nbytes].view(values.dtype).reshape(values.shape)

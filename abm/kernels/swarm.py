@@ -7,7 +7,7 @@ import numpy as np
 
 from zoograze.abm.domain import Domain
 from zoograze.abm.errors import InputError
-from zoograze.abm.kernels.compiled import kernel
+from zoograze.abm.kernels.compiled import aligned, kernel
 from zoograze.abm.kernels.threads import together
 
 BYTES_PER_AGENT = 52
@@ -51,9 +51,11 @@ def release(count: int, biomass: float, density: np.ndarray, domain: Domain, rng
         np.minimum(corner.astype(np.float32) + rng.random(count, np.float32), (corner + 1).astype(np.float32) * INSIDE)
         for corner in np.divmod(cell, domain.across.cells)
     )
-    states = {name: np.zeros(count, np.float32) for name in ("gut", "handling", "search", "intake", "felt")}
-    ids, memory = np.arange(count, dtype=np.uint32), np.empty((count, 0, 0), np.float32)
-    return Swarm(ids, cell, x, y, np.full(count, biomass / count), np.zeros(count), **states, memory=memory)
+    cell, x, y = aligned(cell), aligned(x), aligned(y)
+    states = {name: aligned(np.zeros(count, np.float32)) for name in ("gut", "handling", "search", "intake", "felt")}
+    ids, memory = aligned(np.arange(count, dtype=np.uint32)), np.empty((count, 0, 0), np.float32)
+    weights, eaten = aligned(np.full(count, biomass / count)), aligned(np.zeros(count))
+    return Swarm(ids, cell, x, y, weights, eaten, **states, memory=memory)
 
 
 @kernel

@@ -38,10 +38,10 @@ def test_a_weighted_sum_covers_every_field(fields):
 
 
 @pytest.mark.parametrize("values", [np.arange(7, dtype=np.uint32), np.ones((3, 2, 5))[:, 1], np.empty((4, 0, 0))])
-def test_an_aligned_copy_is_a_copy(values):
+def test_an_array_is_aligned_once(values):
     copy = aligned(values)
-    assert np.array_equal(copy, values) and copy.dtype == values.dtype and not np.shares_memory(copy, values)
-    assert copy.ctypes.data % 64 == 0 or not copy.size
+    assert np.array_equal(copy, values) and copy.dtype == values.dtype and copy.flags.c_contiguous
+    assert (copy.ctypes.data % 64 == 0 and aligned(copy) is copy) or not copy.size
 
 
 @pytest.mark.parametrize("name", sorted(set(list_scenarios()) - {"observed"}))
