@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
+import platformdirs
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -87,14 +88,24 @@ def stage(function: F) -> F:
     return cast(F, numba.njit(**_INNER)(function))
 
 
+def _cache_folder(source: Path) -> str:
+    """Not inside an installed copy: pip would leave it behind, where it would hide a later editable install."""
+    is_installed = {"site-packages", "dist-packages"} & set(source.parts)
+    return platformdirs.user_cache_dir("zoograze", appauthor=False) if is_installed else ""
+
+
 def kernel(function: F, **more: Any) -> F:
     """Compile a function that Python calls, and keep it on disk where a folder is writable."""
     # Numba's cache misses changes to helpers in other files, so their digest goes into its key.
     function.__qualname__ += "_" + _SOURCES.hexdigest()[:8]
+    chosen = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = chosen or _cache_folder(Path(__file__))
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS, **more)(function))
     except RuntimeError:
         return cast(F, numba.njit(**_OPTIONS, **more)(function))
+    finally:
+        numba.config.CACHE_DIR = chosen
 
 
 def kernel_in_any_order(function: F) -> F:

@@ -1,6 +1,10 @@
 """The compiled loops' own arithmetic, against the system's."""
 
 import math
+import os
+import shutil
+import subprocess
+import sys
 
 import numba
 import numpy as np
@@ -11,7 +15,7 @@ from hypothesis.extra.numpy import arrays
 from scipy import special
 
 from zoograze import GrazingModel, list_scenarios, load_scenario
-from zoograze.abm.kernels import arithmetic, chance, threads
+from zoograze.abm.kernels import arithmetic, chance, compiled, threads
 from zoograze.abm.kernels.compiled import aligned
 
 # These have no door from Python.
@@ -80,3 +84,17 @@ def test_the_normal_numbers_are_the_quantiles_with_exact_mean_and_variance():
     assert np.array_equal(first, second) and np.array_equal(first, -first[::-1])  # Metropolis needs the symmetry
     assert first == pytest.approx(special.ndtri((np.arange(4096) + 0.5) / 4096), abs=0.004)
     assert first.var() == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cache folder is set as on Linux")
+@pytest.mark.parametrize("is_installed", [True, False])
+def test_an_installed_copy_keeps_its_compiled_loops_elsewhere(tmp_path, is_installed):
+    copy = tmp_path / ("site-packages" if is_installed else "checkout")
+    copy.mkdir()
+    shutil.copy(compiled.__file__, copy)
+    (copy / "loop.py").write_text("from compiled import kernel\n@kernel\ndef double(x): return 2 * x\n")
+    script = "import loop, numba; assert loop.double(2) == 4 and not numba.config.CACHE_DIR"
+    settings = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
+    subprocess.run([sys.executable, "-c", script], cwd=copy, env=settings, check=True)
+    (kept,) = tmp_path.rglob("*.nbc")
+    assert kept.is_relative_to(tmp_path / "cache" if is_installed else copy)
