@@ -20,6 +20,16 @@ class Frame(NamedTuple):
     tracks: dict[str, np.ndarray]
 
 
+def scattered(count: int, most: int) -> np.ndarray:
+    """At most `most` of `count` agents: one at random from each equal stretch of their numbers, the same every time.
+
+    Agents are numbered by where they start, so every nth of them could all start in one column.
+    """
+    size = min(count, most)
+    edges = np.arange(size + 1) * count // max(size, 1)
+    return np.random.default_rng(0).integers(edges[:-1], edges[1:])
+
+
 class Recorder:
     """Adds up every step, so that nothing eaten between two frames is missed. It changes nothing."""
 
@@ -28,8 +38,7 @@ class Recorder:
         self._sums: dict[str, np.ndarray] = {}
         self._ticks = 0
         counts = np.array([group.swarm.id.size for group in model.grazer_groups])
-        tracks = min(tracks, counts.sum())
-        chosen = ((np.arange(tracks) + 0.5) * counts.sum() / max(tracks, 1)).astype(int)
+        chosen = scattered(counts.sum(), tracks)
         #: The ids followed in each group.
         self._tracked = [
             chosen[(chosen >= end - count) & (chosen < end)] - (end - count)

@@ -15,6 +15,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from PIL import Image
 
 from zoograze.abm.errors import InputError
+from zoograze.abm.recording import scattered
 from zoograze.report.figures import style
 from zoograze.report.figures.scene import (
     AGENT_COLOURS,
@@ -81,9 +82,11 @@ def _moment(run: MeasuredRun, frame: int, trace: np.ndarray) -> Moment:
     prey, grazers = (fields[name].variable[0, frame].to_numpy() for name in ("prey", "grazers"))
     levels, points = fields["level"].to_numpy(), fields["point"].to_numpy()
     recent = slice(max(frame - TRAIL_FRAMES, int(np.argmax(levels == levels[frame]))), frame + 1)
-    sample = slice(None, None, -(-fields.sizes.get("agent", 1) // MOST_AGENTS))
+    sample = scattered(fields.sizes.get("agent", 0), MOST_AGENTS)
     tracks = {
-        str(name): fields[name].variable[recent, sample].to_numpy() for name in fields if str(name).startswith("track_")
+        str(name): fields[name].variable[recent].to_numpy()[:, sample]
+        for name in fields
+        if str(name).startswith("track_")
     }
     tracks |= {
         str(name): fields[name].variable[[frame]].to_numpy() for name in fields if str(name).startswith("current_")

@@ -19,6 +19,7 @@ from scipy import ndimage
 
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.grazers.senses import surface_light
+from zoograze.abm.recording import scattered
 from zoograze.report.figures import style
 from zoograze.report.figures.arrows import Arrows
 from zoograze.report.figures.maps import View
@@ -28,7 +29,7 @@ AGENT_COLOURS = colormaps["magma"]  # hungry agents are dark on pale water, and 
 PREY_COLOURS = cmocean.tools.crop_by_percent(cmocean.cm.algae, 12, which="max").with_extremes(bad=style.LAND)
 MOST_AGENTS = 500
 TRAIL_FRAMES = 4
-_EVERY_NTH_HAS_A_TRAIL = 5
+_AGENTS_TO_A_TRAIL = 5
 _MOST_PIXELS = 700
 _VERY_MANY = 200_000
 _DENSITY_LEVELS = (1.25, 2, 4)
@@ -166,7 +167,8 @@ class Scene:
 
     def _set_trails(self, trails: LineCollection, paths: np.ndarray, ids: np.ndarray) -> None:
         """Older parts are fainter. Leaps round a periodic side are left out, as are trails that would be a tangle."""
-        paths, ids = paths[:, ::_EVERY_NTH_HAS_A_TRAIL], ids[:, ::_EVERY_NTH_HAS_A_TRAIL]
+        few = scattered(ids.shape[1], -(-ids.shape[1] // _AGENTS_TO_A_TRAIL))
+        paths, ids = paths[:, few], ids[:, few]
         leaps = np.abs(np.diff(paths, axis=0) / np.diff(self._view.extent).ravel()).max(axis=2)
         shown = (leaps < 0.25) & (ids[1:] == ids[:-1]) & (np.median(leaps) < 0.12 if leaps.size else False)
         age = np.broadcast_to(np.arange(len(leaps), 0, -1)[:, None], shown.shape)[shown]

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
+from scipy import stats
 
 from zoograze import InputError, animate, plot, run
 from zoograze.report.figures import animation
 from zoograze.report.figures.scene import Scene, _block_means
 from zoograze.result import measured
+from zoograze.runner import processes
 
 LAYER = {"domain.cells": [30, 10], "prey.pattern": "layer", "prey.depth": 15, "prey.mean": 3, "growth.rate": 0.5}
 LAYER |= {"time.days": 2, "record.interval": 0.2, "grazers.count": 2000, "curve.control": False, "replicates": 2}
@@ -23,8 +25,9 @@ def result():
 
 @pytest.fixture
 def scenes(monkeypatch):
-    """The scenes that animations make."""
+    """The scenes that animations make. They are drawn in this process, so that what they last showed can be seen."""
     made = []
+    monkeypatch.setattr(processes, "can_fork", lambda: False)
     monkeypatch.setattr(animation, "Scene", lambda *given: made.append(Scene(*given)) or made[-1])
     return made
 
@@ -44,11 +47,25 @@ def test_a_slice_is_drawn_with_depth_down_and_x_across(scenes):
 def test_the_last_frame_shows_the_agents_their_trails_and_the_whole_response(result, scenes):
     assert len(list(animation.pictures(measured(result), 4))) == 4
     _, density, trails, dots, sky, clock, _, trace, _ = scenes[0]._artists
-    assert np.array_equal(dots.get_offsets()[:, 1], result.dataset["track_depth"][-1, ::2])
-    assert np.array_equal(dots.get_array(), result.dataset["track_gut"][-1, ::2])
+    drawn = set(zip(dots.get_offsets()[:, 1], dots.get_array(), strict=True))
+    stored = set(zip(result.dataset["track_depth"].values[-1], result.dataset["track_gut"].values[-1], strict=True))
+    assert len(drawn) == 500 and drawn < stored
     assert np.array_equal(trace.get_ydata(), result.response["grazing"])
     assert len(set(trails.get_colors()[:, 3])) == 4 and clock.get_text() == "Day 2.00"
     assert not sky.get_visible() and not density.get_segments()
+
+
+@pytest.mark.parametrize("tracks", [50, 250, 500])
+def test_tracks_dots_and_trails_are_spread_over_the_water_and_not_in_a_few_columns(scenes, tracks):
+    """There are 50 rows of 64 agents, so that every 64th agent starts at the same x."""
+    still = {"domain.cells": [64, 50], "grazers.count": 3200, "movement.rule": "none", "movement.motility": 0}
+    still |= {"time.days": 0.1, "record.interval": 0.05, "record.tracks": tracks, "curve.control": False}
+    result = run("bloom", still | {"replicates": 1, "curve.histories": False})
+    list(animation.pictures(measured(result)))
+    _, _, trails, dots, *_ = scenes[0]._artists
+    trailed = np.unique([segment[0, 0] for segment in trails.get_segments()])
+    for x in (result.dataset["track_x"].values[0], dots.get_offsets()[:, 0], trailed):
+        assert stats.kstest(x, stats.uniform(0, 1280).cdf).pvalue > 0.001
 
 
 def test_night_is_shown_and_very_many_agents_get_their_density(scenes):
