@@ -82,7 +82,7 @@ def sweep(
     >>> list(table["apparent.type"]), table["apparent.half_saturation"].is_monotonic_decreasing
     (['II', 'II'], True)
     """
-    pools.check_choice(workers, scheduler, client)
+    pools.check_choice(1 if workers == 0 else workers, scheduler, client)  # to a sweep, 0 means the default
     if both := [key for key in vary if key in (changes or {})]:
         raise InputError(f"{both[0]} is both set and varied. Leave out one.")
     base = load_scenario(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})})

@@ -167,3 +167,10 @@ def test_a_sweep_too_long_to_run_is_refused_by_its_limit(cli, vary):
     assert done.returncode == 2 and "from 1 to 1,000,000 runs" in done.stderr
     with pytest.raises(InputError, match="from 1 to 1,000,000 runs"):
         sweep("bloom", {"grazers.count": range(1, 10**12)})
+
+
+def test_no_workers_means_the_default_and_fewer_are_refused():
+    one = {"growth.contrast": [2]}
+    pd.testing.assert_frame_equal(sweep(BASE, one, workers=0), sweep(BASE, one), check_exact=True)
+    with pytest.raises(InputError, match="at least 1"):
+        sweep(BASE, one, workers=-1)
