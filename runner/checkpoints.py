@@ -29,6 +29,8 @@ _SHARE_OF_TIME = 0.02
 def differences(stored: Scenario, wanted: Scenario) -> str:
     """The settings that differ, in words; empty if none do. Where a file now lies does not count."""
     before, after = (Scenario.from_mapping(tomllib.loads(scenario.to_toml())) for scenario in (stored, wanted))
+    if before.name == "currents":  # format 2 gave this name to any file that had none
+        before = before.changed({"name": after.name})
     keys = [
         key
         for key, _ in Scenario.declared()

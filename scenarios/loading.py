@@ -69,8 +69,8 @@ def parse(toml: str, name: str = "scenario") -> Scenario:
         raise InputError(f"This is not valid TOML: {error}\n    {line}\n{hint}") from None
     if not values:
         raise InputError("It holds no settings. `zoograze scenarios bloom` prints a scenario to start from.")
-    for name in ("prey", "currents"):
-        if isinstance(table := values.get(name), dict) and "file" in table:
+    for section in ("prey", "currents"):
+        if isinstance(table := values.get(section), dict) and "file" in table:
             table.setdefault("pattern", "file")
     return Scenario.from_mapping({"name": name} | values)
 

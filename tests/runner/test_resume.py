@@ -174,3 +174,11 @@ def test_a_folder_in_use_is_refused_until_it_is_free(tmp_path):
     assert not list(tmp_path.iterdir())
     run(quick, out=tmp_path, figures=False)
     assert (tmp_path / "summary.json").exists()
+
+
+def test_a_file_without_a_name_is_named_after_itself_and_its_misnamed_runs_carry_on(tmp_path):
+    (tmp_path / "lake.toml").write_text("[time]\ndays = 1\n")
+    lake = load_scenario(tmp_path / "lake.toml")
+    assert lake.name == "lake"
+    assert not checkpoints.differences(lake.changed({"name": "currents"}), lake)
+    assert "name was 'pond'" in checkpoints.differences(lake.changed({"name": "pond"}), lake)
