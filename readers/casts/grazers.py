@@ -15,6 +15,7 @@ from zoograze.readers.casts.tabular import prey_columns, prey_in, sound_depths
 from zoograze.readers.channels import Request
 from zoograze.readers.signals import raw_signal_in
 from zoograze.readers.survey import Survey
+from zoograze.readers.tables.numerals import tidy
 from zoograze.readers.tables.table import Column, Table, key
 
 _GRAZERS = re.compile(r"zoo|graz|copepod|abundance|biomass|^nasc|^sv($|[\W_])", re.IGNORECASE)
@@ -44,7 +45,10 @@ def _grazers(table: Table, name: str | None, option: str, request: Request) -> t
         in_decibels = column.units.lower().startswith("db") or re.match(r"(?i)(sv|mvbs)($|[\W_])", column.name)
         values = table.numbers(column, signed=bool(in_decibels))
         if in_decibels:
-            values = 10 ** (np.where(values > -900, values, -np.inf) / 10)
+            no_echo = (values <= -900) | np.isin(column.cells.astype(str), _spellings_of_no_echo(column))
+            values = np.where(no_echo, 0.0, 10 ** (values / 10))
+            if no_echo.any():
+                request.assume(f"Bins where {column.name} is -999, taken as no echo: {np.count_nonzero(no_echo):,}.")
             request.assume(
                 f"{column.name} is in decibels, so the grazers are taken to go with 10^({column.name} / 10)."
             )
@@ -52,6 +56,11 @@ def _grazers(table: Table, name: str | None, option: str, request: Request) -> t
             request.warn(f"{negative:,} values of {column.name} are negative, and are taken as zero.")
         total += np.maximum(values, 0)
     return " + ".join(column.name for column in found), total
+
+
+def _spellings_of_no_echo(column: Column) -> list[str]:
+    """In backscatter, -999 is a bin without an echo. Other fill values, and empty cells, were not measured."""
+    return [cell for cell in np.unique(column.cells.astype(str)) if re.fullmatch(r"-999([.,]0*)?", tidy(cell))]
 
 
 def _strata(table: Table) -> tuple[Column, Column] | None:

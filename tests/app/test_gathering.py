@@ -127,3 +127,12 @@ def test_field_data(real_data, name, options, expected):
     found = gathering(real_data / "field" / name, **options).summary
     keys = ("casts", "exponent", "ratio", "ratio_if_even", "ratio_if_proportional")
     assert [found[key] for key in keys] == pytest.approx(expected, abs=0.005)
+
+
+@pytest.mark.parametrize(("cell", "silent"), [("", False), ("NA", False), ("-999", True), ("-999.00", True)])
+def test_a_gap_in_backscatter_is_missing_and_only_minus_999_is_no_echo(tmp_path, cell, silent):
+    rows = f"0,10,4,-60\n10,20,1,-70\n20,30,7,{cell}\n"
+    (tmp_path / "n.csv").write_text("min_depth,max_depth,chl (mg/m3),Sv (dB)\n" + rows)
+    found = gathering(tmp_path / "n.csv").summary
+    assert found["gain"] == pytest.approx((41 / 11) / (4 if silent else 2.5))
+    assert ("no echo" in " ".join(found["assumptions"])) == silent
