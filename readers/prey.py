@@ -69,8 +69,7 @@ def read_prey(
 def require_one(survey: Survey) -> None:
     if len(survey.labels) > 1 and survey.series is None:
         choice = " ".join(
-            f"--select {shlex.quote(part)}"
-            for part in re.findall(r"[^ =]+=[^=]*?(?= [^ =]+=| leg|$)", survey.labels[0])
+            f"--select {shlex.quote(part)}" for part in re.findall(r"[^ =]+=[^=]*?(?= [^ =]+=|$)", survey.labels[0])
         )
         how = f"Choose one, as in {choice}" if choice else "Save one of them alone"
         raise InputError(f"{survey.path.name} holds {len(survey.labels)} times or casts, and this needs one. {how}.")

@@ -421,3 +421,10 @@ def test_one_cast_in_any_layout_has_one_mean(save, order, vertical, units, flags
 def test_real_casts(real_data, name, mean):
     water = read_prey(real_data / "profiles" / name)
     assert water.domain.mean(water.prey) == pytest.approx(mean, rel=0.01)
+
+
+def test_the_suggested_selection_keeps_a_name_with_leg_in_it(tmp_path):
+    rows = "".join(f"AMT leg {leg},{depth},{leg}\n" for leg in (1, 2) for depth in (0, 10, 20))
+    (tmp_path / "c.csv").write_text("cruise,depth (m),chl (mg/m3)\n" + rows)
+    with pytest.raises(InputError, match="--select 'cruise=AMT leg 1'"):
+        read_prey(tmp_path / "c.csv")
