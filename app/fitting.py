@@ -185,11 +185,9 @@ class TrialFit:
             if figures:
                 from zoograze.report.figures.trials import trial_sheet
 
-                panels = {"All trials": (self._data, self.summary)}
-                panels |= {
-                    name: (self._data.rows(rows), self.summary["groups"][name]) for name, rows in self._groups.items()
-                }
-                (folder / _FIGURE).write_bytes(trial_sheet(panels, self._file))
+                panels = {"All trials": (np.ones(self._file.lines.size, bool), self.summary)}
+                panels |= {name: (rows, self.summary["groups"][name]) for name, rows in self._groups.items()}
+                (folder / _FIGURE).write_bytes(trial_sheet(self._data, panels, self._file))
 
     def __repr__(self) -> str:
         lines, columns = list(words.described("All trials", self.summary)), self._file.columns

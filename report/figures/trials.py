@@ -27,9 +27,9 @@ def _as_rates(trials: Trials) -> bool:
     return trials.depleted and (trials.has_controls or (trials.end_was_measured and not trials.are_counts))
 
 
-def fitted(ax: Axes, trials: Trials, found: Mapping[str, Any]) -> None:
+def fitted(ax: Axes, trials: Trials, found: Mapping[str, Any], matches: np.ndarray | None) -> None:
     """Where trials differ in grazers or duration, amounts are per unit of both, and curves are for the median."""
-    trials = frost.as_rates(frost.bottle_rates(trials, None)) if _as_rates(trials) else trials.rows(trials.grazed)
+    trials = frost.as_rates(frost.bottle_rates(trials, matches)) if _as_rates(trials) else trials.rows(trials.grazed)
     if not trials.prey.size:
         return
     per = np.ones(trials.prey.size) if np.ptp(trials.effort) == 0 else trials.effort
@@ -56,8 +56,10 @@ def fitted(ax: Axes, trials: Trials, found: Mapping[str, Any]) -> None:
         ax.legend(loc="upper left", ncols=2, fontsize=8)
 
 
-def _curve_panel(ax: Axes, label: str, trials: Trials, found: Mapping[str, Any], file: TrialFile) -> None:
-    fitted(ax, trials, found)
+def _curve_panel(
+    ax: Axes, label: str, trials: Trials, found: Mapping[str, Any], file: TrialFile, rows: np.ndarray
+) -> None:
+    fitted(ax, trials, found, None if file.matches is None else file.matches[rows])
     columns, prey = file.columns, _labelled(file.columns["prey"])
     if _as_rates(trials):
         units = f" ({columns['prey'].units})" if columns["prey"].units else ""
@@ -84,17 +86,20 @@ def _line_panel(ax: Axes, label: str, series: Series, found: Mapping[str, Any], 
     ax.set(title=label[:40], xlabel=x_label, ylabel=f"Net growth of prey (per {per})")
 
 
-def trial_sheet(panels: Mapping[str, tuple[Trials | Series, Mapping[str, Any]]], file: TrialFile) -> bytes:
+def trial_sheet(
+    data: Trials | Series, panels: Mapping[str, tuple[np.ndarray, Mapping[str, Any]]], file: TrialFile
+) -> bytes:
+    """Each panel has some rows of the data, and what was found in them."""
     shown = list(panels.items())[:_MOST_PANELS]
     across = min(len(shown), 2 if len(shown) == 4 else 3)
     down = math.ceil(len(shown) / across)
     with style.styled(5.2 * across + 1, 4.2 * down, dpi=130) as sheet:
-        for place, (label, (data, found)) in enumerate(shown, start=1):
+        for place, (label, (rows, found)) in enumerate(shown, start=1):
             ax = sheet.add_subplot(down, across, place)
             if isinstance(data, Series):
-                _line_panel(ax, label, data, found, file)
+                _line_panel(ax, label, data.rows(rows), found, file)
             else:
-                _curve_panel(ax, label, data, found, file)
+                _curve_panel(ax, label, data.rows(rows), found, file, rows)
         return style.png(sheet)
 
 

@@ -248,3 +248,18 @@ def test_advice_leads_to_a_fit(tmp_path, table, likelihood, depleted):
             else:
                 design["depleted"] = False if "use --replaced" in str(error) else None
     pytest.fail("Two pieces of advice were not enough")
+
+
+def test_the_figure_shows_each_bottle_against_its_own_controls(tmp_path, monkeypatch):
+    """The two batches' prey grow at different rates, so other controls would give other rates."""
+    rng, rows = np.random.default_rng(0), []
+    for batch, growth in (("A", 0.0), ("B", 0.6)):
+        for prey in (10, 20, 40, 80, 160):
+            for grazers in (0, 0, 5, 5):
+                end = prey * np.exp(growth - grazers * 3 / (30 + prey) + rng.normal(0, 0.005))
+                rows.append({"batch": batch, "start": prey, "end": end, "grazers": grazers, "duration": 1})
+    pd.DataFrame(rows).to_csv(tmp_path / "b.csv", index=False)
+    found, sheets = fit(tmp_path / "b.csv", start="start", end="end", controls="batch"), []
+    monkeypatch.setattr("zoograze.report.figures.style.png", lambda sheet: sheets.append(sheet) or b"")
+    found.save(tmp_path / "fit")
+    assert sheets[0].axes[0].lines[0].get_ydata().tolist() == pytest.approx(found.bottles["ingestion"].tolist())
