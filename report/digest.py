@@ -15,7 +15,7 @@ def key_figures(run: MeasuredRun) -> Iterator[tuple[str, str]]:
     curve, last = run.apparent.main, run.apparent.whole.table.iloc[-1]
     shape = {"type": curve.verdict.type, f"K, {PREY}": half_saturation(curve, run.bottle.curve.max_rate)}
     if ends := run.histories.half_saturation_range:
-        shape["K in all histories"] = span(ends)
+        shape["K, histories tried"] = span(ends)
     state = {
         f"mean prey, {PREY}": figure(last["mean_prey"]),
         "grazing, /d": with_interval(Estimate(last["grazing"], last["grazing_low"], last["grazing_high"])),

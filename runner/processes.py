@@ -109,8 +109,8 @@ class Worker:
             result, error = _receive(self.pipe)
         except (EOFError, OSError):
             raise ChildProcessError(
-                "A worker process was killed, perhaps for want of memory. Repeat the command with --workers 1, and "
-                "with --resume to keep what was done."
+                "A worker process was killed, perhaps for want of memory. Free some, and try again. `zoograze run` "
+                "needs less with --workers 1, and keeps what was done with --resume."
             ) from None
         if error is not None:
             raise error
