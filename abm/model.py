@@ -15,7 +15,7 @@ from zoograze.abm.grazers.group import Group
 from zoograze.abm.grazers.own_rule import OwnRule, Surroundings
 from zoograze.abm.grazers.senses import Senses
 from zoograze.abm.kernels.swimming import Steering, Stirring
-from zoograze.abm.kernels.threads import available_threads
+from zoograze.abm.kernels.threads import available_threads, check_threads
 from zoograze.abm.mesa_views import ArrayModel
 from zoograze.abm.settings import Settings
 from zoograze.abm.time_step import substeps
@@ -95,7 +95,7 @@ class GrazingModel(ArrayModel):
             for group in self.grazer_groups:
                 sensed = Surroundings(self, group.name, group.settings)
                 group.rule = OwnRule(group.settings.movement, self.domain, group.rule.max_rate, agent_class, sensed)
-        self._bottle = settings.bottle().in_turbulence(np.array([self.domain.mean(settings.turbulence(self.domain))]))
+        self._bottle = settings.bottle().in_turbulence(settings.mean_turbulence(self.domain))
         #: Called after each step of `dt`, for a recorder.
         self.after_tick: Callable[[], None] | None = None
 
@@ -297,8 +297,7 @@ def _seed(settings: Settings, rng: Any) -> Any:
 def _checked(settings: Any, changes: dict[str, Any], water: Water | None, threads: int | None) -> Settings:
     if not isinstance(settings, Settings | None):
         raise InputError(f"GrazingModel takes a scenario, such as zoograze.load_scenario('bloom'); got {settings!r}.")
-    if threads is not None and threads < 1:
-        raise InputError(f"threads must be at least 1; got {threads}.")
+    check_threads(threads)
     settings = settings or Settings()
     if water:
         implied = {"domain.shape": water.domain.shape, "prey.pattern": "file"}

@@ -97,7 +97,7 @@ class TrialFit:
     def bottles(self) -> pd.DataFrame | None:
         """Each grazed bottle's clearance, mean prey and ingestion (Frost 1972), given its end or controls."""
         file, trials = self._file, self._file.trials
-        if trials is None or not (trials.depleted and (trials.has_controls or trials.end_was_measured)):
+        if trials is None or not trials.has_bottle_rates:
             return None
         tables = []
         for label, rows in (self._groups or {"": np.ones(trials.prey.size, bool)}).items():

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
+from zoograze.abm.kernels.threads import check_threads
 from zoograze.analysis.response.blocks import BlockSize
 from zoograze.result import Result, measured
 from zoograze.runner import cautions
@@ -92,8 +93,7 @@ def run(
     ('II', True)
     """
     check_choice(workers, scheduler, client)
-    if threads is not None and threads < 1:
-        raise InputError(f"threads must be at least 1; got {threads}.")
+    check_threads(threads)
     shortcuts = {
         "seed": seed,
         "replicates": replicates,

@@ -66,7 +66,7 @@ class Diagnosis:
         if max_prey is not None and not 1e-9 < max_prey < 1e9:
             raise InputError(f"The highest prey must be from 1e-09 to 1e+09 mmol C/m3; got {max_prey}.")
         domain = scenario.domain.grid()
-        turbulence = np.array([domain.mean(scenario.turbulence(domain))])
+        turbulence = scenario.mean_turbulence(domain)
         own = scenario.bottle(group).in_turbulence(turbulence)
         self._alone = dict(zip(scenario.kinds or ["prey"], own.mixtures, strict=False))
         self._ratio = hyperbola_ratio(scenario, own.mixtures[-1])

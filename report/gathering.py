@@ -7,32 +7,23 @@ from typing import Any
 from zoograze.analysis.gathering import FEWEST_CASTS, Gathering, at_the_edge, with_interval
 from zoograze.analysis.response.hill import Estimate
 from zoograze.report import numbers
-from zoograze.report.numbers import figure
+from zoograze.report.numbers import figure, json_estimate, json_number
 
 _LITTLE = 0.3
-
-
-def _number(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None
-
-
-def _estimate(name: str, estimate: Estimate | None) -> dict[str, float | None]:
-    values = estimate or Estimate(math.nan)
-    return {name + end: _number(value) for end, value in zip(("", "_low", "_high"), values, strict=True)}
 
 
 def summarise(found: Gathering) -> dict[str, Any]:
     return {
         "casts": found.casts,
-        **_estimate("exponent", found.exponent),
-        **_estimate("gain", found.gain),
-        **_estimate("ratio", found.ratio),
-        "ratio_if_even": _number(found.ratio_if_even),
-        "ratio_if_proportional": _number(found.ratio_if_proportional),
+        **json_estimate("exponent", found.exponent),
+        **json_estimate("gain", found.gain),
+        **json_estimate("ratio", found.ratio),
+        "ratio_if_even": json_number(found.ratio_if_even),
+        "ratio_if_proportional": json_number(found.ratio_if_proportional),
         "explained": found.explained,
         "empty_share": found.empty_share,
-        "exponent_above_maximum": _number(found.above),
-        "exponent_below_maximum": _number(found.below),
+        "exponent_above_maximum": json_number(found.above),
+        "exponent_below_maximum": json_number(found.below),
     }
 
 

@@ -44,3 +44,12 @@ def percent(share: float) -> str:
 
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def json_number(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def json_estimate(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+    value, low, high = estimate or Estimate(math.nan)
+    return {name: json_number(value), f"{name}_low": json_number(low), f"{name}_high": json_number(high)}

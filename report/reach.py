@@ -69,7 +69,7 @@ def assumptions(run: MeasuredRun) -> str | None:
     if ranked := found.ranked():
         name, ends = next(iter(ranked.items()))
         said.append(f"What matters most is {name} ({span(ends)}).")
-    if (ends_of_k := found.half_saturation_range) and (ranked := found.ranked("half_saturation")) and np.ptp(ends_of_k):
+    if (ends_of_k := found.half_saturation_range) and np.ptp(ends_of_k):
         reached = sum(case.half_saturation is not None for case in found.cases)
         share = (
             "" if reached == len(found.cases) else f" in the {reached} of {len(found.cases)} cases whose prey covers it"

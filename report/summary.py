@@ -1,36 +1,27 @@
 """The contents of summary.json."""
 
-import math
 from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
 from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.closure import late_statistics
-from zoograze.analysis.response.hill import Estimate, Fit
+from zoograze.analysis.response.hill import Fit
 from zoograze.analysis.response.histories import Histories
 from zoograze.analysis.response.preference import Switching
 from zoograze.analysis.response.sensitivity import Sensitivity
 from zoograze.report.answer import answer
+from zoograze.report.numbers import json_estimate, json_number
 from zoograze.runner.measured import MeasuredRun
 from zoograze.scenarios.scenario import FORMAT_VERSION
-
-
-def _number(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
-
-
-def _estimate(name: str, estimate: Estimate | None) -> dict[str, float | None]:
-    value, low, high = estimate or Estimate(math.nan)
-    return {name: _number(value), f"{name}_low": _number(low), f"{name}_high": _number(high)}
 
 
 def _fit(fit: Fit) -> dict[str, Any]:
     return {
         "model": fit.model,
-        **_estimate("max_rate", fit.max_rate),
-        **_estimate("half_saturation", fit.half_saturation),
-        **_estimate("exponent", fit.exponent),
+        **json_estimate("max_rate", fit.max_rate),
+        **json_estimate("half_saturation", fit.half_saturation),
+        **json_estimate("exponent", fit.exponent),
         "aic": fit.aic,
         "relative_error": fit.error,
         "identified": fit.identified,
@@ -42,10 +33,10 @@ def _curve(curve: Curve) -> dict[str, Any]:
     return {
         "type": curve.verdict.type,
         "reason": curve.verdict.reason,
-        **_estimate("half_saturation", curve.half_saturation),
+        **json_estimate("half_saturation", curve.half_saturation),
         "prey_range": [float(prey.min()), float(prey.max())] if len(prey) else None,
         "block_cells": list(curve.block.cells[::-1]),
-        "block_metres": [_number(side) for side in curve.block.metres[::-1]],
+        "block_metres": [json_number(side) for side in curve.block.metres[::-1]],
         "fits": [_fit(fit) for fit in curve.fits],
     }
 
@@ -53,7 +44,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
 def _switching(found: Switching | None) -> dict[str, Any]:
     return {
         "switching": found.verdict if found else "undetermined",
-        **_estimate("switching_slope", found.apparent if found else None),
+        **json_estimate("switching_slope", found.apparent if found else None),
         "bottle_switching_slope": found.bottle if found else None,
     }
 
@@ -66,17 +57,17 @@ def _histories(histories: Histories) -> dict[str, Any]:
     return {
         "holds": histories.holds,
         "half_saturation_range": _listed(histories.half_saturation_range),
-        "apparent_error": _number(histories.apparent_error),
-        "bottle_error": _number(histories.bottle_error),
-        "largest_gap": _number(histories.largest_gap),
+        "apparent_error": json_number(histories.apparent_error),
+        "bottle_error": json_number(histories.bottle_error),
+        "largest_gap": json_number(histories.largest_gap),
         "tolerance": histories.tolerance if histories.each else None,
         "cases": [
             {
                 "name": history.name,
                 "type": history.curve.verdict.type,
-                **_estimate("half_saturation", history.curve.half_saturation),
+                **json_estimate("half_saturation", history.curve.half_saturation),
                 **{
-                    name: _number(getattr(history, name))
+                    name: json_number(getattr(history, name))
                     for name in ("gap", "apparent_error", "bottle_error", "moment_error")
                 },
             }
@@ -108,20 +99,20 @@ def summarise(run: MeasuredRun) -> dict[str, Any]:
         "source": apparent.source,
         "local": {
             "type": run.bottle.curve.type,
-            "half_saturation": _number(run.bottle.curve.half_saturation),
-            "max_rate": _number(run.bottle.curve.max_rate),
+            "half_saturation": json_number(run.bottle.curve.half_saturation),
+            "max_rate": json_number(run.bottle.curve.max_rate),
             "hyperbola_ratio": run.hyperbola_ratio,
         },
         "apparent": _curve(apparent.main),
         "control": _curve(run.control.main) if run.control else None,
         "histories": _histories(run.histories),
         "sensitivity": _sensitivity(run.sensitivity) if run.sensitivity else None,
-        "final": {name: _number(value) for name, value in apparent.whole.table.iloc[-1].items()},
+        "final": {name: json_number(value) for name, value in apparent.whole.table.iloc[-1].items()},
         "blocks": [_curve(curve) for curve in (apparent.largest, *apparent.blocks)],
         "layers": [_curve(curve) for curve in apparent.layers],
         "kinds": {name: _curve(curve) | _switching(run.switching.get(name)) for name, curve in run.kinds.items()},
         "groups": {name: _curve(curve) for name, (_, curve) in run.groups.items()},
-        "timescales": times and {name: _number(getattr(times, name)) for name in ("finding", "changing", "ratio")},
+        "timescales": times and {name: json_number(getattr(times, name)) for name in ("finding", "changing", "ratio")},
         "closure": asdict(run.grazing_closure) if run.grazing_closure else None,
         "populations": {name: late_statistics(course) for name, course in run.populations.items()},
         "extinct": run.extinct,

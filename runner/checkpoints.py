@@ -19,6 +19,7 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.runner.folders import HISTORY_FILES, UNFINISHED, atomically, is_failed_write
 from zoograze.runner.plan import Plan
+from zoograze.scenarios.loading import PATHS
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
 
 #: The least seconds between checkpoints, and the most of the time that writing them may take.
@@ -31,11 +32,7 @@ def differences(stored: Scenario, wanted: Scenario) -> str:
     before, after = (Scenario.from_mapping(tomllib.loads(scenario.to_toml())) for scenario in (stored, wanted))
     if before.name == "currents":  # format 2 gave this name to any file that had none
         before = before.changed({"name": after.name})
-    keys = [
-        key
-        for key, _ in Scenario.declared()
-        if before.value(key) != after.value(key) and not key.endswith((".file", ".grid"))
-    ]
+    keys = [key for key, _ in Scenario.declared() if before.value(key) != after.value(key) and key not in PATHS]
     return "; ".join(f"{key} was {before.value(key)!r:.60} and is now {after.value(key)!r:.60}" for key in keys)
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-import sys
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -18,11 +18,11 @@ from zoograze.runner import processes
 from zoograze.runner.jobs import Job, Leg, State, Work
 from zoograze.runner.plan import Plan, agents_in
 from zoograze.runner.resources import models_that_fit
+from zoograze.runner.workers import IN_FLIGHT, say_if_no_workers
 
 _SECONDS_IN_A_LEG = 0.2
 #: On a cluster each leg builds its model anew, so legs are longer: at least this, and this many times the building.
 _SECONDS_ON_A_CLUSTER, _TIMES_THE_BUILDING = 5.0, 20
-_IN_FLIGHT = 2000
 #: Work that would take fewer seconds than this is not worth forked workers, or ones that must start Python anew.
 _WORTH_FORKING, _WORTH_STARTING = 0.5, 10.0
 #: Rough seconds for a step, and for each agent and cell in it.
@@ -73,34 +73,39 @@ class _Desk:
         return leg
 
 
-class _Alone:
-    room, holds_states = 1, True
+class _AtDesks(ABC):
+    """A crew on this machine, whose jobs stay at their desks between legs."""
 
-    def __init__(self, desk: _Desk) -> None:
-        self._desk = desk
-
-    def begin(self, number: int, state: State | None) -> None:
-        self._asked: tuple[int, State | None, float | None, bool] = (number, state, _SECONDS_IN_A_LEG, False)
-
-    def go_on(self, number: int, with_state: bool, pause: bool) -> None:
-        self._asked = (number, None, None if pause else _SECONDS_IN_A_LEG, with_state)
-
-    def report(self) -> tuple[int, Leg]:
-        return self._asked[0], self._desk(*self._asked)
-
-
-class _Processes:
     holds_states = True
-
-    def __init__(self, workers: list[processes.Worker]) -> None:
-        self.room, self._idle = len(workers), workers[::-1]
-        self._busy: dict[processes.Worker, int] = {}
 
     def begin(self, number: int, state: State | None) -> None:
         self._ask(number, state, _SECONDS_IN_A_LEG, False)
 
     def go_on(self, number: int, with_state: bool, pause: bool) -> None:
         self._ask(number, None, None if pause else _SECONDS_IN_A_LEG, with_state)
+
+    @abstractmethod
+    def _ask(self, number: int, *more: Any) -> None:
+        """Give a desk these arguments."""
+
+
+class _Alone(_AtDesks):
+    room = 1
+
+    def __init__(self, desk: _Desk) -> None:
+        self._desk = desk
+
+    def _ask(self, number: int, *more: Any) -> None:
+        self._number, self._more = number, more
+
+    def report(self) -> tuple[int, Leg]:
+        return self._number, self._desk(self._number, *self._more)
+
+
+class _Processes(_AtDesks):
+    def __init__(self, workers: list[processes.Worker]) -> None:
+        self.room, self._idle = len(workers), workers[::-1]
+        self._busy: dict[processes.Worker, int] = {}
 
     def _ask(self, number: int, *more: Any) -> None:
         worker = self._idle.pop()  # the one that reported last, and so holds any job that is to go on
@@ -128,7 +133,7 @@ def _kept_there(job: Job) -> Job:
 
 
 class _Cluster:
-    room, holds_states = _IN_FLIGHT, False
+    room, holds_states = IN_FLIGHT, False
 
     def __init__(self, jobs: Sequence[Job], client: Any) -> None:
         from distributed import as_completed
@@ -136,8 +141,7 @@ class _Cluster:
         self._jobs, self._client, self._finishing = jobs, client, as_completed(loop=client.loop)
         self._sent: dict[int, Any] = {}
         self._legs: dict[Any, int] = {}
-        if not client.nthreads():
-            print("The scheduler has no workers yet. Waiting for some.", file=sys.stderr)
+        say_if_no_workers(client)
 
     def begin(self, number: int, state: State | None) -> None:
         self._sent[number] = self._client.submit(_kept_there, self._jobs[number].without_files(), pure=False)

@@ -189,7 +189,7 @@ class Plan:
 
     def _typical_prey(self) -> float:
         """The bottle's half-saturation or, for a curve without one, the default animal's."""
-        turbulence = np.array([self.domain.mean(self.scenario.turbulence(self.domain))])
+        turbulence = self.scenario.mean_turbulence(self.domain)
         half = self.scenario.bottle().in_turbulence(turbulence).mixtures[-1].half_saturation
         return 10.0 if math.isnan(half) else half
 

@@ -18,7 +18,7 @@ from zoograze.abm.settings.schema import shared_key
 from zoograze.readers.survey import Survey
 from zoograze.runner.own_animal import OwnAnimal
 from zoograze.runner.plan import Plan
-from zoograze.scenarios.loading import pairs, parse_value
+from zoograze.scenarios.loading import PATHS, pairs, parse_value
 from zoograze.scenarios.scenario import Scenario
 
 _MOST_RUNS = 1_000_000
@@ -121,9 +121,10 @@ def _shown(key: str, given: Any, scenario: Scenario) -> Any:
 
 def _seed(plan: Plan, replicate: int) -> int:
     """Settings at their defaults are left out, so a setting added in a later release changes no seed."""
-    ignored = {"name": True, "description": True, "prey": {"file", "grid"}, "grazers": {"file"}}
-    ignored |= {"currents": {"file"}, "mixing": {"file"}, "temperature": {"file"}}
+    ignored: dict[str, Any] = {"name": True, "description": True}
+    for section, key in (path.split(".") for path in PATHS):
+        ignored.setdefault(section, set()).add(key)
     ignored["curve"] = {"histories", "sensitivity", "ranges"}  # a sweep tries none of these
-    settings = plan.scenario.storable().model_dump(exclude_defaults=True, exclude=ignored)  # type: ignore[arg-type]
+    settings = plan.scenario.storable().model_dump(exclude_defaults=True, exclude=ignored)
     digest = hashlib.sha256(json.dumps([settings, plan.water_digest, replicate], sort_keys=True).encode())
     return int(digest.hexdigest()[:12], 16)  # short enough for a spreadsheet to keep every digit

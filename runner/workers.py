@@ -17,7 +17,7 @@ from zoograze.abm.kernels.threads import available_threads
 Outcome = tuple[int, Any]
 Task = Callable[[Any, int], Any]
 _SECONDS_TO_CONNECT = 5
-_IN_FLIGHT = 2000
+IN_FLIGHT = 2000
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -72,14 +72,19 @@ def connected(address: str) -> Iterator[Any]:
         yield client
 
 
+def say_if_no_workers(client: Any) -> None:
+    if not client.nthreads():
+        print("The scheduler has no workers yet. Waiting for some.", file=sys.stderr)
+
+
 def on_cluster(task: Task, items: Sequence[Any], client: Any) -> Iterator[Outcome]:
     """Each task gets one thread, since Dask gives a worker as many tasks as it has threads."""
     from distributed import as_completed
 
-    if items and not client.nthreads():
-        print("The scheduler has no workers yet. Waiting for some.", file=sys.stderr)
+    if items:
+        say_if_no_workers(client)
     submitted = ((client.submit(task, item, 1, pure=False), place) for place, item in enumerate(items))
-    places = dict(islice(submitted, _IN_FLIGHT))
+    places = dict(islice(submitted, IN_FLIGHT))
     finishing = as_completed(list(places), loop=client.loop)
     try:
         for future in finishing:

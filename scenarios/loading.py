@@ -16,7 +16,7 @@ from zoograze.scenarios.scenario import Scenario
 ScenarioLike = str | os.PathLike[str] | Scenario
 _LARGEST_SCENARIO = 10_000_000
 #: In a file, these are relative to its folder.
-_PATHS = ("prey.file", "prey.grid", "grazers.file", "currents.file", "mixing.file", "temperature.file")
+PATHS = ("prey.file", "prey.grid", "grazers.file", "currents.file", "mixing.file", "temperature.file")
 
 
 def load_scenario(scenario: ScenarioLike = "bloom", changes: Mapping[str, Any] | None = None) -> Scenario:
@@ -86,7 +86,7 @@ def _from_file(path: Path) -> Scenario:
         scenario = parse(toml, path.stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    files = {key: name for key in _PATHS if (name := scenario.value(key)) is not None}
+    files = {key: name for key in PATHS if (name := scenario.value(key)) is not None}
     return scenario.changed({key: str(path.parent / Path(name).expanduser()) for key, name in files.items()})
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from zoograze.abm.errors import InputError
 from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel
 
 SMALLEST_CHUNK = 16384
@@ -18,6 +19,11 @@ THREAD_NAME = "zoograze"
 
 def available_threads() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def check_threads(threads: int | None) -> None:
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be at least 1; got {threads}.")
 
 
 def chunk_count(agents: int, cells: int) -> int:

@@ -124,6 +124,10 @@ class Settings(Section):
         depths = domain.down.centres if domain.has_depth else np.zeros(domain.down.cells)
         return np.broadcast_to(at_depths(self.mixing.turbulence, depths)[:, None], domain.grid)
 
+    def mean_turbulence(self, domain: Domain) -> np.ndarray:
+        """As an array of one value, for the bottle that stands for the whole domain."""
+        return np.array([domain.mean(self.turbulence(domain))])
+
     @property
     def forced(self) -> bool:
         """Whether light, mixing or temperature drive the water."""

@@ -85,7 +85,7 @@ def analyse(trials: Trials, matches: np.ndarray | None = None) -> dict[str, Any]
         "morozov": None,
         "frost": None,
     }
-    if fits and trials.depleted and (trials.has_controls or trials.end_was_measured):
+    if fits and trials.has_bottle_rates:
         rates = frost.as_rates(frost.bottle_rates(trials, matches))
         if (rates.eaten > 0).any():
             plain = (Problem(rates, model) for model in ("linear", "disk"))

@@ -43,6 +43,11 @@ class Trials:
         return not self.grazed.all()
 
     @property
+    def has_bottle_rates(self) -> bool:
+        """Whether Frost's rates can be worked out."""
+        return self.depleted and (self.has_controls or self.end_was_measured)
+
+    @property
     def grazers_vary(self) -> bool:
         return self.grazers is not None and np.unique(np.maximum(self.grazers, 1)[self.grazed]).size > 1
 

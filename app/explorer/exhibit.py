@@ -34,8 +34,7 @@ class Exhibit(mesa.Model):
         self._plan = plan = Plan.of(scenario.changed({"replicates": 1, "curve.control": False}), animal)
         check_room(plan, None)
         self._layout, self._fed = skeleton(plan), fed_track(scenario)
-        turbulence = np.array([plan.domain.mean(plan.scenario.turbulence(plan.domain))])
-        self._bottle = plan.scenario.bottle().in_turbulence(turbulence)
+        self._bottle = plan.scenario.bottle().in_turbulence(plan.scenario.mean_turbulence(plan.domain))
         self._scales = Scales(np.inf, 0, 0, 0, 0, 0)
         self._scene: Scene | None = None
         self._moments = self._run()

@@ -45,7 +45,7 @@ def _grazers(table: Table, name: str | None, option: str, request: Request) -> t
         in_decibels = column.units.lower().startswith("db") or re.match(r"(?i)(sv|mvbs)($|[\W_])", column.name)
         values = table.numbers(column, signed=bool(in_decibels))
         if in_decibels:
-            no_echo = (values <= -900) | np.isin(column.cells.astype(str), _spellings_of_no_echo(column))
+            no_echo = (values <= -900) | np.array([_is_no_echo(str(cell)) for cell in column.cells], bool)
             values = np.where(no_echo, 0.0, 10 ** (values / 10))
             if no_echo.any():
                 request.assume(f"Bins where {column.name} is -999, taken as no echo: {np.count_nonzero(no_echo):,}.")
@@ -58,9 +58,9 @@ def _grazers(table: Table, name: str | None, option: str, request: Request) -> t
     return " + ".join(column.name for column in found), total
 
 
-def _spellings_of_no_echo(column: Column) -> list[str]:
+def _is_no_echo(cell: str) -> bool:
     """In backscatter, -999 is a bin without an echo. Other fill values, and empty cells, were not measured."""
-    return [cell for cell in np.unique(column.cells.astype(str)) if re.fullmatch(r"-999([.,]0*)?", tidy(cell))]
+    return re.fullmatch(r"-999([.,]0*)?", tidy(cell)) is not None
 
 
 def _strata(table: Table) -> tuple[Column, Column] | None:

@@ -126,7 +126,7 @@ class Companions:
                 variable = variable.isel({dim: 0})
             else:
                 direction = axes.direction_of(source, dim)
-                own = dim if dim in self.directions else self._running(direction)
+                own = dim if dim in self.directions else self.running(direction)
                 index = None if own is None or own in names else self._matched(source, dim, own)
                 if index is None and direction == "depth" and self.file.sizes.get(own, 1) == 1 and variable.ndim > 2:
                     # A field of one level takes the surface's mask.
@@ -141,7 +141,7 @@ class Companions:
         self.apart_fits |= source is self.apart and bool(names)
         return variable
 
-    def _running(self, direction: str | None) -> str | None:
+    def running(self, direction: str | None) -> str | None:
         return next((dim for dim, own in self.directions.items() if direction and own == direction), None)
 
     def _matched(self, source: xr.Dataset, dim: Hashable, own: Hashable) -> np.ndarray | None:

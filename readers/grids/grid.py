@@ -58,8 +58,8 @@ class Grid:
             raise InputError(f"{name} holds no values. The model may have stopped before it wrote any.")
         self.file, self.name, self.request = file, name, request
         self.directions = directions_of(file, name, request)
-        self.time, self.replicate, vertical = (self._running(way) for way in ("time", "replicate", "depth"))
         self.companions = companions = Companions(file, name, self.directions, apart)
+        self.time, self.replicate, vertical = (companions.running(way) for way in ("time", "replicate", "depth"))
         rest = [dim for dim in self.directions if dim not in (self.time, self.replicate, vertical)]
         rest.sort(key=lambda dim: {"y": 1, "x": 2}.get(str(self.directions[dim]), 0))
         self._axes = [dim for dim in (self.time, self.replicate, vertical, *rest) if dim is not None]
@@ -83,9 +83,6 @@ class Grid:
         self._volumes = self._declared_volumes()
         self._latest: tuple[int, np.ndarray, np.ndarray] | None = None
         self._check_choices()
-
-    def _running(self, direction: str) -> str | None:
-        return next((dim for dim, own in self.directions.items() if own == direction), None)
 
     def _declared_volumes(self) -> Found | None:
         companions = self.companions

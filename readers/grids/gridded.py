@@ -56,7 +56,7 @@ def _prey_channels(file: xr.Dataset, request: Request) -> list[Channel]:
         if found := groups.recognised("prey", every, order, request):
             request.signal.reason = "Its labels call it phytoplankton. Carbon comes first, and then chlorophyll."
             return found
-    return [samples.prey_channel(file, request)]
+    return [samples.prey_channel(file, every, request)]
 
 
 def _is_a_grid(file: xr.Dataset, name: str) -> bool:

@@ -39,15 +39,9 @@ def survey_of_samples(
     return survey_of(table, request, [own.name for own in arrays])
 
 
-def prey_channel(file: xr.Dataset, request: Request) -> Channel:
+def prey_channel(file: xr.Dataset, channels: list[Channel], request: Request) -> Channel:
     """Of Argo's pair it is the raw one, beside which the adjusted one is then read."""
-    refuse_binned(file)
-    channels = [
-        channel_of(array, file) for array in file.data_vars.values() if array.ndim and array.dtype.kind in "fiu"
-    ]
-    if request.variable is None:
-        channels = [c for c in channels if not _is_adjusted(c, file) and not _is_bookkeeping(file[c.name])]
-    return request.choose(channels)
+    return request.choose([c for c in channels if not _is_adjusted(c, file) and not _is_bookkeeping(file[c.name])])
 
 
 def refuse_binned(file: xr.Dataset) -> None:
@@ -170,12 +164,10 @@ def cells(array: xr.DataArray) -> np.ndarray:
     return np.asarray(as_text(array.to_numpy()))
 
 
-def as_table(
-    file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: list[str], request: Request | None = None
-) -> Table:
+def as_table(file: xr.Dataset, array: xr.DataArray, channel: Channel, selected: list[str], request: Request) -> Table:
     """Every value of the array as a row, beside its coordinates and cast.
 
-    Argo's and WOD's flags become columns. With a `request`, values that any other flags call bad are left out.
+    Argo's and WOD's flags become columns. Values that any other flags call bad are left out.
     """
     if array.size > _MOST_SAMPLES:
         raise InputError(f"{array.name} has {array.size:,} samples, and the limit is {_MOST_SAMPLES:,}. Use --select.")
@@ -188,10 +180,10 @@ def as_table(
     for name, own in [(channel.name, array), *verticals.items()]:
         if _has_rules_of_its_own(file, str(own.name)):
             wanted |= {name + end: file[f"{own.name}{end}"] for end in _COMPANIONS if f"{own.name}{end}" in file}
-        elif request is not None and own is array and own.name in file:
+        elif own is array and own.name in file:
             laid_out = file.transpose(..., *array.dims)
             values = unflagged(laid_out, str(own.name), values, request)
-        elif request is not None and own.name in file and own.dtype.kind in "fiu":
+        elif own.name in file and own.dtype.kind in "fiu":
             sound = unflagged(file, str(own.name), netcdf.values_of(own, signed=True), request)
             wanted[name] = xr.DataArray(sound, dims=own.dims, attrs=own.attrs)
     prey = xr.Variable(array.dims, values)

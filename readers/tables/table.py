@@ -50,6 +50,7 @@ class Table:
     _parsed: dict[tuple[Column, bool], tuple[np.ndarray, np.ndarray]] = field(
         default_factory=dict, init=False, repr=False
     )
+    _labelled: dict[Column, np.ndarray] = field(default_factory=dict, init=False, repr=False)
 
     def named(self, names: Iterable[str]) -> Column | None:
         """The column that has the earliest of these names."""
@@ -118,8 +119,10 @@ class Table:
 
     def labels(self, column: Column) -> np.ndarray:
         """A column as names of groups. `2`, `02` and `2.0` are the same name."""
-        distinct, inverse = np.unique(column.cells, return_inverse=True)
-        return np.array([self.label(str(cell)) for cell in distinct], dtype=object)[inverse]
+        if column not in self._labelled:
+            distinct, inverse = np.unique(column.cells, return_inverse=True)
+            self._labelled[column] = np.array([self.label(str(cell)) for cell in distinct], dtype=object)[inverse]
+        return self._labelled[column].copy()
 
     def label(self, cell: str) -> str:
         """One cell as the name of a group."""
