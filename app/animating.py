@@ -5,10 +5,10 @@ from pathlib import Path
 
 from zoograze.abm.errors import InputError
 from zoograze.report.figures import animation
-from zoograze.report.page import embedded
+from zoograze.report.pages.report import embedded
 from zoograze.result import Result, measured
-from zoograze.runner.folders import staged_file
-from zoograze.runner.recorded import is_run
+from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.storage.folders import staged_file
 from zoograze.running import apparent_response
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from zoograze.report.diagnosis import Diagnosis
+from zoograze.report.tables.diagnosis import Diagnosis
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.analysis.response.blocks import BlockSize
-from zoograze.readers.in_memory import DataLike
+from zoograze.readers.sources.in_memory import DataLike
 from zoograze.report.exports.models import TARGETS
 from zoograze.report.exports.text import fortran_text, settings_text, table_text
 from zoograze.result import Result, measured

@@ -18,16 +18,16 @@ from zoograze.analysis.trials.analysis import soundest, under_the_other_design
 from zoograze.analysis.trials.data import Trials
 from zoograze.analysis.trials.dilution import Series
 from zoograze.analysis.trials.experiment import analyse_experiment
-from zoograze.readers.in_memory import DataLike, read_once
-from zoograze.readers.prey import blaming
+from zoograze.readers.prey.reading import blaming
+from zoograze.readers.sources.in_memory import DataLike, read_once
 from zoograze.readers.tables.any_table import read_table
 from zoograze.readers.trials.reading import read_trials
 from zoograze.readers.trials.sheet import Design, TrialFile
-from zoograze.report import trials as words
-from zoograze.report.tables import write_csv
-from zoograze.report.trial_answer import answer
-from zoograze.report.trial_units import units_of
-from zoograze.runner.folders import staged
+from zoograze.report.tables.run import write_csv
+from zoograze.report.words import trials as words
+from zoograze.report.words.trial_answer import answer
+from zoograze.report.words.trial_units import units_of
+from zoograze.runner.storage.folders import staged
 from zoograze.scenarios.fitted_animal import MissingAmounts, Scales, feeding_of, ranges_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario

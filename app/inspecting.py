@@ -5,16 +5,16 @@ from contextlib import suppress
 from typing import Any
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.contents import contents
-from zoograze.readers.in_memory import DataLike, path_of
-from zoograze.readers.prey import blaming
+from zoograze.readers.prey.reading import blaming
+from zoograze.readers.sources.contents import contents
+from zoograze.readers.sources.in_memory import DataLike, path_of
 from zoograze.readers.tables.any_table import read_table
 from zoograze.readers.trials.columns import names_an_outcome
 from zoograze.readers.trials.reading import read_trials
 from zoograze.readers.trials.sheet import Design
-from zoograze.report.inspection import Inspection, variable_lines
-from zoograze.runner.plan import Plan
-from zoograze.runner.recorded import open_recorded
+from zoograze.report.pages.inspection import Inspection, variable_lines
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.results.recorded_run import open_recorded
 from zoograze.scenarios.loading import load_scenario, with_paths
 
 

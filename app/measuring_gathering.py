@@ -13,12 +13,12 @@ from zoograze.abm.errors import InputError
 from zoograze.analysis.gathering import Gathering, measure
 from zoograze.readers.casts.grazers import Paired, read_paired
 from zoograze.readers.casts.opening import read_casts
-from zoograze.readers.channels import Request
-from zoograze.readers.in_memory import DataLike, read_once
-from zoograze.readers.prey import blaming, request_of
-from zoograze.report import gathering as words
-from zoograze.report.numbers import figure
-from zoograze.runner.folders import staged
+from zoograze.readers.prey.reading import blaming, request_of
+from zoograze.readers.quantities.channels import Request
+from zoograze.readers.sources.in_memory import DataLike, read_once
+from zoograze.report.words import gathering as words
+from zoograze.report.words.numbers import figure
+from zoograze.runner.storage.folders import staged
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario
 

@@ -22,8 +22,8 @@ from matplotlib.axes import Axes
 from zoograze.abm.errors import InputError, suggest
 from zoograze.report.figures import animals, curves, reach, style
 from zoograze.result import Result, measured
-from zoograze.runner.folders import staged
-from zoograze.runner.measured import MeasuredRun
+from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.storage.folders import staged
 
 __all__ = [
     "clearance",

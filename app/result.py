@@ -12,14 +12,14 @@ import pandas as pd
 import xarray as xr
 
 from zoograze.analysis.response.blocks import BlockSize
-from zoograze.report.digest import details, digest
-from zoograze.report.next_step import next_step
-from zoograze.report.summary import summarise
-from zoograze.report.tables import block_table, further_tables, write_csv
-from zoograze.runner.folders import FIGURE_FILES, RUN_FILES, TABLE_FILES, staged
-from zoograze.runner.measured import MeasuredRun
-from zoograze.runner.on_disk import open_fields
-from zoograze.runner.recorded import RecordedRun, is_run
+from zoograze.report.tables.run import block_table, further_tables, write_csv
+from zoograze.report.tables.summary import summarise
+from zoograze.report.words.digest import details, digest
+from zoograze.report.words.next_step import next_step
+from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.results.recorded_run import RecordedRun, is_run
+from zoograze.runner.storage.folders import FIGURE_FILES, RUN_FILES, TABLE_FILES, staged
+from zoograze.runner.storage.netcdf import open_fields
 from zoograze.scenarios.scenario import Scenario
 
 
@@ -87,7 +87,7 @@ class Result:
         return digest(self._run)
 
     def _repr_html_(self) -> str:
-        from zoograze.report.page import notebook_summary
+        from zoograze.report.pages.report import notebook_summary
 
         return notebook_summary(self._run)
 
@@ -119,7 +119,7 @@ class Result:
                 write_csv(table, folder / f"{name}.csv")
             (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
             if figures:
-                from zoograze.report.page import write_report  # Matplotlib is slow to import
+                from zoograze.report.pages.report import write_report  # Matplotlib is slow to import
 
                 words = next_step(self._run, Path(out).as_posix()) if fields and not self.scenario.agent else None
                 write_report(self._run, folder, shlex.join(["zoograze", *words]) if words else None)

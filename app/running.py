@@ -11,20 +11,20 @@ from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
 from zoograze.abm.kernels.threads import check_threads
 from zoograze.analysis.response.blocks import BlockSize
-from zoograze.readers.in_memory import DataLike, path_of
+from zoograze.readers.sources.in_memory import DataLike, path_of
 from zoograze.result import Result, measured
-from zoograze.runner import cautions
-from zoograze.runner.checkpoints import Checkpoints, differences, stored_scenario
-from zoograze.runner.crews import Machines
-from zoograze.runner.folders import check_destination, claimed
-from zoograze.runner.own_animal import OwnAnimal
-from zoograze.runner.plan import Plan
-from zoograze.runner.processes import cores_for_figures
-from zoograze.runner.progress import progress_bar
-from zoograze.runner.recorded import is_run, open_recorded, require_a_run
-from zoograze.runner.resources import check_room
-from zoograze.runner.study import days_in, run_study
-from zoograze.runner.workers import check_choice, connected
+from zoograze.runner.execution.crews import Machines
+from zoograze.runner.execution.processes import cores_for_figures
+from zoograze.runner.execution.progress import progress_bar
+from zoograze.runner.execution.resources import check_room
+from zoograze.runner.execution.study import days_in, run_study
+from zoograze.runner.execution.workers import check_choice, connected
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.results.recorded_run import is_run, open_recorded, require_a_run
+from zoograze.runner.storage.checkpoints import Checkpoints, differences, stored_scenario
+from zoograze.runner.storage.folders import check_destination, claimed
+from zoograze.runner.user_code.own_animal import OwnAnimal
+from zoograze.runner.warnings import checks
 from zoograze.scenarios.loading import ScenarioLike, as_begun, with_paths
 
 PathLike = str | os.PathLike[str]
@@ -112,7 +112,7 @@ def run(
     folder = None if out is None else Path(out)
     stored = stored_scenario(folder) if resume and folder else None
     plan = Plan.of(as_begun(scenario, {**(changes or {}), **given}, stored), OwnAnimal.of(agent_class))
-    warnings = [*cautions.unused(plan.scenario, changes or {})]
+    warnings = [*checks.unused(plan.scenario, changes or {})]
     if resume and folder is None:
         raise InputError("To resume, give the run's folder as `out`.")
     with connected(scheduler) if scheduler else nullcontext(client) as cluster:

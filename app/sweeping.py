@@ -14,18 +14,18 @@ import pandas as pd
 from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
 from zoograze.analysis.coarse.outcome import Trial
-from zoograze.report.sweeps import sweep_row, write_sweep
+from zoograze.report.tables.sweeps import sweep_row, write_sweep
 from zoograze.result import Result
-from zoograze.runner import sweep_folder
-from zoograze.runner import workers as pools
-from zoograze.runner.folders import claimed
-from zoograze.runner.idle_settings import unused_in_all
-from zoograze.runner.own_animal import OwnAnimal, marked
-from zoograze.runner.progress import progress_bar
-from zoograze.runner.recorded import RecordedRun
-from zoograze.runner.resources import check_room
-from zoograze.runner.simulation import fields_of
-from zoograze.runner.sweep_jobs import Job, jobs_of
+from zoograze.runner.execution import workers as pools
+from zoograze.runner.execution.progress import progress_bar
+from zoograze.runner.execution.resources import check_room
+from zoograze.runner.execution.simulation import fields_of
+from zoograze.runner.results.recorded_run import RecordedRun
+from zoograze.runner.storage.folders import claimed
+from zoograze.runner.sweeps import folder as sweep_folder
+from zoograze.runner.sweeps.combinations import Job, jobs_of
+from zoograze.runner.user_code.own_animal import OwnAnimal, marked
+from zoograze.runner.warnings.idle_settings import unused_in_all
 from zoograze.scenarios.loading import ScenarioLike, as_begun
 
 

@@ -126,9 +126,9 @@ def cores(rounds: int) -> None:
 
 
 def _seconds_for_models(name: str, threads: int, summaries: set[str]) -> float:
-    from zoograze.runner.crews import Machines
-    from zoograze.runner.plan import Plan
-    from zoograze.runner.study import run_study
+    from zoograze.runner.execution.crews import Machines
+    from zoograze.runner.execution.study import run_study
+    from zoograze.runner.planning.plan import Plan
 
     start = time.perf_counter()
     recorded = run_study(Plan.of(zoograze.load_scenario(name)), Machines(threads), None, lambda days: None, [])

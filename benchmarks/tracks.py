@@ -14,9 +14,9 @@ import parcels
 import xarray as xr
 
 import zoograze
-from zoograze.readers.geography import DEGREE
 from zoograze.readers.grids.files import named_by
-from zoograze.runner.plan import Plan
+from zoograze.readers.quantities.geography import DEGREE
+from zoograze.runner.planning.plan import Plan
 
 DAYS, DAY = 5, 86_400.0
 AGENTS = 3000

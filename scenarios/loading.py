@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings.schema import TOO_DEEP, check_nesting, is_optional, shared_key, spec_of
-from zoograze.readers.text import read_text
+from zoograze.readers.tables.text import read_text
 from zoograze.scenarios import builtin
 from zoograze.scenarios.scenario import Scenario
 
@@ -72,7 +72,7 @@ def with_paths(changes: Mapping[str, Any]) -> dict[str, Any]:
     flat = dict(Scenario.flatten(changes))
     for key, file in PATHS.items():
         if not isinstance(flat.get(key), str | None):
-            from zoograze.readers.in_memory import path_of  # it brings in pandas and xarray
+            from zoograze.readers.sources.in_memory import path_of  # it brings in pandas and xarray
 
             flat[key] = str(path_of(flat[key], file.role, file.form))
     return flat

@@ -9,7 +9,7 @@ from typing import Any
 
 from zoograze.abm.agents import ArrayGrazer, Grazer
 from zoograze.abm.errors import InputError, suggest
-from zoograze.readers.text import read_text
+from zoograze.readers.tables.text import read_text
 
 _LARGEST_FILE = 10_000_000
 

@@ -47,8 +47,8 @@ def cli(tmp_path, monkeypatch, capsys):
 @pytest.fixture
 def interrupted(monkeypatch):
     """A context in which a run meets Ctrl-C, or a crash, after so many steps."""
-    from zoograze.runner import crews
-    from zoograze.runner.progress import Bar
+    from zoograze.runner.execution import crews
+    from zoograze.runner.execution.progress import Bar
 
     @contextmanager
     def after(steps, crash=False):

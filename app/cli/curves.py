@@ -9,7 +9,7 @@ import zoograze
 from zoograze.cli.measurements import Output, again, hand_over, run_in_patches, unused_file, write_scenario_file
 from zoograze.cli.options import AsJson, Function, NoFigures, Out, Overwrite, Set, parsed_changes, parsed_select
 from zoograze.cli.screen import Verbose, show
-from zoograze.runner.folders import unused_folder
+from zoograze.runner.storage.folders import unused_folder
 
 
 def _column(meaning: str) -> Any:
@@ -108,8 +108,8 @@ def _after_a_fit(
 ) -> tuple[str, str | None]:
     """Advice, and the next command. An animal's carbon is never guessed, so the command cannot always write it."""
     from zoograze.fitting import amounts_needed
-    from zoograze.report.numbers import listed
-    from zoograze.report.trial_answer import groups_differ, type_is_open
+    from zoograze.report.words.numbers import listed
+    from zoograze.report.words.trial_answer import groups_differ, type_is_open
 
     every_fit = None if verbose else again(context, "--verbose")
     if groups_differ(fitted.summary):

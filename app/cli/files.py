@@ -20,7 +20,7 @@ from zoograze.cli.options import (
     parsed_select,
 )
 from zoograze.cli.screen import Verbose, command, show
-from zoograze.runner.folders import unused_folder
+from zoograze.runner.storage.folders import unused_folder
 
 Reading = Annotated[
     list[str] | None,

@@ -12,7 +12,7 @@ import typer
 
 import zoograze
 from zoograze.cli.screen import command, show
-from zoograze.runner.folders import unused_folder, write_file
+from zoograze.runner.storage.folders import unused_folder, write_file
 
 #: Options that say where and how to answer. A next command does not repeat them.
 _OF_THE_OUTPUT = ("out", "overwrite", "verbose", "as_json", "write_scenario")

@@ -7,7 +7,7 @@ import typer
 
 import zoograze
 from zoograze.cli.options import Agent, Out, Overwrite, Set, parsed_agent, parsed_changes
-from zoograze.runner.folders import unused_folder
+from zoograze.runner.storage.folders import unused_folder
 
 Run = Annotated[Path, typer.Argument(help="A run's folder.")]
 

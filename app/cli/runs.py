@@ -23,7 +23,7 @@ from zoograze.cli.options import (
     parsed_select,
 )
 from zoograze.cli.screen import Verbose, command, show
-from zoograze.runner.folders import unused_folder, write_file
+from zoograze.runner.storage.folders import unused_folder, write_file
 
 Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Local processes. Default: up to one a core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")]
@@ -80,7 +80,7 @@ def run(
 
 def _next(result: "zoograze.Result", run: Path, agent: str | None, function: str | None) -> str | None:
     """A user's own code is not in the run's folder, so it is named again for the commands that need it."""
-    from zoograze.report.next_step import next_step
+    from zoograze.report.words.next_step import next_step
     from zoograze.result import measured
 
     words = next_step(measured(result), run.as_posix())
@@ -177,7 +177,7 @@ def sweep(
     overwrite: Overwrite = False,
 ) -> None:
     """Run a scenario at every combination of some settings. Run it again to do only what is missing."""
-    from zoograze.runner.sweep_jobs import parse_vary
+    from zoograze.runner.sweeps.combinations import parse_vary
 
     out = out or Path("runs", f"{Path(scenario).stem}-sweep")
     table = zoograze.sweep(

@@ -13,10 +13,10 @@ from zoograze.analysis.response.sums import NO_GRAZERS
 from zoograze.explorer.watched import WatchedRun, is_only_drawn
 from zoograze.report.figures.animation import caption, prey_scale
 from zoograze.report.figures.scene import MOST_AGENTS, TRAIL_FRAMES, Moment, Scales, Scene, fed_track
-from zoograze.runner import cautions
-from zoograze.runner.fields import skeleton
-from zoograze.runner.own_animal import OwnAnimal
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.storage.variables import skeleton
+from zoograze.runner.user_code.own_animal import OwnAnimal
+from zoograze.runner.warnings import checks
 from zoograze.scenarios.scenario import Scenario
 
 #: When a value outgrows its scale, the scale leaves this much room, so that it seldom has to be drawn again.
@@ -41,7 +41,7 @@ class Exhibit(mesa.Model):
         self._watched = WatchedRun(plan)
         self._moments = self._run()
         self._turn = threading.Lock()  # Step can be pressed while the last frame of play is being drawn
-        self.warnings, self.verdict, self.failure = list(cautions.before(plan)), "", ""
+        self.warnings, self.verdict, self.failure = list(checks.before(plan)), "", ""
         self._latest = next(self._moments)
         self.picture = self._drawn(self._latest)
 

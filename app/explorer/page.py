@@ -14,7 +14,7 @@ from zoograze.explorer import server
 from zoograze.explorer.controls import Control, cards
 from zoograze.explorer.exhibit import Exhibit
 from zoograze.explorer.style import CSS
-from zoograze.runner.own_animal import marked
+from zoograze.runner.user_code.own_animal import marked
 from zoograze.scenarios import builtin
 from zoograze.scenarios.loading import ScenarioLike, load_scenario, parse_value
 from zoograze.scenarios.scenario import Scenario

@@ -11,9 +11,9 @@ from typing import Any
 
 from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
-from zoograze.runner.own_animal import OwnAnimal, marked
-from zoograze.runner.plan import Plan
-from zoograze.runner.sweep_jobs import try_out
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.sweeps.combinations import try_out
+from zoograze.runner.user_code.own_animal import OwnAnimal, marked
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import Scenario
 

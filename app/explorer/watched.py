@@ -9,13 +9,13 @@ import numpy as np
 
 from zoograze.analysis.coarse.outcome import Trial
 from zoograze.result import Result
-from zoograze.runner.described import described
-from zoograze.runner.fields import skeleton
-from zoograze.runner.frames import Frames
-from zoograze.runner.jobs import ModelJob, Recorded
-from zoograze.runner.plan import Plan
-from zoograze.runner.recorded import RecordedRun
-from zoograze.runner.resources import check_room
+from zoograze.runner.execution.jobs import ModelJob, Recorded
+from zoograze.runner.execution.resources import check_room
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.results.recorded_run import RecordedRun
+from zoograze.runner.storage.frame_files import Frames
+from zoograze.runner.storage.metadata import described
+from zoograze.runner.storage.variables import skeleton
 
 
 def is_only_drawn(name: str) -> bool:

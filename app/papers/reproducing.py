@@ -8,9 +8,9 @@ import pandas as pd
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.papers.workbook import Comparison, Value, Workbook
-from zoograze.report.tables import write_csv
-from zoograze.runner.folders import check_destination, staged
-from zoograze.runner.progress import progress_bar
+from zoograze.report.tables.run import write_csv
+from zoograze.runner.execution.progress import progress_bar
+from zoograze.runner.storage.folders import check_destination, staged
 
 #: Each name's rough share of the time.
 PAPERS = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.readers.casts.flags import ARGO, checked_values
-from zoograze.readers.channels import Request
+from zoograze.readers.quantities.channels import Request
 from zoograze.readers.tables.table import Column, Table
 
 

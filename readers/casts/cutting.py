@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from zoograze.readers import geography
 from zoograze.readers.casts import doubts, grouping
 from zoograze.readers.casts.profiles import Cast
-from zoograze.readers.channels import Request
+from zoograze.readers.quantities import geography
+from zoograze.readers.quantities.channels import Request
 from zoograze.readers.tables.coordinates import coordinate
 from zoograze.readers.tables.table import Table, key
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoograze.readers.channels import Request
+from zoograze.readers.quantities.channels import Request
 from zoograze.readers.tables.table import Column, Table, key
 from zoograze.readers.tables.vertical import vertical_column
 

@@ -14,9 +14,9 @@ from zoograze.readers.casts.cutting import casts_in
 from zoograze.readers.casts.profiles import Cast
 from zoograze.readers.casts.strata import depths_and_thickness, thickness_between
 from zoograze.readers.casts.tabular import prey_columns, prey_in
-from zoograze.readers.channels import Request
-from zoograze.readers.signals import raw_signal_in
-from zoograze.readers.survey import Survey
+from zoograze.readers.maps.survey import Survey
+from zoograze.readers.quantities.channels import Request
+from zoograze.readers.quantities.signals import raw_signal_in
 from zoograze.readers.tables.table import Table, key
 
 _MOST_GROUPS = 24

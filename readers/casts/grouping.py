@@ -7,8 +7,8 @@ import pandas as pd
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.units import factor
-from zoograze.readers import geography
-from zoograze.readers.channels import Request
+from zoograze.readers.quantities import geography
+from zoograze.readers.quantities.channels import Request
 from zoograze.readers.tables.coordinates import (
     NAMES,
     NamedCast,

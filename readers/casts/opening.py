@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from zoograze.readers.channels import Request
+from zoograze.readers.quantities.channels import Request
 from zoograze.readers.tables.any_table import read_table
 from zoograze.readers.tables.coordinates import carried_down, with_casts
 from zoograze.readers.tables.selection import selected

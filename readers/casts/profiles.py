@@ -9,8 +9,8 @@ import numpy as np
 
 from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.errors import InputError
-from zoograze.readers.channels import Request
-from zoograze.readers.survey import Survey
+from zoograze.readers.maps.survey import Survey
+from zoograze.readers.quantities.channels import Request
 
 _ROWS = (100, 400)
 _SLICE_ROWS = (50, 100)

@@ -5,11 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.readers import maps
 from zoograze.readers.casts import argo, doubts, flags, grouping, profiles, timing
 from zoograze.readers.casts.cutting import casts_in
-from zoograze.readers.channels import Channel, Request
-from zoograze.readers.survey import Survey
+from zoograze.readers.maps.survey import Survey
+from zoograze.readers.quantities.channels import Channel, Request
 from zoograze.readers.tables.coordinates import coordinate, time_columns
 from zoograze.readers.tables.table import Column, Table
 from zoograze.readers.tables.vertical import depths, vertical_column
@@ -133,4 +132,4 @@ def _long_form(table: Table, plane: tuple[str, str], prey: np.ndarray, request: 
         if np.unique(row[rows] * xs.size + column[rows]).size < rows.size:
             raise InputError("Some places have several rows at one time. Narrow the table with --select NAME=VALUE.")
         field[row[rows], column[rows]] = prey[rows]
-    return maps.planes(xs, ys, stack, list(times), "longitude" in plane, request)
+    return planes(xs, ys, stack, list(times), "longitude" in plane, request)

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.channels import Request
 from zoograze.readers.currents.component import Component
 from zoograze.readers.currents.mesh import Mesh
 from zoograze.readers.currents.sampling import Sampler
-from zoograze.readers.maps import GAPS_ARE_WALLS
-from zoograze.readers.survey import Chart, Survey
+from zoograze.readers.maps.plane import GAPS_ARE_WALLS
+from zoograze.readers.maps.survey import Chart, Survey
+from zoograze.readers.quantities.channels import Request
 
 #: Shares of the map's water: that may lie beyond the currents' grid, that may lack currents, and that may lack
 #: them or be cloud without a warning.

@@ -13,12 +13,10 @@ import xarray as xr
 from zoograze.abm.errors import InputError
 from zoograze.abm.settings.currents import CurrentSettings
 from zoograze.abm.units import factor
-from zoograze.readers.channels import Request
 from zoograze.readers.currents.faces import on_faces, radians_in
 from zoograze.readers.currents.level import top_level, warn_if_deep
 from zoograze.readers.currents.mesh import Mesh
 from zoograze.readers.currents.naming import units_of
-from zoograze.readers.geography import continued, without_blanks
 from zoograze.readers.grids import axes, netcdf
 from zoograze.readers.grids.areas import positions
 from zoograze.readers.grids.companions import Companions, Cut, Found, read
@@ -27,6 +25,8 @@ from zoograze.readers.grids.grid import directions_of
 from zoograze.readers.grids.land import masks_of
 from zoograze.readers.grids.layers import Layers, layers_of
 from zoograze.readers.grids.region import Region, region_of
+from zoograze.readers.quantities.channels import Request
+from zoograze.readers.quantities.geography import continued, without_blanks
 
 _GIVE_THE_GRID = "If the model keeps its grid in another file, give that with --set currents.grid=FILE."
 

@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.geography import unbroken
 from zoograze.readers.grids.companions import read
+from zoograze.readers.quantities.geography import unbroken
 
 #: For each axis of faces, that of the centres. In ROMS and MOM6 face i follows centre i; in MITgcm it comes before.
 _AFTER = {"u": {"xi_u": "xi_rho", "xq": "xh"}, "v": {"eta_v": "eta_rho", "yq": "yh"}}

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from zoograze.readers.geography import DEGREE, unbroken
+from zoograze.readers.quantities.geography import DEGREE, unbroken
 
 #: Values reach this many cells beyond the outermost points.
 _REACH = 1.0

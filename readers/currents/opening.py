@@ -8,12 +8,12 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.settings import Settings
-from zoograze.readers.channels import Request
 from zoograze.readers.currents.component import Component
 from zoograze.readers.currents.naming import names_in
 from zoograze.readers.grids import files, netcdf
 from zoograze.readers.grids.grid import grid_file
-from zoograze.readers.prey import request_of
+from zoograze.readers.prey.reading import request_of
+from zoograze.readers.quantities.channels import Request
 
 
 @contextmanager

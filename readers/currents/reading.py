@@ -9,7 +9,6 @@ from scipy.ndimage import label
 from zoograze.abm.domain import Flow
 from zoograze.abm.errors import InputError
 from zoograze.abm.settings import Settings
-from zoograze.readers.channels import Request
 from zoograze.readers.currents.coasts import with_cloud_filled
 from zoograze.readers.currents.component import Component
 from zoograze.readers.currents.opening import velocities
@@ -19,8 +18,9 @@ from zoograze.readers.currents.timing import frames_for, shared_times
 from zoograze.readers.currents.turning import heading_of
 from zoograze.readers.grids import netcdf
 from zoograze.readers.grids.grid import GIVE_THE_GRID
-from zoograze.readers.prey import blaming
-from zoograze.readers.survey import Chart, Survey
+from zoograze.readers.maps.survey import Chart, Survey
+from zoograze.readers.prey.reading import blaming
+from zoograze.readers.quantities.channels import Request
 
 _SECONDS_A_DAY = 86_400.0
 #: In m/s. No current is faster, so a larger value is a fill value or in other units.

@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from zoograze.readers.currents.mesh import metres_between
-from zoograze.readers.geography import continued
-from zoograze.readers.survey import Chart
+from zoograze.readers.maps.survey import Chart
+from zoograze.readers.quantities.geography import continued
 
 
 class StreamFit:

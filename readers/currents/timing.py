@@ -8,9 +8,9 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.units import factor
-from zoograze.readers.channels import Request
 from zoograze.readers.currents.component import Component
 from zoograze.readers.grids import netcdf
+from zoograze.readers.quantities.channels import Request
 
 #: Days. Times in single precision are no finer.
 _SLACK = 1e-4

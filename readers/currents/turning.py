@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from zoograze.abm.settings.currents import CurrentSettings
-from zoograze.readers.channels import Request
 from zoograze.readers.currents.component import Component
 from zoograze.readers.grids import axes
+from zoograze.readers.quantities.channels import Request
 
 #: Radians. A smaller turn is not worth a doubt.
 _SLIGHT = 0.05

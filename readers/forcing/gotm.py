@@ -13,7 +13,7 @@ from zoograze.abm.errors import InputError
 from zoograze.readers.tables.any_table import LARGEST_TABLE
 from zoograze.readers.tables.numerals import is_number
 from zoograze.readers.tables.table import Column, Table
-from zoograze.readers.text import read_bytes, read_text
+from zoograze.readers.tables.text import read_bytes, read_text
 
 _RECORD = re.compile(r"\s*(\d{4})[-/](\d\d)[-/](\d\d)[\sT]+(\d\d:\d\d:\d\d)\s+([-+.\d][^,;]*)")
 _COMMENT = re.compile(r"\s*[#!]")

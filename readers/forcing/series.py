@@ -7,10 +7,10 @@ import pandas as pd
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.water.forcing_files import Series
-from zoograze.readers import geography
 from zoograze.readers.forcing.quantities import LAYER_DEPTH, TEMPERATURE, Choice
 from zoograze.readers.forcing.source import Source
 from zoograze.readers.forcing.units import PRESSURES, converter
+from zoograze.readers.quantities import geography
 from zoograze.readers.tables.table import key
 
 #: Profiles that each have their own depths are put on all of those depths, up to this many values.

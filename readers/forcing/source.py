@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from zoograze.abm.settings import Settings
-from zoograze.readers.channels import Request
+from zoograze.readers.quantities.channels import Request
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.units import factor
-from zoograze.readers.geography import DEGREE, cell_sides, unbroken, without_blanks
 from zoograze.readers.grids import axes, netcdf
 from zoograze.readers.grids.companions import Companions, Cut, Found, read
+from zoograze.readers.quantities.geography import DEGREE, cell_sides, unbroken, without_blanks
 
 _AREAS = ("areacello", "TAREA", "rA", "area_t", "e1e2t", "cell_area", "area", "areaCell", "art1")
 #: Pairs that give a cell's sides along x and y, and the power of each that is a length.

@@ -19,8 +19,8 @@ from xarray.core import indexing
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.units import is_concentration
-from zoograze.readers.channels import Request
 from zoograze.readers.grids import axes, netcdf
+from zoograze.readers.quantities.channels import Request
 
 _NARROW = "Narrow the pattern, or join the files first."
 #: Each file applies its own, as it is read.

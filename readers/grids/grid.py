@@ -13,7 +13,6 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.channels import Request
 from zoograze.readers.grids import axes, files, netcdf
 from zoograze.readers.grids.areas import areas_of, position
 from zoograze.readers.grids.companions import Companions, Cut, Found
@@ -21,6 +20,7 @@ from zoograze.readers.grids.flags import unflagged
 from zoograze.readers.grids.land import masks_of
 from zoograze.readers.grids.layers import layers_of
 from zoograze.readers.grids.region import region_of
+from zoograze.readers.quantities.channels import Request
 
 GIVE_THE_GRID = "If the model keeps its grid in another file, give that with --grid FILE."
 

@@ -7,8 +7,6 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.readers import maps
-from zoograze.readers.channels import Channel, Request
 from zoograze.readers.grids import axes, files, groups, netcdf, samples, selecting
 from zoograze.readers.grids.areas import areas_of
 from zoograze.readers.grids.companions import Companions
@@ -16,7 +14,9 @@ from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid, directions_of, grid
 from zoograze.readers.grids.layers import layers_of
 from zoograze.readers.grids.prey_field import PreyField
 from zoograze.readers.grids.sections import columns_or_slice
-from zoograze.readers.survey import Survey
+from zoograze.readers.maps.plane import planes
+from zoograze.readers.maps.survey import Survey
+from zoograze.readers.quantities.channels import Channel, Request
 
 #: Chlorophyll is what is measured, so only carbon itself comes before it.
 _SUBSTANCES = ("C", "chl", "N", None)
@@ -140,7 +140,7 @@ def _maps(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
     area, sea = grid.volume(0)[0].transpose(order), grid.sea()
     sea = None if sea is None else sea[0].transpose(order)
     degrees = places is not None and places.degrees
-    survey = maps.planes(east, north, prey, grid.labels(grid.time), degrees, request, area, sea)
+    survey = planes(east, north, prey, grid.labels(grid.time), degrees, request, area, sea)
     if places is None or survey.chart is None:
         return replace(survey, chart=None)
     return replace(survey, chart=replace(survey.chart, date=grid.date()))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.units import is_concentration
-from zoograze.readers.channels import Channel, Request
+from zoograze.readers.quantities.channels import Channel, Request
 
 OPTIONS = {"prey": "--variable", "grazers": "--grazers", "grazing": "--grazing"}
 

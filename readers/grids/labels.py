@@ -4,8 +4,8 @@ import re
 
 import xarray as xr
 
-from zoograze.readers.channels import Channel
-from zoograze.readers.signals import Calibration
+from zoograze.readers.quantities.channels import Channel
+from zoograze.readers.quantities.signals import Calibration
 
 #: How gliders and moorings name the two constants of a fluorometer.
 _SCALE = re.compile(r"scale_?factor$", re.IGNORECASE)

@@ -10,12 +10,12 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.units import factor
-from zoograze.readers import geography
-from zoograze.readers.channels import Request
 from zoograze.readers.grids import netcdf
 from zoograze.readers.grids.companions import Companions, Cut, Found, read
 from zoograze.readers.grids.edges import are_even, around, between
 from zoograze.readers.grids.terrain import MissingTermError, follows_terrain, terrain_of
+from zoograze.readers.quantities import geography
+from zoograze.readers.quantities.channels import Request
 
 #: Reads a quantity in the cells that a cut picks.
 Measure = Callable[[Cut], xr.Variable]

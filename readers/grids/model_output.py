@@ -14,10 +14,10 @@ from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings import Settings
 from zoograze.abm.units import factor, is_a_mass, split
 from zoograze.analysis.remarks import write_remarks
-from zoograze.readers.channels import Channel, Request
 from zoograze.readers.grids import files, groups, netcdf
 from zoograze.readers.grids.grid import Grid, grid_file
 from zoograze.readers.grids.prey_field import PreyField, require_one_grid
+from zoograze.readers.quantities.channels import Channel, Request
 
 _FEWEST_TIMES = 3
 #: Longer output stays on the disk, and each time is read when it is used.

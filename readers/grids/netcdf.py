@@ -14,9 +14,9 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.units import factor
-from zoograze.readers.channels import Channel
 from zoograze.readers.grids.labels import channel_of
-from zoograze.readers.text import read_bytes
+from zoograze.readers.quantities.channels import Channel
+from zoograze.readers.tables.text import read_bytes
 
 MOST_CELLS = 100_000_000
 OPTIONS: dict[str, Any] = {"engine": "netcdf4", "decode_times": False, "decode_timedelta": False, "cache": False}

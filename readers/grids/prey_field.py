@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.channels import Channel, Request
 from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid
 from zoograze.readers.grids.groups import OPTIONS, say_sum
+from zoograze.readers.quantities.channels import Channel, Request
 
 #: The values are judged on about this many of them, taken evenly from every time.
 _SAMPLE = 200_000

@@ -10,11 +10,11 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.readers.channels import Request
 from zoograze.readers.grids import axes, netcdf, selecting
 from zoograze.readers.grids.areas import position
 from zoograze.readers.grids.companions import Companions, Cut, read
 from zoograze.readers.grids.layers import Layers
+from zoograze.readers.quantities.channels import Request
 from zoograze.readers.tables.numerals import span
 
 _ON_THE_GLOBE = ("longitude", "latitude")

@@ -8,11 +8,11 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.readers.casts.tabular import survey_of
-from zoograze.readers.channels import Channel, Request
 from zoograze.readers.grids import netcdf
 from zoograze.readers.grids.flags import unflagged
 from zoograze.readers.grids.labels import channel_of
-from zoograze.readers.survey import Survey
+from zoograze.readers.maps.survey import Survey
+from zoograze.readers.quantities.channels import Channel, Request
 from zoograze.readers.tables import selection
 from zoograze.readers.tables.coordinates import CAST, NAMES
 from zoograze.readers.tables.table import Column, Table, key

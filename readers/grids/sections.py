@@ -5,11 +5,11 @@ import numpy as np
 from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.errors import InputError
 from zoograze.readers.casts import profiles
-from zoograze.readers.channels import Request
-from zoograze.readers.geography import along_track
 from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid
 from zoograze.readers.grids.layers import Measure
-from zoograze.readers.survey import Survey
+from zoograze.readers.maps.survey import Survey
+from zoograze.readers.quantities.channels import Request
+from zoograze.readers.quantities.geography import along_track
 
 _ROWS = {"column": 400, "slice": 200}
 

@@ -11,8 +11,8 @@ from zoograze.readers.tables.selection import selected
 from zoograze.readers.tables.size import require_few_enough_lines
 from zoograze.readers.tables.spreadsheet import read_workbook
 from zoograze.readers.tables.table import Table
+from zoograze.readers.tables.text import read_bytes, read_text
 from zoograze.readers.tables.unread import refuse_known_bytes, refuse_known_text
-from zoograze.readers.text import read_bytes, read_text
 
 LARGEST_TABLE = 200_000_000
 #: For each format: a test of whether a text is in it, and its reader.

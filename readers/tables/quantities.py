@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.signals import logarithm_in_labels, logarithm_in_units
+from zoograze.readers.quantities.signals import logarithm_in_labels, logarithm_in_units
 from zoograze.readers.tables.measures import measure, multiplier_in
 from zoograze.readers.tables.numerals import is_blank, is_number
 from zoograze.readers.tables.table import Column, Table

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from zoograze.abm.errors import InputError, suggest
-from zoograze.readers.channels import Channel
+from zoograze.readers.quantities.channels import Channel
 from zoograze.readers.tables.numerals import decimal_mark, is_blank, is_number, to_number
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.units import factor
-from zoograze.readers import geography
-from zoograze.readers.channels import Request
+from zoograze.readers.quantities import geography
+from zoograze.readers.quantities.channels import Request
 from zoograze.readers.tables.coordinates import NAMES, asked_for, coordinate
 from zoograze.readers.tables.table import Column, Table, key
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.analysis.trials.likelihoods import LIKELIHOODS
-from zoograze.readers.signals import logarithm_in_units
+from zoograze.readers.quantities.signals import logarithm_in_units
 from zoograze.readers.tables.measures import measure
 from zoograze.readers.tables.table import Table, key
 from zoograze.readers.trials import amounts, labels, series

@@ -12,8 +12,8 @@ from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.histories import root_mean_square
 from zoograze.analysis.response.safe_fit import SafeFit, Sample, ceiling_for, fitted
 from zoograze.report.exports.evidence import Evidence, evidence_of
-from zoograze.report.numbers import PREY, figure, percent, span
-from zoograze.runner.measured import MeasuredRun
+from zoograze.report.words.numbers import PREY, figure, percent, span
+from zoograze.runner.results.measured_run import MeasuredRun
 
 
 class Choice(NamedTuple):

@@ -8,15 +8,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.blocks import BlockSize, metres_in
 from zoograze.analysis.response.hill import MODELS
-from zoograze.report import coarse, reach
-from zoograze.report.answer import answer
 from zoograze.report.exports import choice, fortran, tried
 from zoograze.report.exports.choice import Choice, Nearest
 from zoograze.report.exports.target import Target, Values
-from zoograze.report.numbers import figure
-from zoograze.report.tables import as_text
-from zoograze.runner.measured import MeasuredRun
-from zoograze.runner.recorded import is_run
+from zoograze.report.tables.run import as_text
+from zoograze.report.words import coarse, reach
+from zoograze.report.words.answer import answer
+from zoograze.report.words.numbers import figure
+from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.results.recorded_run import is_run
 
 
 def settings_text(

@@ -6,12 +6,12 @@ from zoograze.abm.responses import Hill
 from zoograze.analysis.coarse.outcome import BlockTrial, HillCurve, Score, Trial
 from zoograze.analysis.coarse.scoring import choose
 from zoograze.analysis.response.blocks import BlockSize
-from zoograze.report import coarse
 from zoograze.report.exports.choice import Choice, Nearest, lost
-from zoograze.report.numbers import percent
+from zoograze.report.words import coarse
+from zoograze.report.words.numbers import percent
 from zoograze.runner.coarse.grids import shape_for
 from zoograze.runner.coarse.laws import Host
-from zoograze.runner.measured import MeasuredRun
+from zoograze.runner.results.measured_run import MeasuredRun
 
 
 def trial_for(run: MeasuredRun, block: BlockSize | None) -> Trial:

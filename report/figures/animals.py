@@ -10,8 +10,8 @@ from zoograze.report.figures import style
 from zoograze.report.figures.animation import prey_scale
 from zoograze.report.figures.maps import View
 from zoograze.report.figures.scene import PREY_COLOURS
-from zoograze.runner.measured import MeasuredRun
-from zoograze.runner.recorded import is_run
+from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.results.recorded_run import is_run
 
 _TRACKS = 5
 _MOST_DOTS = 4000

@@ -27,10 +27,10 @@ from zoograze.report.figures.scene import (
     Scene,
     fed_track,
 )
-from zoograze.report.numbers import figure
-from zoograze.runner.measured import MeasuredRun
-from zoograze.runner.processes import in_order
-from zoograze.runner.resources import drawings_that_fit
+from zoograze.report.words.numbers import figure
+from zoograze.runner.execution.processes import in_order
+from zoograze.runner.execution.resources import drawings_that_fit
+from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.scenarios.scenario import Scenario
 
 T = TypeVar("T")

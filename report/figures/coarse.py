@@ -4,8 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from zoograze.analysis.coarse.outcome import BlockTrial, Course, Three, Trial
-from zoograze.report import coarse as words
 from zoograze.report.figures import style
+from zoograze.report.words import coarse as words
 
 _LABELS = {"prey": "Prey (mmol C m⁻³)", "grazers": "Grazers (mmol C m⁻³)", "grazing": "Grazing (mmol C m⁻³ d⁻¹)"}
 _LOOKS = {

@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from zoograze.abm.errors import InputError
 from zoograze.analysis.response.points import TERMS
 from zoograze.report.figures import style
-from zoograze.report.numbers import brief
-from zoograze.report.words import history_label
-from zoograze.runner.measured import MeasuredRun
+from zoograze.report.words.numbers import brief
+from zoograze.report.words.response import history_label
+from zoograze.runner.results.measured_run import MeasuredRun
 
 _TERM_STYLES = {
     "patchiness": (style.GREY, "--"),

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from zoograze.analysis.gathering import Gathering, Profile, at_the_edge
 from zoograze.report.figures import style
-from zoograze.report.gathering import exponent_in_words
+from zoograze.report.words.gathering import exponent_in_words
 
 _CLASSES = 10
 

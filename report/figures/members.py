@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.preference import kind_table
 from zoograze.report.figures import style
-from zoograze.report.words import COURSES
-from zoograze.runner.measured import MeasuredRun
+from zoograze.report.words.response import COURSES
+from zoograze.runner.results.measured_run import MeasuredRun
 
 
 def responses(ax: Axes, curves: Mapping[str, Curve]) -> None:

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from zoograze.abm.errors import InputError
 from zoograze.analysis.response.sensitivity import Case, Sensitivity
 from zoograze.report.figures import style
-from zoograze.report.words import history_label
-from zoograze.runner.measured import MeasuredRun
+from zoograze.report.words.response import history_label
+from zoograze.runner.results.measured_run import MeasuredRun
 
 _ATE = "What the agents ate (d⁻¹)"
 

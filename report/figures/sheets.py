@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from zoograze.analysis.response.sensitivity import Sensitivity
 from zoograze.report.figures import curves, members, reach, style, water
 from zoograze.report.figures.labels import label_curves
-from zoograze.runner.measured import MeasuredRun
+from zoograze.runner.results.measured_run import MeasuredRun
 
 
 def response_sheet(run: MeasuredRun) -> bytes:

@@ -17,8 +17,8 @@ from zoograze.analysis.trials.models import MODELS, Parameters, lost
 from zoograze.readers.tables.table import Column
 from zoograze.readers.trials.sheet import TrialFile
 from zoograze.report.figures import style
-from zoograze.report.numbers import figure
-from zoograze.report.trial_units import units_of
+from zoograze.report.words.numbers import figure
+from zoograze.report.words.trial_units import units_of
 
 _MOST_PANELS = 12
 _COLOURS = dict(zip(MODELS, cycle((*style.SERIES, style.SKY, style.INK))))

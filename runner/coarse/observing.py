@@ -18,7 +18,7 @@ from zoograze.abm.errors import InputError
 from zoograze.analysis.coarse.fitting import BlockMeans
 from zoograze.analysis.coarse.scoring import Observed
 from zoograze.analysis.response.sums import in_steps
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
 
 _CELLS_AT_ONCE = 100_000
 

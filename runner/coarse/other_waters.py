@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
 from zoograze.scenarios.scenario import Scenario
 
 _FACTORS = {"half": 0.5, "twice": 2.0}

@@ -23,12 +23,12 @@ from zoograze.runner.coarse.grids import shape_for, usual_shapes
 from zoograze.runner.coarse.laws import Host, law_of, records_of, scores_on
 from zoograze.runner.coarse.observing import Water
 from zoograze.runner.coarse.other_waters import other_waters
-from zoograze.runner.histories import has_a_history, stored_history
-from zoograze.runner.plan import Plan
-from zoograze.runner.processes import in_order
-from zoograze.runner.recorded import RecordedRun, is_run
-from zoograze.runner.resources import models_that_fit
-from zoograze.runner.simulation import fields_of
+from zoograze.runner.execution.processes import in_order
+from zoograze.runner.execution.resources import models_that_fit
+from zoograze.runner.execution.simulation import fields_of
+from zoograze.runner.planning.histories import has_a_history, stored_history
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.results.recorded_run import RecordedRun, is_run
 
 _WHY_NO_SWIMMING = {
     "swim": "A class that moves its agents one at a time has no flux to derive. An ArrayGrazer has.",

@@ -8,7 +8,7 @@ from zoograze import GrazingModel, InputError, load_scenario
 from zoograze.abm.domain import Axis, Domain, Flow, Water
 from zoograze.abm.state import restore, state_of
 from zoograze.abm.water.currents import velocities
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
 
 DRIFTING = {"movement.rule": "none", "movement.motility": 0, "prey.depletion": False, "growth.rate": 0}
 DRIFTING |= {"prey.pattern": "uniform", "mixing.horizontal": 0, "mixing.vertical": 0, "grazers.count": 10}

@@ -10,9 +10,9 @@ from zoograze.abm import sun
 from zoograze.abm.domain import Axis, Domain, Water
 from zoograze.abm.state import restore, state_of
 from zoograze.report.figures.animation import caption
-from zoograze.runner.fields import skeleton
-from zoograze.runner.histories import history_plans
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.histories import history_plans
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.storage.variables import skeleton
 
 EQUINOX, MIDSUMMER, TILT = 365 / 4 - 10, 365 / 2 - 10, math.radians(23.44)
 COLUMN = {"domain.shape": "column", "domain.cells": 32, "domain.size": 160, "movement.rule": "none"}

@@ -5,7 +5,7 @@ import pytest
 
 from zoograze import GrazingModel, InputError, load_scenario, run
 from zoograze.abm.state import restore, state_of
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
 
 WATER = {
     "domain": {"shape": "column", "cells": 20, "size": 100},

@@ -17,9 +17,9 @@ from zoograze import list_scenarios, load_scenario, run
 from zoograze.explorer.controls import cards
 from zoograze.explorer.exhibit import Exhibit
 from zoograze.explorer.watched import WatchedRun
-from zoograze.runner import on_disk
-from zoograze.runner.idle_settings import unused
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.storage import netcdf
+from zoograze.runner.warnings.idle_settings import unused
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 expect.set_options(timeout=60_000)
@@ -236,7 +236,7 @@ def test_the_verdict_is_what_a_run_of_that_one_replicate_gives(name, changes):
 
 def test_the_frames_of_a_long_run_are_not_kept_in_memory(monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-    monkeypatch.setattr(on_disk, "_MOST_BYTES_LOADED", 0)
+    monkeypatch.setattr(netcdf, "_MOST_BYTES_LOADED", 0)
     changes = {"time.days": 2, "time.step": 0.01, "record.interval": 0.01, "grazers.count": 500, "replicates": 1}
     watched = WatchedRun(Plan.of(load_scenario("bloom", changes)))
     frames = watched.frames()

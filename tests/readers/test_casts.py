@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from zoograze import InputError, load_scenario, read_prey
 from zoograze.abm.settings import Settings
-from zoograze.readers.prey import read_survey
+from zoograze.readers.prey.reading import read_survey
 from zoograze.readers.tables.any_table import read_table
 
 CARBON = 50 / 12.011

@@ -6,8 +6,8 @@ import xarray as xr
 
 import zoograze
 from zoograze.abm.errors import InputError
-from zoograze.readers.geography import DEGREE, without_blanks
-from zoograze.runner.plan import Plan
+from zoograze.readers.quantities.geography import DEGREE, without_blanks
+from zoograze.runner.planning.plan import Plan
 
 DAY = 86_400.0
 EAST, NORTH = {"units": "degrees_east"}, {"units": "degrees_north"}

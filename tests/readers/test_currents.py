@@ -10,9 +10,9 @@ from scipy.stats import chi2
 import zoograze
 from zoograze.abm.errors import InputError
 from zoograze.analysis.response.sensitivity import GATHERING
-from zoograze.readers.geography import DEGREE
-from zoograze.runner.assumptions import assumptions_of
-from zoograze.runner.plan import Plan
+from zoograze.readers.quantities.geography import DEGREE
+from zoograze.runner.planning.assumptions import assumptions_of
+from zoograze.runner.planning.plan import Plan
 
 DAY = 86_400.0
 LON, LAT = np.linspace(9.0, 11.0, 25), np.linspace(59.5, 60.5, 21)

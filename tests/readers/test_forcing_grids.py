@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 from zoograze import InputError, load_scenario, read_forcing, read_prey
-from zoograze.runner import cautions
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.warnings import checks
 from zoograze.scenarios.loading import parse_value
 
 MID_MONTHS = [15.5, 45, 74.5, 105, 135.5, 166, 196.5, 227.5, 258, 288.5, 319, 349.5]
@@ -112,7 +112,7 @@ def test_levels_without_their_formula_come_with_a_warning_or_from_the_grids_file
     bare = roms().drop_vars(["Cs_w", "hc"])
     assert read("mixing", bare).diffusivity.depths == pytest.approx([0, 20, 40, 60, 80])
     plan = Plan.of(load_scenario("seasons", {"mixing.file": str(tmp_path / "sea.nc")}))
-    assert any("lacks the stretching" in warning for warning in cautions.before(plan))
+    assert any("lacks the stretching" in warning for warning in checks.before(plan))
     with pytest.raises(InputError, match=r"depth of the sea floor.*mixing\.grid"):
         read("mixing", bare.drop_vars("h"))
     roms()[["Cs_w", "hc", "h"]].to_netcdf(tmp_path / "grid.nc")

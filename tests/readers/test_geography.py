@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from zoograze.readers.geography import cell_sides, cell_sides_along_axes
+from zoograze.readers.quantities.geography import cell_sides, cell_sides_along_axes
 
 
 def axes(most):

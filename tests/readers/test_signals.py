@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 from zoograze import InputError, read_prey
-from zoograze.readers.channels import Channel, Request
 from zoograze.readers.grids.flags import unflagged
+from zoograze.readers.quantities.channels import Channel, Request
 
 CHLOROPHYLL = np.array([0.5, 2.0, 8.0])
 CARBON = CHLOROPHYLL * 50 / 12.011

@@ -18,7 +18,7 @@ from zoograze.fitting import doubt_about
 from zoograze.readers.tables.any_table import read_table
 from zoograze.readers.trials.reading import read_trials
 from zoograze.readers.trials.sheet import Design
-from zoograze.report.trial_units import units_of
+from zoograze.report.words.trial_units import units_of
 from zoograze.scenarios.fitted_animal import Scales, feeding_of
 
 #: An animal of 4 ug C, on cells of 0.2 ng C. It eats at most 1.2 times its carbon a day, and half that at 90 ug C/L.

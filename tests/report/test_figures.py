@@ -12,7 +12,7 @@ from zoograze import InputError, animate, plot, run
 from zoograze.report.figures import animation
 from zoograze.report.figures.scene import Scene, _block_means
 from zoograze.result import measured
-from zoograze.runner import processes
+from zoograze.runner.execution import processes
 
 LAYER = {"domain.cells": [30, 10], "prey.pattern": "layer", "prey.depth": 15, "prey.mean": 3, "growth.rate": 0.5}
 LAYER |= {"time.days": 2, "record.interval": 0.2, "grazers.count": 2000, "curve.control": False, "replicates": 2}

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from zoograze.runner import processes
+from zoograze.runner.execution import processes
 
 
 @pytest.fixture

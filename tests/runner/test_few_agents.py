@@ -8,8 +8,8 @@ from zoograze.abm.coarse.grid import Grid
 from zoograze.abm.coarse.law import Law
 from zoograze.abm.coarse.model import Member, run_all
 from zoograze.abm.coarse.start import Start
-from zoograze.runner import cautions
-from zoograze.runner.plan import Plan
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.warnings import checks
 
 SMALL = {"domain.cells": 24, "domain.size": 150e3, "currents.length": 150e3, "growth.length": 40e3, "time.days": 40}
 NO_CURRENTS = {"currents.pattern": "none"}
@@ -35,7 +35,7 @@ def bias(scenario):
 
 
 def warns(scenario):
-    return any("too few agents" in warning for warning in cautions.before(Plan.of(scenario)))
+    return any("too few agents" in warning for warning in checks.before(Plan.of(scenario)))
 
 
 @pytest.mark.parametrize("water", [{}, NO_CURRENTS, STILL], ids=["stirred", "mixed", "still"])
@@ -62,7 +62,7 @@ def test_the_warning_comes_where_the_bias_is(agents_a_cell, changes, is_biased):
 
 @pytest.mark.parametrize("name", [name for name in list_scenarios() if name != "observed"])
 def test_no_built_in_scenario_warns_against_its_own_settings(name):
-    assert not list(cautions.before(Plan.of(load_scenario(name))))
+    assert not list(checks.before(Plan.of(load_scenario(name))))
 
 
 def test_quadratic_deaths_are_the_same_on_any_number_of_threads():

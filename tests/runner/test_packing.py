@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, basic_indices
 
 from zoograze import InputError, apparent_response, load_scenario, run
-from zoograze.runner import on_disk, packing, resources
-from zoograze.runner.on_disk import open_fields, write_fields, write_stacks
-from zoograze.runner.packing import Stack
-from zoograze.runner.plan import Plan
+from zoograze.runner.execution import resources
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.storage import compression, netcdf
+from zoograze.runner.storage.compression import Stack
+from zoograze.runner.storage.netcdf import open_fields, write_fields, write_stacks
 
 DIMS = ("replicate", "time", "y", "x")
 ODD = np.array([np.nan, -np.nan, np.inf, 0.0, -0.0, 1e-45, 1.5], np.float32)
@@ -23,8 +24,8 @@ ODD = np.array([np.nan, -np.nan, np.inf, 0.0, -0.0, 1e-45, 1.5], np.float32)
 
 @pytest.fixture
 def all_is_large(monkeypatch):
-    monkeypatch.setattr(packing, "_FEWEST_CELLS", 1)
-    monkeypatch.setattr(on_disk, "_MOST_BYTES_LOADED", 0)
+    monkeypatch.setattr(compression, "_FEWEST_CELLS", 1)
+    monkeypatch.setattr(netcdf, "_MOST_BYTES_LOADED", 0)
 
 
 def stack_of(values):
@@ -59,8 +60,8 @@ def recordings(draw):
 
 @given(values=recordings(), strip=st.integers(4, 60), most_frames=st.integers(1, 20), data=st.data())
 def test_any_frames_are_read_back_bit_for_bit(all_is_large, monkeypatch, tmp_path, values, strip, most_frames, data):
-    monkeypatch.setattr(packing, "_CELLS_IN_A_STRIP", strip)
-    monkeypatch.setattr(packing, "_MOST_FRAMES_IN_A_CHUNK", most_frames)
+    monkeypatch.setattr(compression, "_CELLS_IN_A_STRIP", strip)
+    monkeypatch.setattr(compression, "_MOST_FRAMES_IN_A_CHUNK", most_frames)
     path = written(values, tmp_path / "run.nc")
     with netCDF4.Dataset(path) as file:
         file.set_auto_mask(False)
@@ -69,7 +70,7 @@ def test_any_frames_are_read_back_bit_for_bit(all_is_large, monkeypatch, tmp_pat
     assert_same_bits(ours.to_numpy(), values)
     if values[part].size:  # xarray cannot take an empty slice that runs backward
         assert_same_bits(ours[part].to_numpy(), values[part])
-    assert_same_bits(packing.in_memory(stack_of(values)), values)
+    assert_same_bits(compression.in_memory(stack_of(values)), values)
 
 
 @pytest.mark.parametrize("different", [(1, 1), (1, 2), (3, 1)], ids=["held", "two levels", "each replicate its own"])
@@ -80,7 +81,7 @@ def test_a_frame_that_repeats_is_stored_once(all_is_large, tmp_path, different):
 
 
 def test_frames_that_repeat_share_their_memory(all_is_large):
-    kept = packing.in_memory(stack_of(np.ones((2, 3, 4, 5), np.float32)))
+    kept = compression.in_memory(stack_of(np.ones((2, 3, 4, 5), np.float32)))
     assert np.shares_memory(kept[0, 0], kept[1, 2])
 
 

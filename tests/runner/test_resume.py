@@ -11,9 +11,10 @@ import pytest
 import xarray as xr
 
 from zoograze import InputError, load_scenario, run, sweep
-from zoograze.runner import checkpoints, processes
-from zoograze.runner.folders import claimed
-from zoograze.runner.progress import Bar
+from zoograze.runner.execution import processes
+from zoograze.runner.execution.progress import Bar
+from zoograze.runner.storage import checkpoints
+from zoograze.runner.storage.folders import claimed
 
 pytestmark = pytest.mark.usefixtures("forking")
 
@@ -112,7 +113,7 @@ def test_a_process_killed_outright_leaves_no_workers_and_resumes_to_the_same_bit
     changes = ["grazers.count=40000", "domain.cells=100", "time.days=6", "replicates=2"]
     words = ["run", "benchmark", "--no-figures", *(f"--set={change}" for change in changes)]
     assert cli(*words, "--out", "whole", "--workers", 1).returncode == 0
-    often = "import zoograze.cli as c, zoograze.runner.checkpoints as k; k._SECONDS_BETWEEN = 0; c.main()"
+    often = "import zoograze.cli as c, zoograze.runner.storage.checkpoints as k; k._SECONDS_BETWEEN = 0; c.main()"
     with psutil.Popen([sys.executable, "-c", often, *words, "--workers=2"], stderr=subprocess.DEVNULL) as process:
         while process.poll() is None and not list(tmp_path.glob("runs/*/unfinished/run/track_id.f32")):
             time.sleep(0.005)

@@ -7,8 +7,9 @@ import pytest
 import xarray as xr
 
 from zoograze import GrazingModel, InputError, animate, apparent_response, load_scenario, run
-from zoograze.runner import on_disk, resources
-from zoograze.runner.plan import Plan
+from zoograze.runner.execution import resources
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.storage import netcdf
 
 SMALL = load_scenario("bloom", {"grazers.count": 800, "domain.cells": [8, 5], "time.days": 1, "replicates": 3})
 
@@ -95,7 +96,7 @@ def test_a_failed_run_leaves_earlier_results_whole(tmp_path, monkeypatch, failur
     def fail(*_):
         raise failure
 
-    monkeypatch.setattr("zoograze.report.page.write_report", fail)
+    monkeypatch.setattr("zoograze.report.pages.report.write_report", fail)
     with pytest.raises((KeyboardInterrupt, InputError)) as kept:  # as a notebook keeps it, with all it refers to
         run(SMALL, seed=1, out=tmp_path, overwrite=True)
     assert kept.traceback
@@ -120,7 +121,7 @@ def test_an_error_from_elsewhere_is_not_blamed_on_the_folder(tmp_path, monkeypat
     def fail(*_):
         raise failure
 
-    monkeypatch.setattr("zoograze.report.page.write_report", fail)
+    monkeypatch.setattr("zoograze.report.pages.report.write_report", fail)
     with pytest.raises(type(failure)):
         run(SMALL, out=tmp_path)
     assert (tmp_path / "unfinished/checkpoint.npz").exists()
@@ -128,7 +129,7 @@ def test_an_error_from_elsewhere_is_not_blamed_on_the_folder(tmp_path, monkeypat
 
 @pytest.mark.parametrize("most_loaded", [0, 10**9], ids=["large", "small"])
 def test_a_result_holds_no_file_open_and_never_reads_another_runs_fields(tmp_path, monkeypatch, most_loaded):
-    monkeypatch.setattr(on_disk, "_MOST_BYTES_LOADED", most_loaded)
+    monkeypatch.setattr(netcdf, "_MOST_BYTES_LOADED", most_loaded)
     brief = SMALL.changed({"record.interval": 0.25})
     in_memory = run(brief)
     first = run(brief, out=tmp_path / "a", figures=False)

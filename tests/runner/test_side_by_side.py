@@ -9,12 +9,12 @@ from functools import partial
 import pytest
 
 from zoograze import Grazer, InputError, animate, load_scenario, run
-from zoograze.runner import crews, processes, resources
-from zoograze.runner.jobs import ModelJob
-from zoograze.runner.own_animal import OwnAnimal
-from zoograze.runner.plan import Plan
-from zoograze.runner.progress import Bar
-from zoograze.runner.study import days_in
+from zoograze.runner.execution import crews, processes, resources
+from zoograze.runner.execution.jobs import ModelJob
+from zoograze.runner.execution.progress import Bar
+from zoograze.runner.execution.study import days_in
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.user_code.own_animal import OwnAnimal
 
 SMALL = load_scenario("bloom", {"grazers.count": 200, "domain.cells": 8, "time.days": 0.5, "replicates": 3})
 forks = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")

@@ -3,15 +3,15 @@
 import pytest
 
 from zoograze import export, list_scenarios, load_scenario, run
-from zoograze.runner import cautions
+from zoograze.runner.warnings import checks
 
 
 def warnings_of(changes):
-    return list(cautions.unlikely_animals(load_scenario("bloom", changes)))
+    return list(checks.unlikely_animals(load_scenario("bloom", changes)))
 
 
 def test_no_built_in_animal_is_unlikely():
-    assert [name for name in list_scenarios() if list(cautions.unlikely_animals(load_scenario(name)))] == []
+    assert [name for name in list_scenarios() if list(checks.unlikely_animals(load_scenario(name)))] == []
 
 
 def test_a_curve_without_a_maximum_is_not_judged():
@@ -29,7 +29,7 @@ def test_the_warning_names_the_group_and_the_value():
 def test_an_export_carries_the_warning_once(tmp_path, monkeypatch, stored_with_it):
     with monkeypatch.context() as patch:
         if not stored_with_it:
-            patch.setattr(cautions, "unlikely_animals", lambda scenario: [])
+            patch.setattr(checks, "unlikely_animals", lambda scenario: [])
         slow = {
             "feeding.max_rate": 2e-5,
             "feeding.half_saturation": 10,

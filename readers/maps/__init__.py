@@ -1,0 +1,1 @@
+"""Measured fields put on the model's grid."""

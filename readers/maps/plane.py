@@ -1,0 +1,76 @@
+"""Maps put on the model's plane."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from zoograze.abm.domain import Axis, Domain
+from zoograze.abm.errors import InputError
+from zoograze.readers.maps.survey import Chart, Survey
+from zoograze.readers.quantities.channels import Request
+from zoograze.readers.quantities.geography import cell_sides, cell_sides_along_axes, unbroken
+
+_NEARLY_EMPTY = (100, 0.01)
+GAPS_ARE_WALLS = "; the rest (land, cloud) are left out and act as walls."
+
+
+def planes(
+    x: np.ndarray,
+    y: np.ndarray,
+    prey: np.ndarray,
+    labels: list[str],
+    degrees: bool,
+    request: Request,
+    area: np.ndarray | None = None,
+    sea: np.ndarray | None = None,
+) -> Survey:
+    """Maps indexed [field, y, x]. `x` and `y` are metres or degrees: one for each column and row, or for each cell.
+
+    Without an `area` for each cell, it is worked out from them. `sea` is the file's land mask, if it has one.
+    """
+    if x.ndim == 2 and (land := np.isnan(x) & (prey == 0).all(axis=0)).any():
+        request.assumptions.append(f"{land.sum():,} cells have no coordinates and no prey, and are taken as land.")
+        prey = np.where(land, np.nan, prey)
+    cells, valid = prey[0].size, np.isfinite(prey).sum(axis=(1, 2))
+    usable = (valid >= max(2, min(_NEARLY_EMPTY[0], _NEARLY_EMPTY[1] * cells))) & (prey > 0).any(axis=(1, 2))
+    if not usable.any():
+        raise InputError(
+            f"Only {valid.max()} of its {cells:,} cells have a value, too few for a map. "
+            "Choose a clearer day, or a composite of several."
+        )
+    if not usable.all():
+        request.assumptions.append(f"Times left out for being nearly empty: {np.sum(~usable)} of {usable.size}.")
+        prey, labels = prey[usable], [label for label, kept in zip(labels, usable, strict=True) if kept]
+    if degrees and np.nanmax(np.abs(y)) > 90:
+        raise InputError("It has latitudes beyond 90°. Are longitude and latitude swapped?")
+    x, geography = unbroken(x) if degrees else x, {}
+    round_the_globe = False
+    if x.ndim == 1:
+        order = np.ix_(np.argsort(y), np.argsort(x))
+        prey, x, y = prey[:, order[0], order[1]], np.sort(x), np.sort(y)
+        area = None if area is None else area[order]
+        sea = None if sea is None else sea[order]
+        round_the_globe = degrees and bool(np.gradient(x).sum() > 359.99)
+        geography = {"longitude": ("x", x), "latitude": ("y", y)} if degrees else {}
+        from_centres, *sides = cell_sides_along_axes(x, y, degrees)
+        x, y = np.meshgrid(x, y, copy=False)
+    else:
+        from_centres, *sides = cell_sides(x, y, degrees)
+    weights = np.where(np.isfinite(prey).any(axis=0), from_centres if area is None else area, 0.0)
+    placed = (weights > 0) & np.isfinite(from_centres)
+    if not np.isfinite(weights).all() or not placed.any():
+        raise InputError(
+            "Its coordinates have repeated or missing values, so the cells cannot be placed. Leave those out with "
+            "--select, or give a file with the cells' areas with --grid FILE."
+        )
+    width, height = (float(np.average(side[placed], weights=weights[placed])) for side in sides)
+    rows, columns = weights.shape
+    request.assumptions.append(
+        f"The map has {columns:,} × {rows:,} cells of about {width:,.0f} × {height:,.0f} m, weighted by area. "
+        f"{valid[usable].mean() / cells:.0%} have a value{GAPS_ARE_WALLS}"
+    )
+    domain = Domain(
+        "plane", Axis("x", columns, columns * width, round_the_globe), Axis("y", rows, rows * height), weights
+    )
+    chart = Chart(x, y, degrees, from_centres if area is None else area, from_centres, sea)
+    return Survey(domain, prey, labels, geography, chart=chart)

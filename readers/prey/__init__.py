@@ -1,0 +1,1 @@
+"""Measured prey, and grazers, from any kind of file that zoograze reads."""

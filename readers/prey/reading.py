@@ -1,0 +1,136 @@
+"""Measured prey, and grazers, from any kind of file that zoograze reads."""
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.settings import Settings
+from zoograze.abm.settings.animals import GrazerSettings
+from zoograze.abm.settings.water import PreySettings
+from zoograze.readers.casts.grazers import with_grazers
+from zoograze.readers.casts.opening import read_casts, read_grazers_apart
+from zoograze.readers.casts.tabular import survey_of
+from zoograze.readers.grids.files import named_by
+from zoograze.readers.grids.gridded import read_gridded
+from zoograze.readers.grids.netcdf import is_netcdf
+from zoograze.readers.maps.survey import MeasuredWater, Survey
+from zoograze.readers.prey.series import as_series
+from zoograze.readers.quantities.channels import Request
+from zoograze.readers.sources.in_memory import DataLike, read_once, title_of
+
+
+def read_prey(
+    path: DataLike,
+    *,
+    variable: str | None = None,
+    select: Mapping[str, Any] | None = None,
+    **prey_settings: Any,
+) -> MeasuredWater:
+    """Read one measured map, profile or slice of prey, to inspect or to give to `GrazingModel(water=...)`.
+
+    Parameters
+    ----------
+    path : str, path, DataFrame, DataArray or Dataset
+        A netCDF file, a pattern that names several, or a table. docs/how-to/data.md lists the formats.
+    variable : str, optional
+        The variable or column that holds the prey, if it is not found by its name. ``"A+B"`` adds groups up.
+    select : mapping, optional
+        Which time or cast to read, where the file has several, such as ``{"cast": 3}``.
+    **prey_settings
+        Keys of a scenario's [prey] table, such as `units`, `grid` and `max_depth` (m). With ``layout="series"``, the
+        water holds all of the file's times, and a model's prey follows them.
+
+    Returns
+    -------
+    MeasuredWater
+        It has `prey` (mmol C m-3, indexed [row, column]), its `domain`, and the `assumptions` made in reading it.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> import pandas as pd
+    >>> pd.DataFrame({"depth": [0, 20, 60], "chlorophyll": [0.4, 3.0, 0.1]}).to_csv("cast.csv", index=False)
+    >>> water = zoograze.read_prey("cast.csv", units="mg chl/m3")
+    >>> water.domain.shape
+    'column'
+    >>> water.assumptions[0]
+    'The prey is read from cast.csv.'
+    """
+    grid = prey_settings.pop("grid", None)
+    with read_once(path, "prey") as file, nullcontext() if grid is None else read_once(grid, "grid", "grid") as apart:
+        given = {"file": str(file), "grid": apart and str(apart), "variable": variable, "select": select or {}}
+        survey = read_survey(Settings().changed({"prey": given | prey_settings}))
+    require_one(survey)
+    return survey.water(0)
+
+
+def require_one(survey: Survey) -> None:
+    if len(survey.labels) > 1 and survey.series is None:
+        choice = " ".join(
+            f"--select {shlex.quote(part)}" for part in re.findall(r"[^ =]+=[^=]*?(?= [^ =]+=|$)", survey.labels[0])
+        )
+        how = f"Choose one, as in {choice}" if choice else "Save one of them alone"
+        raise InputError(f"{survey.path.name} holds {len(survey.labels)} times or casts, and this needs one. {how}.")
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Lead a message with the file that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error) if str(error).startswith(str(path)) else f"{title_of(path)}: {error}") from None
+
+
+def read_survey(settings: Settings) -> Survey:
+    """Read the files that the settings name."""
+    prey, path = settings.prey, Path(str(settings.prey.file)).expanduser()
+    request = request_of(prey)
+    request.assumptions.append(f"The prey is read from {path.name}.")
+    with blaming(path):
+        first, *others = named_by(path)
+        if is_netcdf(first) or first.suffix.lower() in (".nc", ".nc4"):
+            if request.depth_column or request.cast_column:
+                raise InputError(
+                    "prey.depth_column and prey.cast_column go with a table, and this is netCDF. Unset them."
+                )
+            survey = read_gridded(path, request)
+        elif others:
+            raise InputError("A pattern can name only netCDF files. Give one table, or join the tables first.")
+        elif request.grid is not None:
+            raise InputError("--grid goes with a netCDF file, and this is a table. Leave it out.")
+        else:
+            survey = survey_of(read_casts(first, request), request)
+    survey = replace(
+        survey, path=path.resolve(), assumptions=request.assumptions, warnings=request.warnings, signal=request.signal
+    )
+    if settings.grazers.file is not None:
+        with blaming(grazers := Path(settings.grazers.file).expanduser()):
+            survey = _with_grazers(grazers, settings.grazers, survey, request)
+    if prey.layout == "series":
+        with blaming(path):
+            survey = as_series(survey, prey.period, request)
+    return survey
+
+
+def _with_grazers(path: Path, grazers: GrazerSettings, survey: Survey, request: Request) -> Survey:
+    if not survey.domain.has_depth:
+        raise InputError("A profile of grazers needs prey with a depth axis, and this prey is a map.")
+    if path.resolve() == survey.path:
+        depth_column = grazers.depth_column or request.depth_column
+        table = read_casts(path, replace(request, depth_column=depth_column, assumptions=[]))
+    else:
+        table = read_grazers_apart(path, grazers.depth_column, request)
+    return with_grazers(survey, table, grazers.variable, path.name, request)
+
+
+def request_of(prey: PreySettings) -> Request:
+    request = Request(prey.variable, prey.select, prey.units, prey.carbon, prey.max_depth, prey.layout, prey.dark)
+    request.grid = None if prey.grid is None else Path(prey.grid).expanduser()
+    request.depth_column, request.cast_column = prey.depth_column, prey.cast_column
+    return request

@@ -1,0 +1,1 @@
+"""Words and figures put together: the HTML report, and what `inspect` shows."""

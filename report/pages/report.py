@@ -1,0 +1,86 @@
+"""The self-contained HTML report, and the two pictures saved beside it."""
+
+import base64
+from collections.abc import Callable
+from functools import partial
+from importlib import resources
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from zoograze.analysis.response.closure import late_statistics
+from zoograze.report.figures import animation, curves, sheets, water
+from zoograze.report.figures import coarse as coarse_figures
+from zoograze.report.words import answer, coarse, digest, numbers, reach
+from zoograze.report.words import response as words
+from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.results.recorded_run import is_run
+
+
+def embedded(picture: bytes) -> str:
+    kind = "gif" if picture.startswith(b"GIF") else "png"
+    return f"data:image/{kind};base64,{base64.b64encode(picture).decode()}"
+
+
+def _sheets(run: MeasuredRun) -> dict[str, Callable[[], bytes]]:
+    """By name, a function that draws each figure of the report."""
+    wanted: dict[str, Callable[[], bytes]] = {
+        "response": partial(sheets.response_sheet, run),
+        "clearance": partial(sheets.single, curves.clearance, run),
+        "split": partial(sheets.single, curves.split, run),
+        "blocks": partial(sheets.single, curves.by_block, run, "Block size"),
+    }
+    if reach.moment_errors(run) and len(run.apparent.whole.table) > 1:
+        wanted["moments"] = partial(sheets.moments_sheet, run)
+    if run.is_measured_water:
+        wanted["water"] = partial(sheets.measured_water_sheet, run)
+    elif not is_run(run.fields):
+        wanted["water"] = partial(water.output_sheet, run.fields)
+    if run.trial.blocks:
+        top = float(depth[0] - depth.attrs["spacing"] / 2) if (depth := run.fields.get("depth")) is not None else 0.0
+        wanted["coarse"] = partial(coarse_figures.sheet, run.trial, top)
+    if run.sensitivity:
+        wanted["sensitivity"] = partial(sheets.sensitivity_sheet, run.sensitivity)
+    if len(run.kinds) > 1:
+        wanted["kinds"] = partial(sheets.kinds_sheet, run)
+    if run.groups:
+        wanted["groups"] = partial(sheets.groups_sheet, run)
+    if run.populations:
+        wanted["populations"] = partial(sheets.populations_sheet, run)
+    return wanted
+
+
+def write_report(run: MeasuredRun, folder: Path, next_command: str | None) -> None:
+    """Write report.html, response.png and, where there are agents to show, movement.gif."""
+    wanted, painters = _sheets(run), animation.gif_painters(run) if is_run(run.fields) else []
+    drawn: list[Any] = list(animation.side_by_side(run, [*wanted.values(), *painters]))
+    pictures = dict(zip(wanted, drawn, strict=False))
+    (folder / "response.png").write_bytes(pictures["response"])
+    if painters:
+        pictures["movement"] = animation.gif(drawn[len(wanted) :])
+        (folder / "movement.gif").write_bytes(pictures["movement"])
+    (folder / "report.html").write_text(_page("report.html", run, pictures, next_command), encoding="utf-8")
+
+
+def notebook_summary(run: MeasuredRun) -> str:
+    return _page("notebook.html", run, {"response": sheets.response_sheet(run)}, None)
+
+
+def _page(template: str, run: MeasuredRun, pictures: dict[str, bytes], next_command: str | None) -> str:
+    loader = jinja2.FunctionLoader(lambda name: resources.files(__package__).joinpath(name).read_text("utf-8"))
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    return environment.get_template(template).render(
+        run=run,
+        answer=answer,
+        digest=digest,
+        reach=reach,
+        coarse=coarse,
+        numbers=numbers,
+        say=words,
+        late=late_statistics,
+        pictures={name: embedded(picture) for name, picture in pictures.items()},
+        next_command=next_command,
+        version=version("zoograze"),
+    )

@@ -1,0 +1,177 @@
+"""What the trial in a coarse model found, in words."""
+
+from collections.abc import Iterator
+
+from zoograze.analysis.coarse.outcome import MATCHES, WORKS, BlockTrial, Score, Three, Trial
+from zoograze.report.words.numbers import figure, length, listed, percent
+from zoograze.scenarios.scenario import Scenario
+
+#: Each law's name in a table or a legend.
+NAMES = {
+    "bottle": "Bottle curve",
+    "swimming": "Bottle curve and swimming",
+    "curve": "Fitted curve",
+    "factors": "Factors",
+    "curve+swimming": "Fitted curve and swimming",
+    "swimming+factors": "Factors and swimming",
+}
+_ADVICE = {
+    "swimming": "let its grazers swim",
+    "curve": "use the fitted curve",
+    "factors": "multiply {factors}",
+    "curve+swimming": "use the fitted curve and let its grazers swim",
+    "swimming+factors": "let its grazers swim and multiply {factors}",
+}
+_FACTORS = {"growth": "prey growth", "mortality": "grazer mortality", "half_saturation": "K"}
+
+
+def cells(block: BlockTrial) -> str:
+    """Such as "10 m layers" or "100 km cells"."""
+    rows, columns = block.shape
+    if block.thickness is not None and columns == 1:
+        return f"{length(block.thickness)} layers" if rows > 1 else f"one {length(block.thickness)} layer"
+    sides = " × ".join(dict.fromkeys(length(side) for side in (block.width, block.length or block.thickness) if side))
+    return f"{sides} cells" if rows * columns > 1 else f"one {sides} cell"
+
+
+def within(error: float) -> str:
+    """As a bound, so it is rounded up."""
+    return f"{max(-int(-100 * error // 1), 1):,}%"
+
+
+def signed(error: float) -> str:
+    return f"{round(100 * error):+,}%".replace("-", "−") if abs(error) >= 0.005 else "0%"
+
+
+def worst_fault(errors: Three) -> str:
+    """Such as "grazes 70% too little"."""
+    error = getattr(errors, errors.worst_name)
+    size, high = percent(abs(error)), error > 0
+    return {
+        "prey": f"has {size} too {'much' if high else 'little'} prey",
+        "grazers": f"has {size} too {'many' if high else 'few'} grazers",
+        "grazing": f"grazes {size} too {'much' if high else 'little'}",
+    }[errors.worst_name]
+
+
+def factors(score: Score) -> dict[str, float]:
+    """By what each multiplies."""
+    given = score.factors._asdict() if score.factors else {}
+    return {_FACTORS[name]: value for name, value in given.items() if value is not None}
+
+
+def verdict(block: BlockTrial) -> list[str]:
+    """Two sentences: what the bottle curve does to such a model, and what the model should do."""
+    model, bottle, best = f"model with {cells(block)}", block.bottle, block.best
+    if best is bottle and bottle.errors.worst <= WORKS:
+        return [
+            f"A {model} can keep the bottle curve.",
+            f"Its prey, grazers and grazing are within {within(bottle.errors.worst)}.",
+        ]
+    fault = f"On the bottle curve, a {model} {worst_fault(bottle.errors)}."
+    if best is bottle and block.grid_errors and block.grid_errors.worst > WORKS:
+        own = percent(block.grid_errors.worst)
+        return [fault, f"No law tried clearly helps. Such a coarse grid errs by {own} even with passive grazers."]
+    if best is bottle:
+        return [fault, "No law tried clearly helps."]
+    advice = _ADVICE[best.law].format(
+        factors=listed([f"{name} by {value:.2f}" for name, value in factors(best).items()] or [""])
+    )
+    if best.errors.worst > WORKS:
+        return [fault, f"No law tried mends that: the best is to {advice}, which errs by {percent(best.errors.worst)}."]
+    return [fault, f"It should {advice}. Prey, grazers and grazing are then within {within(best.errors.worst)}."]
+
+
+def failures(block: BlockTrial) -> dict[str, float]:
+    """Where the chosen law errs by more than a working one may, with that error."""
+    best = block.best
+    found = {f"with {water.name}": water.law_error for water in block.other_waters}
+    found["from other starting prey"] = max(best.histories.values(), default=0.0)
+    found["at times within the run"] = best.course_error
+    return {where: error for where, error in sorted(found.items(), key=lambda own: -own[1]) if error > WORKS}
+
+
+def limit(block: BlockTrial) -> str | None:
+    """In one sentence: how far a law that works in the run reaches."""
+    if block.best.errors.worst > WORKS:
+        return None
+    if failed := failures(block):
+        where, error = next(iter(failed.items()))
+        return f"But {where}, that model errs by {percent(error)}."
+    if block.other_waters:
+        worst = max(*(water.law_error for water in block.other_waters), *block.best.histories.values(), 0.0)
+        return f"In the other waters tried, it stays within {within(worst)}."
+    return "It was not tried in other water."
+
+
+def in_short(trial: Trial) -> list[str]:
+    if trial.main is None:
+        return [not_tried(trial)]
+    return [*verdict(trial.main), *filter(None, [limit(trial.main)])]
+
+
+def not_tried(trial: Trial) -> str:
+    return f"The curve was not tried in a model, because {trial.why_not}"
+
+
+def evidence(trial: Trial, block: BlockTrial) -> Iterator[str]:
+    """What stands behind a verdict, a sentence at a time."""
+    best = block.best
+    yield (
+        f"Against the agents, mean prey, grazers and grazing are off by {_errors(block.bottle.errors)} on the bottle "
+        "curve." + ("" if best is block.bottle else f" With the chosen law they are off by {_errors(best.errors)}.")
+    )
+    if len(best.replicates) > 1:
+        yield f"In single replicates the chosen law's largest error is {percent(max(best.replicates))}."
+    if best.factors:
+        yield f"The factors are {listed([f'{figure(value)} on {name}' for name, value in factors(best).items()])}."
+        yield "They work only together, and belong to this water."
+    if best.factors or best.curve:
+        yield "Each replicate was run with values fitted to other seeds and histories, where the run has them."
+    if failed := failures(block):
+        yield f"The chosen law errs by over {percent(WORKS)} in these cases."
+        yield from (f"{where.capitalize()}: {percent(error)}." for where, error in failed.items())
+    if worse := [own.name for own in block.other_waters if own.law_error > own.bottle_error + MATCHES]:
+        yield f"With {listed(worse)}, the bottle curve does better."
+    if works := [water.name for water in block.other_waters if water.law_error <= WORKS]:
+        yield f"It is within {percent(WORKS)} with {listed(works)}."
+    elif not block.other_waters:
+        yield "It was not tried in other water."
+    if block.grid_errors:
+        yield (
+            f"The grid's own errors are {_errors(block.grid_errors)}. They are the gap between this grid and the "
+            "run's own, both with grazers that only drift."
+        )
+    if trial.no_swimming:
+        yield f"Swimming was not tried. {trial.no_swimming}"
+
+
+def _errors(errors: Three) -> str:
+    return listed([*map(signed, errors)])
+
+
+def stand_in(trial: Trial) -> str:
+    if trial.continuum_errors is None:
+        return ""
+    said = (
+        f"On the run's own grid, grazers as a field are off by {_errors(trial.continuum_errors)} from the agents of "
+        "the first replicate."
+    )
+    if trial.continuum_matches:
+        return f"{said} That is within {MATCHES:.0%}, so they stand in for the agents in other water."
+    return f"{said} That is over {MATCHES:.0%}, so only agents can show what happens in other water."
+
+
+def coarsening(scenario: Scenario, block: BlockTrial) -> Iterator[str]:
+    """How this run's water was taken onto the coarse grid."""
+    yield "Each block starts with the run's mean prey and grazers there, and has the mean of its growth rate."
+    if block.thickness is not None:
+        yield "A layer grows in its mean light, with the shade of its own prey."
+        yield "From one layer's centre to the next, the run's diffusivities are taken in series."
+    if scenario.temperature.given:
+        yield "A layer has the temperature at its centre."
+    if block.carries_currents:
+        yield "The flow through each block's faces is carried. What is smaller than a block becomes a diffusivity."
+    elif scenario.currents.pattern == "eddies" and block.shape != (1, 1):
+        yield f"The eddies are too small for this grid, and become a diffusivity of {block.eddy_diffusivity:.2g} m²/d."
+    yield "The grazers have no guts, memories or chance encounters."

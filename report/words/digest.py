@@ -1,0 +1,83 @@
+"""A run's answer as plain text: on one screen, and in full."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from zoograze.analysis.response.hill import Estimate
+from zoograze.report.words import answer, coarse, reach
+from zoograze.report.words import response as words
+from zoograze.report.words.numbers import PREY, figure, with_interval
+from zoograze.runner.results.measured_run import MeasuredRun
+
+
+def warnings(run: MeasuredRun) -> list[str]:
+    """Those that the answer does not already give."""
+    said = [run.unsteady_warning] if answer.overturned(run) else []
+    if run.histories.holds is False:
+        said.append(run.hysteresis_warning)
+    return [warning for warning in run.warnings if warning not in said]
+
+
+def for_a_model(run: MeasuredRun) -> list[str]:
+    return [] if answer.overturned(run) else coarse.in_short(run.trial)
+
+
+def digest(run: MeasuredRun) -> str:
+    """The finding, how far it reaches, and what an ocean model should do."""
+    paragraphs = [
+        [f"{run.scenario.name}: {answer.finding(run)}"],
+        _aligned([found.headings, *found.rows]) if (found := answer.table(run)) else [],
+        [*answer.reach(run), *words.switching_in_short(run)],
+        for_a_model(run),
+        [f"Warning: {line}" for line in warnings(run)],
+    ]
+    return "\n\n".join("\n".join(lines) for lines in paragraphs if lines)
+
+
+def details(run: MeasuredRun) -> str:
+    """The digest, and then the reasons and the method."""
+    main, trial = run.apparent.main, run.trial
+    paragraphs = [
+        digest(run),
+        "\n".join(_aligned(list(state(run)))),
+        " ".join(filter(None, (main.verdict.reason, words.unexplained(run), words.source(run), words.control(run)))),
+        "\n".join(
+            f"{curve.block.label} blocks: {answer.type_of(curve)}; "
+            f"apparent K, {PREY}: {answer.half_saturation(curve, run.bottle.curve.max_rate)}"
+            for curve in run.apparent.blocks
+            if run.blocks_were_chosen
+        ),
+        reach.histories(run),
+        reach.assumptions(run),
+        " ".join(filter(None, (*words.asides(run), words.keeping_up(run), words.closure(run)))),
+        " ".join([*coarse.evidence(trial, trial.main), coarse.stand_in(trial)]) if trial.main else None,
+        "\n".join(f"Assumed: {line}" for line in run.assumptions),
+        "\n".join(f"Warning: {line}" for line in run.warnings if line not in warnings(run)),
+    ]
+    return "\n\n".join(filter(None, paragraphs))
+
+
+def state(run: MeasuredRun) -> Iterator[tuple[str, str]]:
+    """The whole domain's mean prey and grazing, with the time that they are of."""
+    source, whole = run.apparent.source, run.apparent.whole
+    if source == "fields":
+        return
+    last, when = whole.table.iloc[-1], words.LAST_POINTS.get(source, "")
+    prey, mean_field = last["mean_prey"], last["mean_field_grazing"]
+    grazing = Estimate(last["grazing"], last["grazing_low"], last["grazing_high"])
+    if source == "pooled":
+        biomass, when = whole.points.biomass.sum(axis=0), " after the spin-up"
+        prey, mean_field = (
+            whole.table["mean_prey"].mean(),
+            np.average(whole.table["mean_field_grazing"], weights=biomass),
+        )
+        grazing = Estimate(float(np.average(whole.table["grazing"], weights=biomass)))
+    yield f"Mean prey{when}", f"{figure(prey)} {PREY}"
+    yield f"Grazing per unit of grazer{when}", f"{with_interval(grazing)} /d"
+    yield "The same in evenly mixed water", f"{figure(mean_field)} /d"
+
+
+def _aligned(rows: list[tuple[str, ...]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

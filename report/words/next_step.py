@@ -1,0 +1,46 @@
+"""The command that a run's answer leads to."""
+
+import numpy as np
+
+from zoograze.analysis.coarse.outcome import WORKS
+from zoograze.report.words.answer import furthest, overturned
+from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.results.recorded_run import is_run
+
+#: A grid on which no law works is tried again with blocks this many times smaller.
+_FINER = 4
+
+
+def next_step(run: MeasuredRun, folder: str) -> list[str] | None:
+    """The words after `zoograze`, for the run that is stored in this folder."""
+    if not is_run(run.fields):
+        return None
+    again, scenario = ["run", f"{folder}/scenario.toml"], run.scenario
+    if furthest(run) is None or (overturned(run) and run.extinct):
+        return ["animate", folder]
+    if overturned(run):
+        return [*again, "--set", f"time.days={4 * scenario.time.days:g}"]
+    if block := run.trial.main:
+        axes = scenario.domain.grid().axes
+        sides = [side for side in (block.width, block.length, block.thickness) if side]
+        finer = [max(side / _FINER, axis.spacing) for side, axis in zip(sides, axes, strict=True)]
+        if block.thickness is not None:  # an ocean model's layers can be thinned, and its cells stay wide
+            finer[:-1] = sides[:-1]
+        if block.best.errors.worst > WORKS and finer[-1] < 0.99 * sides[-1]:
+            return ["response", folder, "--block", _in_metres(finer)]
+        return [
+            "export",
+            folder,
+            "--to",
+            "fortran",
+            *(["--block", _in_metres(sides)] if run.blocks_were_chosen else []),
+        ]
+    if run.apparent.replicates == 1:
+        return [*again, "--replicates", "3"]
+    if run.apparent.source == "blocks" and not run.has_a_history:
+        return [*again, "--set", "curve.source=scaled"]
+    return ["export", folder, "--to", "fortran"] if run.apparent.main.fits else ["animate", folder]
+
+
+def _in_metres(sides: list[float]) -> str:
+    return ",".join(np.format_float_positional(side, 5, fractional=False, trim="-") + "m" for side in sides)

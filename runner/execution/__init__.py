@@ -1,0 +1,1 @@
+"""Running the models of a plan, one after another or side by side."""

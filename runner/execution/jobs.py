@@ -1,0 +1,152 @@
+"""The independent pieces of a run, each of which is done in legs and can be stopped between any two."""
+
+from __future__ import annotations
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.model import GrazingModel
+from zoograze.abm.own_state import CannotBeKept, own_state, restore_own
+from zoograze.abm.recording import Frame, Recorder
+from zoograze.abm.state import restore, state_of
+from zoograze.runner.planning.plan import Plan, agents_in
+from zoograze.runner.user_code.fingerprint import Fingerprint
+
+State = Mapping[str, np.ndarray]
+#: A frame's variables by name, with its place among all the frames of its plan.
+Recorded = tuple[int, dict[str, np.ndarray]]
+#: A leg ends early once it holds this many bytes of frames.
+_MOST_BYTES_HELD = 16_000_000
+
+
+class Step(NamedTuple):
+    days: float  #: of model time, since the job began
+    frame: Recorded | None = None
+    state: Callable[[], State] | None = None  #: gives what the job could carry on from, until its next step
+
+
+class Leg(NamedTuple):
+    """What a job has to tell after a stretch of work."""
+
+    days: float
+    frames: list[Recorded]
+    state: State | None = None
+    outcome: dict[str, Any] | None = None  #: once it has finished: its figures, or why it `failed`
+    not_kept: str = ""  #: why a user's class has no state to give
+
+
+@dataclass(frozen=True, eq=False)
+class Job(ABC):
+    plan: Plan
+
+    @property
+    @abstractmethod
+    def days(self) -> float:
+        """Its model time."""
+
+    @abstractmethod
+    def steps(self, state: State | None, threads: int | None) -> Generator[Step, None, dict[str, Any]]:
+        """Do it, from the start or from a state, and return its outcome."""
+
+    def without_files(self) -> Job:
+        """The same job, for a machine that cannot read the user's files."""
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class ModelJob(Job):
+    """One replicate of one level."""
+
+    replicate: int
+    level: int
+
+    @property
+    def days(self) -> float:
+        return self.plan.scenario.time.settle + self.plan.scenario.time.days
+
+    def steps(self, state: State | None, threads: int | None) -> Generator[Step, None, dict[str, Any]]:
+        plan = self.plan
+        as_given = Fingerprint(plan.animal.agent_class) if plan.animal else None
+        with plan.placing_errors():
+            model = plan.model(self.level, self.replicate, threads)
+            tracks = min(plan.scenario.record.tracks, *map(agents_in, plan.levels if plan.varied else plan.levels[:1]))
+            recorder = Recorder(model, tracks if self.replicate == 0 else 0)
+            figures, first_tick, days = recorder.starting_state(), model.ticks, self.days
+            if state:
+                _carry_on(model, recorder, state)
+            del state
+            state_now = partial(self._state, model, recorder, as_given)
+            for frame in recorder.run(plan.frame_ends):
+                done = min((model.ticks - first_tick) * model.dt, days)
+                yield Step(done, frame and self._placed(frame, model.steps), state_now)
+        figures |= {"budget_error": model.budget_error, "step": model.dt}
+        if model.currents:
+            figures |= {"current_speed": model.currents.speed, "numerical_mixing": model.currents.numerical_mixing}
+        recorder.release()
+        return figures
+
+    def _placed(self, frame: Frame, steps: int) -> Recorded:
+        plan, shape = self.plan, [axis.cells for axis in self.plan.domain.axes[::-1]]
+        before = (self.replicate * len(plan.levels) + self.level) * plan.frames
+        fields = {name: values.reshape(*values.shape[:-2], *shape) for name, values in frame.fields.items()}
+        named = {name: np.ascontiguousarray(values, np.float32) for name, values in (fields | frame.tracks).items()}
+        return before + int(np.searchsorted(plan.frame_ends, steps)), named
+
+    def _state(self, model: GrazingModel, recorder: Recorder, as_given: Fingerprint | None) -> State:
+        state = state_of(model) | recorder.state()
+        if self.plan.animal and as_given:
+            require_unchanged(self.plan.animal.agent_class, as_given)
+            state["own"] = np.frombuffer(own_state(model).encode(), np.uint8)
+        return state
+
+
+def require_unchanged(agent_class: type, as_given: Fingerprint) -> None:
+    if changed := as_given.first_change(Fingerprint(agent_class)):
+        raise CannotBeKept(
+            f"`{changed}` changes as it runs, and a checkpoint keeps only the agents' own attributes, "
+            "`self.random` and `self.rng`"
+        )
+
+
+def _carry_on(model: GrazingModel, recorder: Recorder, state: State) -> None:
+    if "own" in state:
+        restore_own(model, state["own"].tobytes().decode(), partial(restore, model, state))
+    else:
+        restore(model, state)
+    recorder.restore(state)
+
+
+class Work:
+    """A job in hand."""
+
+    def __init__(self, job: Job, state: State | None, threads: int | None) -> None:
+        self._job, self._steps, self._latest = job, job.steps(state, threads), Step(0.0)
+
+    def leg(self, seconds: float | None, with_state: bool) -> Leg:
+        """Work for about this long, and for at least one step. For None, take no step."""
+        frames: list[Recorded] = []
+        end, held = time.monotonic() + (seconds or 0), 0
+        try:
+            while seconds is not None:
+                days, frame, state = next(self._steps)
+                self._latest = Step(days, None, state)
+                if frame:
+                    frames.append(frame)
+                    held += sum(values.nbytes for values in frame[1].values())
+                if held > _MOST_BYTES_HELD or time.monotonic() >= end:
+                    break
+        except StopIteration as finished:
+            return Leg(self._job.days, frames, outcome=finished.value)
+        except InputError as error:
+            return Leg(self._job.days, frames, outcome={"failed": str(error)})
+        try:
+            return Leg(self._latest.days, frames, self._latest.state() if with_state and self._latest.state else None)
+        except CannotBeKept as why:
+            return Leg(self._latest.days, frames, not_kept=str(why))

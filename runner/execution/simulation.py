@@ -1,0 +1,210 @@
+"""Handing out a run's jobs, gathering what they record, and keeping checkpoints."""
+
+from __future__ import annotations
+
+import re
+import time
+from collections import deque
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from zoograze.abm.errors import InputError
+from zoograze.abm.own_state import CannotBeKept
+from zoograze.runner.execution.crews import Crew, Machines, crew_for
+from zoograze.runner.execution.jobs import Job, Leg, ModelJob, State, require_unchanged
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.storage.checkpoints import Checkpoints
+from zoograze.runner.storage.frame_files import Frames
+from zoograze.runner.storage.metadata import described
+from zoograze.runner.storage.variables import skeleton
+from zoograze.runner.user_code.fingerprint import Fingerprint
+from zoograze.runner.user_code.own_animal import OwnAnimal
+
+
+@dataclass(eq=False)
+class _Entry:
+    """A job, with the list and the place in it where its outcome goes."""
+
+    job: Job
+    outcomes: list[Any]
+    place: int
+    name: str = ""  #: of the plan whose model it is
+    vital: bool = False  #: whether its failure is the run's
+    days: float = 0.0
+    last_state: float = field(default_factory=time.monotonic)
+
+    @property
+    def outcome(self) -> dict[str, Any] | None:
+        return self.outcomes[self.place]
+
+
+class Simulation:
+    """Add plans, `work` through them, and take their `fields`.
+
+    With `checkpoints`, frames stream to its folder and the work carries on from where that left off. A resumed
+    simulation must be given the same plans in the same order.
+    """
+
+    def __init__(
+        self, machines: Machines, animal: OwnAnimal | None = None, checkpoints: Checkpoints | None = None
+    ) -> None:
+        self._machines, self._animal, self._checkpoints = machines, animal, checkpoints
+        self._as_given = Fingerprint(animal.agent_class) if animal else None
+        #: Why a user's class could not give its state, for each model under way where it could not.
+        self._not_kept: dict[int, str] = {}
+        stored = checkpoints.progress if checkpoints else {}
+        #: For each model: its step, budget error and starting state, or why it failed, or None until it has finished.
+        self._finished: list[dict[str, Any] | None] = stored.get("finished", [])
+        #: The outcomes of other jobs, by name.
+        self._kept: dict[str, list[Any]] = stored.get("kept", {})
+        #: The latest state of each model that is under way, by its place in `_finished`.
+        self._states: dict[int, State] = checkpoints.states if checkpoints else {}
+        self._models: dict[str, list[_Entry]] = {}
+        self._added: list[_Entry] = []
+        try:
+            self._frames = {name: self._new_frames(name, index) for name, index in stored.get("frames", {}).items()}
+        except InputError as error:
+            raise Checkpoints.refusal(str(error)) from None
+
+    def add(self, name: str, plan: Plan, vital: bool = True) -> None:
+        """Every replicate and level of a plan. If one of a `vital` plan fails, the work stops there."""
+        if vital:
+            skeleton(plan)  # refuses, before any work, what could not be stored
+        first = sum(map(len, self._models.values()))
+        jobs = [ModelJob(plan, *own) for own in product(range(plan.scenario.replicates), range(len(plan.levels)))]
+        self._finished += [None] * (first + len(jobs) - len(self._finished))
+        self._models[name] = [_Entry(job, self._finished, place, name, vital) for place, job in enumerate(jobs, first)]
+        self._frames.setdefault(name, self._new_frames(name))
+        self._added += self._models[name]
+
+    def add_others(self, name: str, jobs: Sequence[Job]) -> list[Any]:
+        """Jobs that record no frames. The list that is returned gets their outcomes."""
+        outcomes = self._kept.setdefault(name, [])
+        outcomes += [None] * (len(jobs) - len(outcomes))
+        self._added += [_Entry(job, outcomes, place) for place, job in enumerate(jobs)]
+        return outcomes
+
+    def work(self) -> Generator[float, None, None]:
+        """Do all that has been added, giving the model days as they pass."""
+        entries, self._added = self._added, []
+        yield sum(entry.job.days for entry in entries if entry.outcome)
+        if entries := [entry for entry in entries if not entry.outcome]:
+            self._offer_checkpoint()
+            with crew_for([entry.job for entry in entries], self._machines) as crew:
+                yield from self._share_out(entries, crew)
+
+    def fields(self, name: str, warnings: Sequence[str] = (), more: xr.Dataset | None = None) -> xr.Dataset:
+        """The fields of a plan, with the variables and attributes of `more`."""
+        plan, outcomes = self._models[name][0].job.plan, [entry.outcome for entry in self._models[name]]
+        for outcome in outcomes:
+            if outcome and "failed" in outcome:
+                raise InputError(outcome["failed"])
+        fields = described(skeleton(plan), plan, np.array(outcomes).reshape(plan.scenario.replicates, -1), warnings)
+        if more is not None:
+            fields = fields.assign(more.data_vars).assign_attrs(more.attrs)
+        return self._frames[name].into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
+
+    def finish(self) -> None:
+        """Keep that everything is done. That is so whatever a user's class has changed."""
+        self._as_given = None
+        if self._checkpoints:
+            self._checkpoints.write(*self._snapshot())
+
+    def close(self) -> None:
+        for frames in self._frames.values():
+            frames.close()
+
+    def _share_out(self, entries: list[_Entry], crew: Crew) -> Iterator[float]:
+        waiting, busy, pausing = deque(range(len(entries))), set[int](), set[int]()
+
+        def hand_out() -> None:
+            while waiting and len(busy) < crew.room and not self._stopping:
+                entry = entries[number := waiting.popleft()]
+                entry.last_state = time.monotonic()
+                busy.add(number)
+                crew.begin(number, self._states.get(entry.place) if entry.name else None)
+
+        hand_out()
+        while busy and (crew.holds_states or not self._stopping):
+            number, leg = crew.report()
+            entry = entries[number]
+            # The crew gets its next task first, so that it works while this leg is stored.
+            if leg.outcome is not None or number in pausing:
+                busy.remove(number)
+                hand_out()
+            else:
+                if self._stopping:
+                    pausing.add(number)
+                crew.go_on(number, self._wants_state(entry), pause=number in pausing)
+            days, entry.days = leg.days - entry.days, leg.days
+            self._take(entry, leg)
+            del leg
+            yield days
+        if self._checkpoints and self._stopping:
+            self._checkpoints.write(*self._snapshot())
+            raise KeyboardInterrupt
+
+    @property
+    def _stopping(self) -> bool:
+        return self._checkpoints is not None and self._checkpoints.stopping
+
+    def _wants_state(self, entry: _Entry) -> bool:
+        if self._checkpoints is None:
+            return False
+        return self._stopping or time.monotonic() - entry.last_state >= self._checkpoints.interval
+
+    def _take(self, entry: _Entry, leg: Leg) -> None:
+        """Store a leg's frames. They count as kept once the state that follows them is."""
+        for place, frame in leg.frames:
+            self._frames[entry.name].write(entry.place, place, frame)
+        if leg.state is None and leg.outcome is None and not leg.not_kept:
+            return
+        entry.outcomes[entry.place], entry.last_state = leg.outcome, time.monotonic()
+        if entry.vital and leg.outcome and "failed" in leg.outcome:
+            raise InputError(leg.outcome["failed"])
+        if entry.name:
+            self._frames[entry.name].keep(entry.place)
+            self._states.pop(entry.place, None)
+            self._not_kept[entry.place] = leg.not_kept
+        if leg.state is not None:
+            self._states[entry.place] = leg.state
+        self._offer_checkpoint()
+
+    def _offer_checkpoint(self) -> None:
+        if self._checkpoints and self._checkpoints.due:
+            self._checkpoints.write(*self._snapshot())
+
+    def _new_frames(self, name: str, index: dict[str, Any] | None = None) -> Frames:
+        if not re.fullmatch(r"[\w-]+", name):
+            raise InputError("The checkpoint is damaged.")
+        return Frames(self._checkpoints.folder / name if self._checkpoints else None, index)
+
+    def _snapshot(self) -> tuple[dict[str, Any], dict[int, State]]:
+        """How far the work has come, and the states of the models that are under way."""
+        for frames in self._frames.values():
+            frames.flush()
+        indexes = {name: frames.index for name, frames in self._frames.items()}
+        progress: dict[str, Any] = {"finished": self._finished, "frames": indexes, "kept": self._kept}
+        if self._animal and self._as_given:
+            why = next(filter(None, self._not_kept.values()), "")
+            try:
+                require_unchanged(self._animal.agent_class, self._as_given)
+            except CannotBeKept as changed:
+                why = str(changed)
+            if why:
+                progress["cannot_resume"] = f"A run of {self._animal.name} cannot be resumed exactly: {why}."
+        return progress, self._states
+
+
+def fields_of(plan: Plan, threads: int | None) -> xr.Dataset:
+    """One plan's fields, made in this process and in memory."""
+    simulation = Simulation(Machines(threads, workers=1))
+    simulation.add("run", plan)
+    for _ in simulation.work():
+        pass
+    return simulation.fields("run")

@@ -1,0 +1,70 @@
+"""All that one run does: the scenario, its control, its other assumptions, and its other histories."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+import xarray as xr
+
+from zoograze.abm.errors import InputError
+from zoograze.analysis.response.closure import prey_range
+from zoograze.analysis.response.sensitivity import Case
+from zoograze.runner.execution.crews import Machines
+from zoograze.runner.execution.other_assumptions import CaseJob
+from zoograze.runner.execution.simulation import Simulation
+from zoograze.runner.planning.assumptions import assumptions_of
+from zoograze.runner.planning.histories import history_plans, tries_histories
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.results.recorded_run import Checks, RecordedRun
+from zoograze.runner.storage.checkpoints import Checkpoints
+from zoograze.runner.user_code.function_tables import function_tables
+
+
+def days_in(plan: Plan) -> float:
+    """The model time of a whole study, for its progress bar."""
+    plans = [plan, plan.control, *history_plans(plan, 1, 10).values()]
+    return sum(own.days for own in plans if own) + sum(case.days for case in _cases(plan))
+
+
+def _cases(plan: Plan) -> list[CaseJob]:
+    return [CaseJob(plan, assumption) for assumption in assumptions_of(plan)]
+
+
+def run_study(
+    plan: Plan,
+    machines: Machines,
+    checkpoints: Checkpoints | None,
+    advanced: Callable[[float], None],
+    warnings: Sequence[str],
+) -> RecordedRun:
+    """The histories come second, because where they start depends on the range of prey in the run."""
+    with closing(Simulation(machines, plan.animal, checkpoints)) as simulation:
+        tables = xr.Dataset(function_tables(plan.scenario))
+        simulation.add("run", plan)
+        if controlled := plan.control:
+            simulation.add("control", controlled)
+        outcomes = simulation.add_others("cases", _cases(plan))
+        _work(simulation, advanced)
+        fields = simulation.fields("run", warnings, tables)
+        control = simulation.fields("control", warnings) if controlled else None
+
+        wanted = history_plans(plan, *prey_range(fields)) if tries_histories(plan.scenario) else {}
+        for number, history in enumerate(wanted.values(), start=1):
+            simulation.add(f"history-{number}", history, vital=False)
+        _work(simulation, advanced)
+        histories, failures = [], []
+        for number, name in enumerate(wanted, start=1):
+            try:
+                histories.append(simulation.fields(f"history-{number}", (), xr.Dataset(attrs={"history": name})))
+            except InputError as error:
+                failures.append(f"The history {name} could not be run. {error}")
+        simulation.finish()
+
+    cases = [Case(**outcome) for outcome in outcomes if "failed" not in outcome]
+    failures += [outcome["failed"] for outcome in outcomes if "failed" in outcome]
+    return RecordedRun(plan.scenario, fields, control, tuple(histories), Checks(cases, failures), plan=plan)
+
+
+def _work(simulation: Simulation, advanced: Callable[[float], None]) -> None:
+    with closing(simulation.work()) as passing:
+        for days in passing:
+            advanced(days)

@@ -1,0 +1,1 @@
+"""What a scenario asks to be run, and what it is compared with."""

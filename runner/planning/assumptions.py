@@ -1,0 +1,109 @@
+"""The other assumptions under which measured water is run, one at a time."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from zoograze.analysis.response.sensitivity import EVEN, GATHERING
+from zoograze.runner.planning.plan import Plan
+from zoograze.scenarios.scenario import Scenario
+
+CASE_REPLICATES = 3
+_EXPONENTS = {0.0: EVEN, 0.5: "as prey^0.5", 1.0: "in proportion to prey"}
+#: A dark value below this share of the mean prey is not worth a case.
+_NEGLIGIBLE = 1e-3
+
+
+class Assumption(NamedTuple):
+    name: str
+    label: str
+    changes: dict[str, Any]
+
+    def plan(self, plan: Plan) -> Plan:
+        """The run's plan under this assumption, recording no more than is needed to measure it."""
+        scenario = plan.scenario
+        brief: dict[str, Any] = {"replicates": min(scenario.replicates, CASE_REPLICATES), "record.tracks": 0}
+        if scenario.curve.source in ("blocks", "scaled") and scenario.curve.window is None:
+            brief["record.interval"] = scenario.time.days
+        if self.name == GATHERING:  # the built-in animal gathers as asked, whatever the user's own would do
+            return replace(plan, scenario=scenario.changed(brief | self.changes | {"agent": None}), animal=None)
+        scenario = scenario.changed(brief | self.changes)
+        if any(key.startswith(("prey.", "currents.", "time.")) for key in self.changes):
+            return Plan.of(scenario, plan.animal)
+        return replace(plan, scenario=scenario)
+
+
+def gathering_emerges(scenario: Scenario) -> bool:
+    """Grazers that are born and die in a flow end up where growth and stirring put them."""
+    lives = all(group.life.enabled for group in scenario.each_group().values())
+    return lives and scenario.currents.pattern != "none"
+
+
+def assumed_exponent(scenario: Scenario, own_movement: bool) -> float | None:
+    """The power of prey that all grazers are taken to follow; None where that is not how they are placed."""
+    if own_movement or scenario.grazers.file or gathering_emerges(scenario):
+        return None
+    found: set[float | None] = set()
+    for group in scenario.each_group().values():
+        if group.movement.rule in ("none", "random"):
+            found.add(0.0)
+        elif scenario.prey.layout == "series":  # swimmers lag behind prey that moves
+            found.add(None)
+        elif group.movement.rule == "ideal-free" and group.grazers.start == "settled":
+            found.add(group.movement.exponent)
+        else:
+            found.add(None)
+    return found.pop() if len(found) == 1 else None
+
+
+def assumptions_of(plan: Plan) -> list[Assumption]:
+    if plan.survey is None or not plan.scenario.curve.sensitivity:
+        return []
+    return [*_gathering(plan), *_reading(plan), *_ranges(plan.scenario)]
+
+
+def _gathering(plan: Plan) -> Iterator[Assumption]:
+    scenario = plan.scenario
+    if scenario.grazers.file or gathering_emerges(scenario):
+        return
+    for exponent, label in _EXPONENTS.items():
+        if exponent != assumed_exponent(scenario, plan.own_movement):
+            changes = {"movement.rule": "ideal-free", "movement.exponent": exponent, "grazers.start": "settled"}
+            if exponent and scenario.prey.layout == "series":
+                label = f"swimming to gather {label}"
+            prefixes = [f"groups.{name}." for name in scenario.groups] or [""]
+            yield Assumption(GATHERING, label, {own + key: value for own in prefixes for key, value in changes.items()})
+
+
+def _reading(plan: Plan) -> Iterator[Assumption]:
+    """The depth taken, the sensor's dark value, and C:Chl."""
+    prey, survey = plan.scenario.prey, plan.survey
+    if survey is None:
+        return
+    if survey.domain.has_depth:
+        top, bottom = survey.domain.down.edges[[0, -1]]
+        depths = [float(f"{(top + bottom) / 2:.2g}")]
+        if survey.signal.goes_deeper:
+            depths.append(2 * prey.max_depth)
+        for depth in depths:
+            yield Assumption("the depth taken", f"down to {depth:g} m", {"prey.max_depth": depth})
+    if not survey.signal.is_chlorophyll:
+        return
+    if not survey.signal.has_a_dark_value and survey.signal.deep_reading is not None:
+        dark = float(f"{survey.signal.deep_reading:.3g}")
+        if abs(dark) * survey.signal.carbon_in_a_unit > _NEGLIGIBLE * np.nanmean(survey.prey):
+            yield Assumption("the dark value", f"less {dark:g}, as deep samples read", {"prey.dark": dark})
+    if prey.mean is None and plan.scenario.curve.source != "scaled":
+        for ratio in (prey.carbon_to_chlorophyll / 2, min(2 * prey.carbon_to_chlorophyll, 1e4)):
+            yield Assumption("C:Chl", f"{ratio:g}", {"prey.carbon_to_chlorophyll": ratio})
+
+
+def _ranges(scenario: Scenario) -> Iterator[Assumption]:
+    """A range whose setting has since been given a value outside it no longer applies."""
+    for key, ends in scenario.curve.ranges.items():
+        value = scenario.value(key) if key in dict(Scenario.declared()) else None
+        if isinstance(value, float | int) and ends[0] <= value <= ends[1]:
+            for end in ends:
+                yield Assumption(key, f"{end:.3g}", {key: end})

@@ -1,0 +1,1 @@
+"""A finished run: what was recorded, and what is measured in it."""

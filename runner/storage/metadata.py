@@ -1,0 +1,46 @@
+"""What a run's dataset says of its models, beside their frames."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from zoograze.analysis.remarks import write_remarks
+from zoograze.runner.planning.plan import Plan
+from zoograze.runner.storage.variables import variable
+from zoograze.runner.warnings import checks
+
+
+def described(fields: xr.Dataset, plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
+    """All of a dataset but its frames. `finished` is indexed [replicate, level]."""
+    scenario, step = plan.scenario, max(own["step"] for own in finished.flat)
+    for key in ("starting_prey", "mean_growth_rate"):
+        fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
+    errors = [max(own["budget_error"] for own in levels) for levels in finished]
+    fields["budget_error"] = variable("budget_error", ("replicate",), errors)
+    assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
+    assumptions += plan.forcing.assumptions
+    if scenario.temperature.affects_feeding:
+        assumptions.append(
+            f"Every curve, with its m and K, is that at {scenario.temperature.reference:g} C. At a temperature T, "
+            f"multiply grazing by {scenario.temperature.feeding_q10:g}^((T - {scenario.temperature.reference:g}) / 10)."
+        )
+    if plan.animal:
+        assumptions.append(plan.animal.description)
+        fields.attrs["own_movement"] = plan.animal.movement
+    if step < 0.99 * scenario.time.days / scenario.time.steps:
+        assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
+    if "current_speed" in finished.flat[0]:
+        as_read = plan.survey.current_speed if plan.survey else None
+        fields.attrs["current_speed"] = finished.flat[0]["current_speed"] if as_read is None else as_read
+        smearing = fields.attrs["numerical_mixing"] = float(np.mean([own["numerical_mixing"] for own in finished.flat]))
+        if smearing > scenario.mixing.horizontal and fields.attrs["current_speed"]:
+            warnings = [
+                *warnings,
+                "The grid smears the prey more than mixing does, so the cells' size sets the finest patches. "
+                f"It acts as a diffusivity of about {smearing:.2g} m2/d, against the {scenario.mixing.horizontal:g} "
+                "asked for. Use finer cells, or raise mixing.horizontal.",
+            ]
+    write_remarks(fields, assumptions, [*warnings, *checks.before(plan)])
+    fields.attrs["step"] = step
+    return fields

@@ -1,0 +1,1 @@
+"""Many runs of one scenario, over ranges of its settings."""

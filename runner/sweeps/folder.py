@@ -1,0 +1,88 @@
+"""A sweep's folder: its settings, and a record of each run."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from zoograze.abm.errors import InputError
+from zoograze.runner.storage.checkpoints import differences
+from zoograze.runner.storage.folders import atomically, check_destination
+from zoograze.runner.sweeps.combinations import Job
+from zoograze.runner.user_code.own_animal import OwnAnimal
+from zoograze.scenarios.loading import parse
+from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
+
+SWEEP_FILES = ("sweep.csv", "curves.nc", "sweep.png", "regimes.png")
+_ALWAYS_THERE = {"values", "replicate", "seed", "status"}
+
+
+def by_value(record: Mapping[str, Any]) -> list[tuple[bool, Any]]:
+    """A key that sorts records by their settings, with numbers before text."""
+    return [(isinstance(value, str), value) for value in (*record["values"].values(), record["replicate"])]
+
+
+def record_of(job: Job, outcome: Any) -> dict[str, Any]:
+    about = {"format_version": FORMAT_VERSION, "values": job.values, "replicate": job.replicate, "seed": job.seed}
+    if isinstance(outcome, BaseException):
+        cause = str(outcome) if isinstance(outcome, InputError) else f"{type(outcome).__name__}: {outcome}"
+        return about | {"status": "failed", "error": " ".join(cause.split())}
+    return about | {"status": "ok", **outcome}
+
+
+def stored_scenario(folder: Path) -> Scenario | None:
+    """That of the sweep in a folder. Whatever is wrong with the folder is reported by `stored_records`."""
+    try:
+        return parse(json.loads((folder / "sweep.json").read_bytes())["scenario"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def stored_records(
+    folder: Path, base: Scenario, keys: list[str], animal: OwnAnimal | None, overwrite: bool
+) -> dict[int, dict[str, Any]]:
+    """The results that the folder holds for this same sweep."""
+    if overwrite or not (folder / "sweep.json").exists():
+        check_destination(folder, overwrite, SWEEP_FILES)
+        return {}
+    fix = "Choose another --out, or add --overwrite to discard that sweep."
+    try:
+        about = json.loads((folder / "sweep.json").read_text(encoding="utf-8"))
+        check_version(about["format_version"], "The sweep")
+        earlier, varied = Scenario.from_mapping(tomllib.loads(about["scenario"])), about["varied"]
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{folder / 'sweep.json'} cannot be read ({error}). {fix}") from None
+    if changed := differences(earlier, base) or (set(varied) != set(keys) and f"it varies {', '.join(varied)}"):
+        raise InputError(f"{folder} holds a sweep with other settings: {changed}. {fix}")
+    if animal and about.get("agent_class") != animal.digest:
+        raise InputError(
+            f"The class {animal.name}, or a value that it uses, has changed since {folder} was begun. {fix}"
+        )
+    records = {}
+    for path in (folder / "results").glob("*.json"):
+        try:
+            record = json.loads(path.read_bytes())
+            if record.keys() >= _ALWAYS_THERE:
+                records[record["seed"]] = record
+        except (ValueError, AttributeError, TypeError):
+            continue  # a damaged result is run again
+    return records
+
+
+def begin(folder: Path, base: Scenario, keys: list[str], animal: OwnAnimal | None, keep: Mapping[int, Any]) -> None:
+    (folder / "results").mkdir(parents=True, exist_ok=True)
+    if (folder / "sweep.json").exists():
+        for path in (folder / "results").glob("*.json"):
+            if path.stem.isdecimal() and int(path.stem) not in keep:
+                path.unlink()
+    about = {"format_version": FORMAT_VERSION, "varied": keys, "scenario": base.to_toml()}
+    if animal:
+        about["agent_class"] = animal.digest
+    with atomically(folder / "sweep.json") as file:
+        file.write(json.dumps(about).encode())
+
+
+def store(folder: Path, record: Mapping[str, Any]) -> None:
+    with atomically(folder / "results" / f"{record['seed']}.json") as file:
+        file.write(json.dumps(record).encode())

@@ -1,0 +1,1 @@
+"""A user's own classes and functions in a run."""
