@@ -7,6 +7,7 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.readers.casts import argo, doubts, flags, grouping, profiles, timing
 from zoograze.readers.casts.cutting import casts_in
+from zoograze.readers.maps.plane import planes
 from zoograze.readers.maps.survey import Survey
 from zoograze.readers.quantities.channels import Channel, Request
 from zoograze.readers.tables.coordinates import coordinate, time_columns
