@@ -25,7 +25,7 @@ _AT_ONCE = 2_000_000
 FEWEST_CASTS = 4
 
 
-class Profile(NamedTuple):
+class CastBins(NamedTuple):
     """One cast's bins, in order of depth. Grazers are a concentration in any unit."""
 
     label: str
@@ -34,8 +34,8 @@ class Profile(NamedTuple):
     prey: np.ndarray
     grazers: np.ndarray
 
-    def where(self, kept: np.ndarray) -> Profile:
-        return Profile(self.label, self.depth[kept], self.thickness[kept], self.prey[kept], self.grazers[kept])
+    def where(self, kept: np.ndarray) -> CastBins:
+        return CastBins(self.label, self.depth[kept], self.thickness[kept], self.prey[kept], self.grazers[kept])
 
     def mean(self, values: np.ndarray, grazers: np.ndarray | float = 1.0) -> float:
         return float(np.average(values, weights=self.thickness * grazers))
@@ -67,7 +67,7 @@ class Gathering:
     resampled: np.ndarray
 
 
-def _scores(profiles: Sequence[Profile]) -> np.ndarray:
+def _scores(profiles: Sequence[CastBins]) -> np.ndarray:
     """The slope of each cast's quasi-likelihood at each of the exponents, with its own a at its best."""
     scores = np.zeros((len(profiles), _EXPONENTS.size))
     for row, profile in zip(scores, profiles, strict=True):
@@ -125,7 +125,7 @@ def with_interval(value: float, resampled: np.ndarray, casts: int) -> Estimate:
     return Estimate(float(value), *np.nanquantile(resampled, [tail, 1 - tail]).tolist())
 
 
-def _explained(profiles: Sequence[Profile], exponent: float) -> float:
+def _explained(profiles: Sequence[CastBins], exponent: float) -> float:
     fed = [own for profile in profiles if (own := profile.where(profile.prey > 0)).grazers.any()]
     even, fitted = (
         sum(own.mean(special.kl_div(own.grazers, own.expected(power))) / own.mean(own.grazers) for own in fed)
@@ -134,12 +134,12 @@ def _explained(profiles: Sequence[Profile], exponent: float) -> float:
     return float(1 - fitted / even) if even > 0 else 0.0
 
 
-def measure(profiles: Sequence[Profile], bottle: Response | None, seed: int = 0) -> Gathering:
+def measure(profiles: Sequence[CastBins], bottle: Response | None, seed: int = 0) -> Gathering:
     """Each profile holds some prey and some grazers. Without a `bottle`, the prey may be in any unit."""
     count = len(profiles)
     draws = _draws(count, seed)
 
-    def exponents(some: Sequence[Profile]) -> tuple[float, np.ndarray]:
+    def exponents(some: Sequence[CastBins]) -> tuple[float, np.ndarray]:
         scores = _scores(some)
         return float(_roots(scores.sum(axis=0))[0]), _roots(_sums(draws, scores))
 

@@ -18,7 +18,7 @@ _SMALLEST_SLOPE = 0.02
 
 
 @dataclass(frozen=True)
-class Switching:
+class SwitchingSlope:
     """The slope of log(F_i / F_others) against log(P_i / P_others), where F is clearance. Above 0 is switching."""
 
     apparent: Estimate
@@ -37,11 +37,11 @@ def _against_the_rest(by_kind: np.ndarray, kind: int) -> np.ndarray:
     return np.log(by_kind[kind] / np.delete(by_kind, kind, axis=0).sum(axis=0))
 
 
-def switching(curves: Mapping[str, Curve], bottle: Bottle) -> dict[str, Switching | None]:
+def switching(curves: Mapping[str, Curve], bottle: Bottle) -> dict[str, SwitchingSlope | None]:
     """For each kind; None where it is not eaten, or its share of the prey hardly changes."""
     prey = next(iter(curves.values())).points.means.kinds
     eaten = np.array([curve.points.means.grazing for curve in curves.values()])
-    found: dict[str, Switching | None] = dict.fromkeys(curves)
+    found: dict[str, SwitchingSlope | None] = dict.fromkeys(curves)
     for kind, name in enumerate(curves):
         with np.errstate(divide="ignore", invalid="ignore"):
             x, measured, expected = (_against_the_rest(v, kind) for v in (prey, eaten, bottle.mean_field.intake(prey)))
@@ -52,7 +52,9 @@ def switching(curves: Mapping[str, Curve], bottle: Bottle) -> dict[str, Switchin
                 for y in (measured, expected)
             )
             slope, half = float(apparent.mean()), float(margin(apparent))
-            found[name] = Switching(Estimate(slope, slope - half, slope + half), round(float(in_bottle.mean()), 9) + 0)
+            found[name] = SwitchingSlope(
+                Estimate(slope, slope - half, slope + half), round(float(in_bottle.mean()), 9) + 0
+            )
     return found
 
 

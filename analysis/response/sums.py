@@ -93,7 +93,7 @@ def _in_blocks(array: np.ndarray, cells: tuple[int, ...]) -> np.ndarray:
     return array
 
 
-class Piece(NamedTuple):
+class CellSums(NamedTuple):
     """The sums in each cell, for some of a run's replicates and points."""
 
     replicates: slice
@@ -112,13 +112,13 @@ def replicates_together(fields: xr.Dataset) -> list[slice]:
     return in_steps(fields.sizes["replicate"], _CELLS_IN_A_PIECE // fields["volume"].size)
 
 
-def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Iterator[Piece]:
+def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Iterator[CellSums]:
     """The frames of each point, pooled cell by cell. A cell with a missing value is left out of that frame.
 
     A piece's arrays are used again for the next piece.
     """
     point_of, grid, kinds = fields["point"].to_numpy(), fields["volume"].shape, bottle.response.kinds
-    groups, frames = replicates_together(fields), _Frames(fields, bottle)
+    groups, frames = replicates_together(fields), _FieldsToSum(fields, bottle)
     batches = in_steps(int(point_of.max()) + 1, _CELLS_IN_A_PIECE // (math.prod(grid) * fields.sizes["replicate"]))
     room = Sums.zeros(kinds, (groups[0].stop, batches[0].stop if batches else 0, *grid))
     for points in batches:
@@ -130,10 +130,10 @@ def cell_sums(fields: xr.Dataset, bottle: Bottle) -> Iterator[Piece]:
                 own = np.flatnonzero(point_of == point)
                 for some in in_steps(own.size, FRAMES_AT_ONCE):
                     frames.add_to(sums.part(slice(None), place), replicates, own[some].tolist())
-            yield Piece(replicates, points, sums)
+            yield CellSums(replicates, points, sums)
 
 
-class _Frames:
+class _FieldsToSum:
     """A run's fields, to be added up."""
 
     def __init__(self, fields: xr.Dataset, bottle: Bottle) -> None:

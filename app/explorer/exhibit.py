@@ -12,7 +12,7 @@ from zoograze.abm.errors import InputError
 from zoograze.analysis.response.sums import NO_GRAZERS
 from zoograze.explorer.watched import WatchedRun, is_only_drawn
 from zoograze.report.figures.animation import caption, prey_scale
-from zoograze.report.figures.scene import MOST_AGENTS, TRAIL_FRAMES, Moment, Scales, Scene, fed_track
+from zoograze.report.figures.scene import MOST_AGENTS, TRAIL_FRAMES, Moment, Scene, SceneLimits, fed_track
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage.variables import skeleton
 from zoograze.runner.user_code.own_animal import OwnAnimal
@@ -36,7 +36,7 @@ class Exhibit(mesa.Model):
         self._plan = plan = Plan.of(scenario.changed(_ONE_RUN), animal)
         self._layout, self._fed = skeleton(plan), fed_track(scenario)
         self._bottle = plan.scenario.bottle().in_turbulence(plan.scenario.mean_turbulence(plan.domain))
-        self._scales = Scales(np.inf, 0, 0, 0, 0, 0)
+        self._scales = SceneLimits(np.inf, 0, 0, 0, 0, 0)
         self._scene: Scene | None = None
         self._watched = WatchedRun(plan)
         self._moments = self._run()
@@ -119,7 +119,7 @@ class Exhibit(mesa.Model):
                 for old, new in zip(self._scales[1:], tops, strict=True)
             ]
             grown[2] = min(grown[2], 1.0) if self._fed == "track_gut" else grown[2]
-            self._scales = Scales(max(min(self._scales.least_prey, least), grown[0] / 1e4), *grown)
+            self._scales = SceneLimits(max(min(self._scales.least_prey, least), grown[0] / 1e4), *grown)
             if self._scene is None or blank:
                 curve = self._bottle.along([1]) if self._bottle.kinds == 1 else None
                 self._scene = Scene(self._layout, self._plan.scenario, self._scales, moment, curve)

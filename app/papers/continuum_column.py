@@ -29,7 +29,7 @@ class State(NamedTuple):
         return np.exp(self.solution.sol(depth)[_LOG_PREY])
 
 
-class Curve(NamedTuple):
+class Branch(NamedTuple):
     """The steady states along a branch, as arrays."""
 
     mean_prey: np.ndarray
@@ -38,7 +38,7 @@ class Curve(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Column:
+class ContinuumColumn:
     depth: float
     saturation: float  #: b
     absorption: float = 0.0  #: l
@@ -54,9 +54,9 @@ class Column:
         return states
 
     @cached_property
-    def curve(self) -> Curve:
+    def curve(self) -> Branch:
         """Mean prey, r and grazing along the branch."""
-        return Curve(*np.array([(state.mean_prey, state.growth_rate, state.grazing) for state in self.states]).T)
+        return Branch(*np.array([(state.mean_prey, state.growth_rate, state.grazing) for state in self.states]).T)
 
     @property
     def stable(self) -> np.ndarray:

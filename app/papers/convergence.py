@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from zoograze.papers.continuum_column import Column
+from zoograze.papers.continuum_column import ContinuumColumn
 from zoograze.papers.morozov_2010 import points, run_agents
 from zoograze.papers.workbook import Workbook
 from zoograze.report.figures.style import SERIES, plain_log_ticks
@@ -20,7 +20,7 @@ FEWEST_CELLS = 20
 
 
 def reproduce(book: Workbook) -> None:
-    column = Column(depth=100, saturation=0.02)
+    column = ContinuumColumn(depth=100, saturation=0.02)
     state = column.at_rate(RATE)
     exact = np.array([state.mean_prey, state.grazing])
     title = "Morozov's deep column at r = 4 /d: the larger error of mean prey and grazing. Hollow: too few agents."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import zoograze
-from zoograze.papers.continuum_column import ATTACK, SHADING, Column, closed_form
+from zoograze.papers.continuum_column import ATTACK, SHADING, ContinuumColumn, closed_form
 from zoograze.papers.workbook import Workbook
 from zoograze.report.figures.style import SERIES
 
@@ -19,7 +19,9 @@ PREY, GRAZING, CLEARANCE = "Mean prey (µg C L⁻¹)", "Grazing (d⁻¹)", "Clea
 _LEVEL = 0.004
 
 
-def run_agents(column: Column, rates: Sequence[float], changes: dict[str, Any] | None = None) -> zoograze.Result:
+def run_agents(
+    column: ContinuumColumn, rates: Sequence[float], changes: dict[str, Any] | None = None
+) -> zoograze.Result:
     """The built-in scenario, set to this column and run to a steady state at each growth rate."""
     b = column.saturation
     settings = {
@@ -53,7 +55,7 @@ def _responses(book: Workbook, name: str, depth: float, rates: Sequence[float]) 
         for i, b in enumerate(SATURATIONS):
             if book.quick and b not in (0.02, 0.14):
                 continue
-            column, label = Column(depth, b), f"{depth:g} m, b = {b:g}"
+            column, label = ContinuumColumn(depth, b), f"{depth:g} m, b = {b:g}"
             exact = np.array([[state.mean_prey, state.grazing] for state in map(column.at_rate, rates)])
             agents = points(run_agents(column, rates)).to_numpy()
             book.compare_worst(f"{label}: mean prey, µg C/L", exact[:, 0], agents[:, 0], 0.02)
@@ -87,7 +89,7 @@ def _stated_rise(depth: float, b: float) -> str | None:
 
 
 def _profiles(book: Workbook) -> None:
-    column = Column(depth=100, saturation=0.02)
+    column = ContinuumColumn(depth=100, saturation=0.02)
     means = (4,) if book.quick else (2, 4, 6)
     states = [column.at_mean(mean) for mean in means]
     fields = run_agents(column, [state.growth_rate for state in states]).dataset
@@ -106,7 +108,7 @@ def _profiles(book: Workbook) -> None:
 
 def _two_states(book: Workbook) -> None:
     """Below r = a Z0 the empty column is stable, but a rich one survives because its grazers are saturated."""
-    column, rate = Column(depth=10, saturation=0.14), 1.2
+    column, rate = ContinuumColumn(depth=10, saturation=0.14), 1.2
     rich, poor = (
         points(run_agents(column, [rate], {"prey.mean": start / MICROGRAMS, "time.days": 60}))["mean_prey"].item()
         for start in (20, 0.5)
@@ -134,8 +136,8 @@ def _two_states(book: Workbook) -> None:
 
 def _absorption(book: Workbook) -> None:
     clear, dim, rates = (
-        Column(depth=100, saturation=0.02),
-        Column(depth=100, saturation=0.02, absorption=0.02),
+        ContinuumColumn(depth=100, saturation=0.02),
+        ContinuumColumn(depth=100, saturation=0.02, absorption=0.02),
         (8,) if book.quick else (4, 6, 8),
     )
     agents = points(run_agents(dim, rates)).to_numpy()
@@ -161,7 +163,7 @@ def _absorption(book: Workbook) -> None:
 def _appendix(book: Workbook) -> None:
     """The closed forms hold without mixing and capacity. The solver is given very little of each."""
     for absorption in (0.0, 0.02):
-        column = Column(depth=100, saturation=0.0, absorption=absorption, diffusivity=0.01, capacity=1e6)
+        column = ContinuumColumn(depth=100, saturation=0.0, absorption=absorption, diffusivity=0.01, capacity=1e6)
         mean, grazing = points(run_agents(column, [5], {"mixing.vertical": 0})).iloc[0]
         book.compare(
             f"Appendix with l = {absorption:g}: grazing at a mean of {mean:.3g} µg C/L (misprints mended)",

@@ -14,7 +14,7 @@ SHARES = (0.1, 0.25, 0.5, 1.0)
 OTHER_STARTS = (0.1, 1.0)
 
 
-class Case(NamedTuple):
+class TwoWaters(NamedTuple):
     """`share` of the water grows at `rich_rate` and the rest at 1 /d, both from `start`, in mmol C m-3."""
 
     efficiency: float = 0.2
@@ -48,29 +48,29 @@ class Case(NamedTuple):
 
 #: The paper's text gives the base case and 50% rich water. The other values are ours.
 ANIMALS = {
-    "base": Case(),
-    "e doubled": Case(efficiency=0.4),
-    "e halved": Case(efficiency=0.1),
-    "h doubled": Case(max_rate=1),
-    "h halved": Case(max_rate=4),
+    "base": TwoWaters(),
+    "e doubled": TwoWaters(efficiency=0.4),
+    "e halved": TwoWaters(efficiency=0.1),
+    "h doubled": TwoWaters(max_rate=1),
+    "h halved": TwoWaters(max_rate=4),
 }
 WATERS = {
-    "base": Case(),
-    "rich water at 3 /d": Case(rich_rate=3),
-    "rich water at 1.5 /d": Case(rich_rate=1.5),
-    "50% rich": Case(share=0.5),
-    "20% rich": Case(share=0.2),
+    "base": TwoWaters(),
+    "rich water at 3 /d": TwoWaters(rich_rate=3),
+    "rich water at 1.5 /d": TwoWaters(rich_rate=1.5),
+    "50% rich": TwoWaters(share=0.5),
+    "20% rich": TwoWaters(share=0.2),
 }
 STATED = {
-    Case(): (1.7, "Continuous growth gives 1.533. Forward steps of 0.05 to 0.1 d would give about 1.7."),
-    Case(share=0.5): (5.5, ""),
+    TwoWaters(): (1.7, "Continuous growth gives 1.533. Forward steps of 0.05 to 0.1 d would give about 1.7."),
+    TwoWaters(share=0.5): (5.5, ""),
 }
 
 
 def reproduce(book: Workbook) -> None:
     with book.figure("figure-7", "Two kinds of water. Lines: closed form. Dots: agents.", 3, 2) as axes:
         _all_life_in_a_share(book, axes[:2])
-        results: dict[Case, zoograze.Result] = {}
+        results: dict[TwoWaters, zoograze.Result] = {}
         for cases, (left, right) in ((ANIMALS, axes[2:4]), (WATERS, axes[4:])):
             for (name, case), colour in zip(cases.items(), ("black", *SERIES), strict=False):
                 if book.quick and case not in STATED:
@@ -88,12 +88,12 @@ def reproduce(book: Workbook) -> None:
             right.xaxis.set_major_formatter("{x:g}")
             right.set_xlim(left=0.001)
             right.legend(fontsize=8, loc="upper left")
-    _three_starts(book, results[Case()])
-    prey, grazing = Case(rich_rate=1.1, share=0.2).closed_form()
+    _three_starts(book, results[TwoWaters()])
+    prey, grazing = TwoWaters(rich_rate=1.1, share=0.2).closed_form()
     book.claim("20% of the water growing 10% faster still raises clearance", (np.diff(grazing / prey) > 0).any())
 
 
-def _compare(book: Workbook, name: str, case: Case, result: zoograze.Result) -> None:
+def _compare(book: Workbook, name: str, case: TwoWaters, result: zoograze.Result) -> None:
     (prey, grazing), table = case.closed_form(), result.response
     expected = np.interp(table["mean_prey"], prey, grazing)
     book.compare_worst(f"Figure 7c-f, {name}: grazing, /d", expected, table["grazing"], 0.05)
@@ -110,7 +110,9 @@ def _compare(book: Workbook, name: str, case: Case, result: zoograze.Result) -> 
 
 def _three_starts(book: Workbook, base: zoograze.Result) -> None:
     """The two waters part with time, not with their mean, so each start has a curve and a K of its own."""
-    results = {Case(): base} | {Case(start=start): Case(start=start).agents(book.quick) for start in OTHER_STARTS}
+    results = {TwoWaters(): base} | {
+        TwoWaters(start=start): TwoWaters(start=start).agents(book.quick) for start in OTHER_STARTS
+    }
     expected, found = [], []
     for case, result in results.items():
         prey, grazing = case.closed_form()

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.analysis.gathering import Profile
+from zoograze.analysis.gathering import CastBins
 from zoograze.readers.casts import grouping
 from zoograze.readers.casts.abundance import Abundance, read_abundance
 from zoograze.readers.casts.cutting import casts_in
@@ -26,7 +26,7 @@ _TAXON = re.compile(r"taxon|taxa|species|scientificname|genus|(life)?stage|categ
 class Paired(NamedTuple):
     """The casts that hold both prey and grazers, and the group of each."""
 
-    profiles: list[Profile]
+    profiles: list[CastBins]
     groups: list[str]
     #: Whether the prey is in mmol C m-3. If not, it is a sensor's signal.
     calibrated: bool
@@ -44,7 +44,7 @@ def _groups(table: Table, by: str | None, request: Request) -> np.ndarray:
     return labels
 
 
-def _note_zeros_and_gaps(grazers: Abundance, prey: np.ndarray, profiles: list[Profile], request: Request) -> None:
+def _note_zeros_and_gaps(grazers: Abundance, prey: np.ndarray, profiles: list[CastBins], request: Request) -> None:
     if zeros := sum(np.count_nonzero(own.grazers == 0) for own in profiles):
         request.assume(f"Bins with no grazers are kept, as zeros: {zeros:,}.")
     if unfed := sum(np.count_nonzero(own.prey == 0) for own in profiles):
@@ -59,7 +59,7 @@ def _note_zeros_and_gaps(grazers: Abundance, prey: np.ndarray, profiles: list[Pr
         request.assume(f"Bins left out for having no value of the prey: {gaps:,}.")
 
 
-def _warn_of_taxa(table: Table, by: str | None, profiles: list[Profile], request: Request) -> None:
+def _warn_of_taxa(table: Table, by: str | None, profiles: list[CastBins], request: Request) -> None:
     """A sheet in long form has a row for each taxon in each bin."""
     if all(np.all(np.diff(own.depth) > 0) for own in profiles):
         return
@@ -104,7 +104,7 @@ def read_paired(table: Table, grazers: str | None, by: str | None, request: Requ
                 left_out += 1
                 continue
             widths = thickness_between(depth[own]) if thickness is None else thickness[own]
-            profiles.append(Profile(cast.label, depth[own], widths, prey[own], animals[own]))
+            profiles.append(CastBins(cast.label, depth[own], widths, prey[own], animals[own]))
             names.append(label)
     if not profiles:
         raise InputError(

@@ -1,6 +1,6 @@
 """A gridded variable's cells: which were selected, which are water, and how large each is, a time at a time.
 
-Every command reads grids through `Grid`. Its arrays are indexed [replicate, ...space], with depth first and x last.
+Every command reads grids through `FileGrid`. Its arrays are indexed [replicate, ...space], with depth first and x last.
 """
 
 from __future__ import annotations
@@ -50,7 +50,7 @@ def directions_of(file: xr.Dataset, name: str, request: Request) -> dict[str, st
     return directions
 
 
-class Grid:
+class FileGrid:
     """The grid of the variable `name`, cut by `request.select`. `apart` is a file that holds the grid."""
 
     def __init__(self, file: xr.Dataset, name: str, request: Request, apart: xr.Dataset | None = None) -> None:

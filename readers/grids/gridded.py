@@ -10,9 +10,9 @@ from zoograze.abm.errors import InputError
 from zoograze.readers.grids import axes, files, groups, netcdf, samples, selecting
 from zoograze.readers.grids.areas import areas_of
 from zoograze.readers.grids.companions import Companions
-from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid, directions_of, grid_file
+from zoograze.readers.grids.grid import GIVE_THE_GRID, FileGrid, directions_of, grid_file
 from zoograze.readers.grids.layers import layers_of
-from zoograze.readers.grids.prey_field import PreyField
+from zoograze.readers.grids.prey_field import PreyReader
 from zoograze.readers.grids.sections import columns_or_slice
 from zoograze.readers.maps.plane import planes
 from zoograze.readers.maps.survey import Survey
@@ -28,9 +28,9 @@ def read_gridded(path: Path, request: Request) -> Survey:
         channels = _prey_channels(file, request)
         if apart is None and not _is_a_grid(file, channels[0].name):
             return _from_samples(file, channels, request)
-        grid = Grid(file, channels[0].name, request, apart)
+        grid = FileGrid(file, channels[0].name, request, apart)
         _require_two_axes(grid)
-        field = PreyField(grid, channels, request)
+        field = PreyReader(grid, channels, request)
         prey = np.empty((grid.frames, *grid.shape[1:]))
         for frame in range(grid.frames):
             prey[frame] = field(frame)[0]
@@ -97,7 +97,7 @@ def _from_samples(file: xr.Dataset, channels: list[Channel], request: Request) -
     return samples.survey_of_samples(file, {channel: file[channel.name] for channel in channels}, rest, request)
 
 
-def _require_two_axes(grid: Grid) -> None:
+def _require_two_axes(grid: FileGrid) -> None:
     """A run's water is a map, a column or a slice."""
     listed = ", ".join(f"{dim} ({size})" for dim, size in zip(grid.space, grid.shape[1:], strict=True)) or "none"
     has = f"{grid.name} has these axes in space: {listed}."
@@ -124,7 +124,7 @@ def _require_two_axes(grid: Grid) -> None:
         )
 
 
-def _maps(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
+def _maps(grid: FileGrid, prey: np.ndarray, request: Request) -> Survey:
     cut, (rows, columns) = grid.cut(0), grid.horizontal
     if (places := grid.areas.places) is not None:
         x, y = (cut(own).squeeze() for own in places[:2])

@@ -61,7 +61,7 @@ _OTHER_MATTER = r"(?i)phosph|iron|silic|caco3|calcite|detrit|\b1[345][CN]\b|[CN]
 _ELEMENTS = {"C": "carbon", "N": "nitrogen", "chl": "chlorophyll"}
 
 
-class Group(NamedTuple):
+class PlanktonGroup(NamedTuple):
     channel: Channel
     is_total: bool
     #: Whether a model is known to use its name, as opposed to its being told by its description.
@@ -122,7 +122,7 @@ def last_resort(role: str, channels: Sequence[Channel]) -> list[Channel]:
     return found
 
 
-def groups_of(role: str, channels: Sequence[Channel]) -> list[Group]:
+def groups_of(role: str, channels: Sequence[Channel]) -> list[PlanktonGroup]:
     """Every variable that holds the biomass of a group, or of all of them, in any substance."""
     other = "grazers" if role == "prey" else "prey"
     found = []
@@ -134,7 +134,7 @@ def groups_of(role: str, channels: Sequence[Channel]) -> list[Group]:
         if (by_name or (described and _model_of(channel, other) is None)) and _may_be_biomass(channel):
             says_all = re.search(r"\btotal\b|concentration of (phyto|zoo)plankton expressed", words)
             is_total = channel.name.lower() in _TOTALS[role] or bool(says_all and not _model_of(channel, role))
-            found.append(Group(_labelled(channel, channels), is_total, by_name))
+            found.append(PlanktonGroup(_labelled(channel, channels), is_total, by_name))
     return found
 
 
@@ -163,7 +163,7 @@ def _labelled(channel: Channel, channels: Sequence[Channel]) -> Channel:
     return channel._replace(description=f"{channel.description} {_ELEMENTS[substance]}".strip())
 
 
-def _without_overlap(role: str, groups: list[Group], request: Request) -> list[Channel]:
+def _without_overlap(role: str, groups: list[PlanktonGroup], request: Request) -> list[Channel]:
     """A total where the file has one, and otherwise every group."""
     totals = [group for group in groups if group.is_total]
     totals = [group for group in totals if group.by_name] or totals

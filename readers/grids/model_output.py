@@ -15,8 +15,8 @@ from zoograze.abm.settings import Settings
 from zoograze.abm.units import factor, is_a_mass, split
 from zoograze.analysis.remarks import write_remarks
 from zoograze.readers.grids import files, groups, netcdf
-from zoograze.readers.grids.grid import Grid, grid_file
-from zoograze.readers.grids.prey_field import PreyField, require_one_grid
+from zoograze.readers.grids.grid import FileGrid, grid_file
+from zoograze.readers.grids.prey_field import PreyReader, require_one_grid
 from zoograze.readers.quantities.channels import Channel, Request
 
 _FEWEST_TIMES = 3
@@ -41,7 +41,7 @@ def read_fields(path: Path, scenario: Settings, names: Mapping[str, str | None] 
     request.grid = None if prey.grid is None else Path(prey.grid).expanduser()
     with files.opened(path, request) as file, grid_file(request) as apart:
         channels = _channels(file, names, request)
-        grid = Grid(file, channels["prey"][0].name, request, apart)
+        grid = FileGrid(file, channels["prey"][0].name, request, apart)
         if not grid.space:
             raise InputError(
                 f"{grid.name} has no axis in space with more than one cell, so it has no patchiness to measure."
@@ -50,7 +50,7 @@ def read_fields(path: Path, scenario: Settings, names: Mapping[str, str | None] 
         output = _Output(grid, channels, scenario, request, path)
         loaded = output.first_reading()
     shape = (grid.shape[0], grid.frames, *grid.shape[1:])
-    on_disk = {name: indexing.LazilyIndexedArray(_OnDisk(output, name, shape)) for name in _FIELDS}
+    on_disk = {name: indexing.LazilyIndexedArray(_OutputField(output, name, shape)) for name in _FIELDS}
     arrays: Mapping[str, Any] = loaded or on_disk
     fields = xr.Dataset(
         {name: (("replicate", "time", *grid.space), array) for name, array in arrays.items()},
@@ -107,10 +107,10 @@ class _Output:
     """The model's fields in mmol C/m3 and days."""
 
     def __init__(
-        self, grid: Grid, channels: Mapping[str, list[Channel]], scenario: Settings, request: Request, path: Path
+        self, grid: FileGrid, channels: Mapping[str, list[Channel]], scenario: Settings, request: Request, path: Path
     ) -> None:
         self._grid, self._scenario, self._request = grid, scenario, request
-        self._prey = PreyField(grid, channels["prey"], request)
+        self._prey = PreyReader(grid, channels["prey"], request)
         self._prey_substance = split(request.units or "")[0] or channels["prey"][0].substance
         self._is_measured = bool(channels["grazing"])
         for role in ("grazers", "grazing"):
@@ -244,7 +244,7 @@ class _Output:
             )
 
 
-class _OnDisk(BackendArray):
+class _OutputField(BackendArray):
     """One of the fields, indexed [replicate, time, ...space]."""
 
     def __init__(self, output: _Output, name: str, shape: Sequence[int]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid
+from zoograze.readers.grids.grid import GIVE_THE_GRID, FileGrid
 from zoograze.readers.grids.groups import OPTIONS, say_sum
 from zoograze.readers.quantities.channels import Channel, Request
 
@@ -14,7 +14,7 @@ _SAMPLE = 200_000
 _MANY_ZEROS = 0.02
 
 
-def require_one_grid(grid: Grid, role: str, channels: Sequence[Channel]) -> None:
+def require_one_grid(grid: FileGrid, role: str, channels: Sequence[Channel]) -> None:
     for channel in channels:
         own = grid.file[channel.name]
         if not grid.holds(channel.name):
@@ -26,10 +26,10 @@ def require_one_grid(grid: Grid, role: str, channels: Sequence[Channel]) -> None
             grid.request.warn(f"{channel.name} has no axis {lacking[0]}, so it is taken as the same all along it.")
 
 
-class PreyField:
+class PreyReader:
     """Call it for each time, and then `check` what was read."""
 
-    def __init__(self, grid: Grid, channels: Sequence[Channel], request: Request) -> None:
+    def __init__(self, grid: FileGrid, channels: Sequence[Channel], request: Request) -> None:
         require_one_grid(grid, "prey", channels)
         if len(channels) > 1 and request.dark:
             raise InputError("prey.dark is one sensor's, so it cannot go with a sum. Name one with --variable.")

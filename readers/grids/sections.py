@@ -5,7 +5,7 @@ import numpy as np
 from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.errors import InputError
 from zoograze.readers.casts import profiles
-from zoograze.readers.grids.grid import GIVE_THE_GRID, Grid
+from zoograze.readers.grids.grid import GIVE_THE_GRID, FileGrid
 from zoograze.readers.grids.layers import Measure
 from zoograze.readers.maps.survey import Survey
 from zoograze.readers.quantities.channels import Request
@@ -14,7 +14,7 @@ from zoograze.readers.quantities.geography import along_track
 _ROWS = {"column": 400, "slice": 200}
 
 
-def columns_or_slice(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
+def columns_or_slice(grid: FileGrid, prey: np.ndarray, request: Request) -> Survey:
     """`prey` is indexed [time, level, column]."""
     layers, across = grid.layers, grid.horizontal[0] if grid.horizontal else None
     assert layers is not None
@@ -37,7 +37,7 @@ def columns_or_slice(grid: Grid, prey: np.ndarray, request: Request) -> Survey:
     return _as_layers(grid, prey, depth - thickness / 2, depth + thickness / 2, labels, is_a_slice, request)
 
 
-def _at_every_time(grid: Grid, measure: Measure) -> np.ndarray:
+def _at_every_time(grid: FileGrid, measure: Measure) -> np.ndarray:
     each = [grid.arranged(measure(grid.cut(frame)), frame) for frame in range(grid.frames)]
     return np.reshape(each, (grid.frames, grid.shape[1], -1))
 
@@ -47,13 +47,13 @@ def _one_by_one(values: np.ndarray) -> np.ndarray:
     return np.moveaxis(values, 2, 1).reshape(-1, values.shape[1], 1)
 
 
-def _widths(grid: Grid) -> np.ndarray:
+def _widths(grid: FileGrid) -> np.ndarray:
     """Each column's share of a slice's surface."""
     area = np.nan_to_num(grid.arranged(grid.areas(grid.cut(0)), 0)[0, 0])
     return area / area.sum()
 
 
-def _length(grid: Grid) -> float:
+def _length(grid: FileGrid) -> float:
     across = grid.horizontal[0]
     if np.isfinite(spacing := grid.spacing[across]):
         return spacing * grid.shape[-1]
@@ -66,7 +66,7 @@ def _length(grid: Grid) -> float:
 
 
 def _through_points(
-    grid: Grid, depth: np.ndarray, prey: np.ndarray, labels: list[str], is_a_slice: bool, request: Request
+    grid: FileGrid, depth: np.ndarray, prey: np.ndarray, labels: list[str], is_a_slice: bool, request: Request
 ) -> Survey:
     """Levels that begin at the surface itself are samples of a profile, and not layers."""
     pairs = [(depth[time, :, place], prey[time, :, place]) for time, place in np.ndindex(prey.shape[::2])]
@@ -80,7 +80,7 @@ def _through_points(
 
 
 def _as_layers(
-    grid: Grid,
+    grid: FileGrid,
     prey: np.ndarray,
     top: np.ndarray,
     bottom: np.ndarray,

@@ -16,7 +16,7 @@ from zoograze.report.words.numbers import PREY, figure, percent, span
 from zoograze.runner.results.measured_run import MeasuredRun
 
 
-class Choice(NamedTuple):
+class ExportedLaw(NamedTuple):
     curve: Hill
     notes: list[str]
     growth_factor: float | None = None
@@ -59,7 +59,7 @@ def _too_few(curve: Curve) -> InputError:
     )
 
 
-def safe(run: MeasuredRun, curve: Curve, forms: Sequence[str], nearest: Nearest) -> Choice:
+def safe(run: MeasuredRun, curve: Curve, forms: Sequence[str], nearest: Nearest) -> ExportedLaw:
     """Where no law can be tried: a fit if it beats the bottle curve on the run's means, or else the bottle's values."""
     evidence = evidence_of(run, curve)
     if not SafeFit.can_be_made(evidence.samples):
@@ -77,10 +77,10 @@ def safe(run: MeasuredRun, curve: Curve, forms: Sequence[str], nearest: Nearest)
         f"{figure(max_rate)} /d. It is fitted for mean prey from {span((prey.min(), prey.max()))} {PREY}. Beyond that "
         "it is untested, but stays between zero and the maximum rate."
     )
-    return Choice(fit.curve, [said, test, *lost(curve.verdict.type, fit.curve, "the measured response")])
+    return ExportedLaw(fit.curve, [said, test, *lost(curve.verdict.type, fit.curve, "the measured response")])
 
 
-def _the_bottle(bottle: Response, nearest: Nearest, evidence: Evidence, fit: SafeFit, notes: list[str]) -> Choice:
+def _the_bottle(bottle: Response, nearest: Nearest, evidence: Evidence, fit: SafeFit, notes: list[str]) -> ExportedLaw:
     first = "No fit that this model can express clearly beats the bottle curve on data left out of that fit"
     notes.insert(0, f"{first}, so these are the bottle's values.")
     if fit.worse_in:
@@ -88,10 +88,10 @@ def _the_bottle(bottle: Response, nearest: Nearest, evidence: Evidence, fit: Saf
     if not nearest.is_the_bottle:
         error = root_mean_square([sample.error(nearest.curve.intake(sample.prey)) for sample in evidence.samples])
         notes.append(f"{nearest.note} It differs from what the agents ate by {percent(error)}.")
-    return Choice(nearest.curve, [*notes, *lost(bottle.type, nearest.curve, "the bottle curve")])
+    return ExportedLaw(nearest.curve, [*notes, *lost(bottle.type, nearest.curve, "the bottle curve")])
 
 
-def as_measured(run: MeasuredRun, curve: Curve, forms: Sequence[str]) -> Choice:
+def as_measured(run: MeasuredRun, curve: Curve, forms: Sequence[str]) -> ExportedLaw:
     """The run's own best fit among the forms, whatever its maximum rate."""
     if not (fit := next((fit for fit in curve.fits if fit.model in forms), None)):
         raise _too_few(curve)
@@ -117,7 +117,7 @@ def as_measured(run: MeasuredRun, curve: Curve, forms: Sequence[str]) -> Choice:
         notes.append("The fit ended at a limit of its search, so these values draw the curve but estimate nothing.")
     elif not fit.identified:
         notes.append("The half-saturation lies outside the prey measured, so it and the rate are not known apart.")
-    return Choice(fit.curve, [*notes, *lost(curve.verdict.type, fit.curve, "the measured response")])
+    return ExportedLaw(fit.curve, [*notes, *lost(curve.verdict.type, fit.curve, "the measured response")])
 
 
 def lost(true_type: str, given: Hill, what: str) -> Iterator[str]:

@@ -9,7 +9,7 @@ from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.blocks import BlockSize, metres_in
 from zoograze.analysis.response.hill import MODELS
 from zoograze.report.exports import choice, fortran, tried
-from zoograze.report.exports.choice import Choice, Nearest
+from zoograze.report.exports.choice import ExportedLaw, Nearest
 from zoograze.report.exports.target import Target, Values
 from zoograze.report.tables.run import as_text
 from zoograze.report.words import coarse, reach
@@ -44,7 +44,7 @@ def table_text(run: MeasuredRun, block: BlockSize | None, as_measured: bool) -> 
     return str(table.to_csv(index=False, lineterminator="\n"))
 
 
-def _values(run: MeasuredRun, chosen: Choice, temperature: float | None) -> Values:
+def _values(run: MeasuredRun, chosen: ExportedLaw, temperature: float | None) -> Values:
     hill, ratio = chosen.curve, run.scenario.prey.carbon_to_nitrogen
     factors = chosen.growth_factor, chosen.mortality_factor
     return Values(hill.ceiling, hill.constant, hill.exponent, ratio, temperature, *factors)
@@ -67,7 +67,7 @@ def _chosen(
     forms: Sequence[str],
     can_swim: bool = False,
     curve: Curve | None = None,
-) -> Choice:
+) -> ExportedLaw:
     """The law that won its trial or, where none can be tried, the curve that best fits the run's means."""
     curve, nearest = curve or _curve(run, block), Nearest.of(run, forms)
     if as_measured:

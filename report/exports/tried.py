@@ -6,7 +6,7 @@ from zoograze.abm.responses import Hill
 from zoograze.analysis.coarse.outcome import BlockTrial, HillCurve, Score, Trial
 from zoograze.analysis.coarse.scoring import choose
 from zoograze.analysis.response.blocks import BlockSize
-from zoograze.report.exports.choice import Choice, Nearest, lost
+from zoograze.report.exports.choice import ExportedLaw, Nearest, lost
 from zoograze.report.words import coarse
 from zoograze.report.words.numbers import percent
 from zoograze.runner.coarse.grids import shape_for
@@ -31,7 +31,7 @@ def trial_for(run: MeasuredRun, block: BlockSize | None) -> Trial:
 
 def from_the_trial(
     run: MeasuredRun, trial: Trial, block: BlockSize | None, forms: Sequence[str], nearest: Nearest, can_swim: bool
-) -> Choice:
+) -> ExportedLaw:
     """`nearest` is the bottle curve in one of the host's `forms`. `can_swim` says whether the export has swimming."""
     tried = trial.blocks[0]
     notes = [" ".join(["From zoograze.", *coarse.verdict(tried)]), " ".join(coarse.evidence(trial, tried))]
@@ -50,9 +50,9 @@ def from_the_trial(
     if not (given.curve and given.curve.form != "nearest") and not nearest.is_the_bottle:
         notes += [nearest.note, *lost(run.bottle.curve.type, curve, "the bottle curve")]
     if given.factors is None:
-        return Choice(curve, notes)
+        return ExportedLaw(curve, notes)
     growth, mortality, on_k = (factor and float(f"{factor:.3g}") for factor in given.factors)
-    return Choice(Hill(curve.ceiling, curve.constant * (on_k or 1), curve.exponent), notes, growth, mortality)
+    return ExportedLaw(Hill(curve.ceiling, curve.constant * (on_k or 1), curve.exponent), notes, growth, mortality)
 
 
 def _numbers(curve: Hill) -> tuple[float, float, float]:

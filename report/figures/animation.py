@@ -23,8 +23,8 @@ from zoograze.report.figures.scene import (
     PREY_COLOURS,
     TRAIL_FRAMES,
     Moment,
-    Scales,
     Scene,
+    SceneLimits,
     fed_track,
 )
 from zoograze.report.words.numbers import figure
@@ -125,7 +125,7 @@ def _painters(run: MeasuredRun, most: int) -> list[Callable[[], Image.Image]]:
     some = [_moment(run, frame, trace) for frame in np.unique(np.linspace(0, count - 1, 12).astype(int)).tolist()]
     fed = [moment.tracks[fed_track(run.scenario)][-1] for moment in some if moment.tracks] or [1.0]
     drawn = np.hstack([trace, *(moment.trace for moment in some)])
-    scales = Scales(
+    scales = SceneLimits(
         *prey_scale(np.array([moment.prey.ravel()[:: 1 + moment.prey.size // 100_000] for moment in some])),
         max(np.nanmax(moment.grazers) for moment in some),
         *(float(most) or 1.0 for most in (np.quantile(fed, 0.995), drawn[0].max(), drawn[1:].max())),

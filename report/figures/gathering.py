@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from zoograze.analysis.gathering import Gathering, Profile, at_the_edge
+from zoograze.analysis.gathering import CastBins, Gathering, at_the_edge
 from zoograze.report.figures import style
 from zoograze.report.words.gathering import exponent_in_words
 
@@ -19,7 +19,7 @@ def _in_classes(order: np.ndarray, weights: np.ndarray, *values: np.ndarray) -> 
     return np.array([[np.average(own[rows], weights=weights[rows]) for rows in classes] for own in values])
 
 
-def _group(left: Axes, right: Axes, label: str, profiles: Sequence[Profile], found: Gathering, colour: str) -> None:
+def _group(left: Axes, right: Axes, label: str, profiles: Sequence[CastBins], found: Gathering, colour: str) -> None:
     depth, weights = (
         np.concatenate(parts)
         for parts in zip(*((own.depth, own.thickness / own.thickness.sum()) for own in profiles), strict=True)
@@ -37,7 +37,7 @@ def _group(left: Axes, right: Axes, label: str, profiles: Sequence[Profile], fou
     right.plot(food, at, "--", lw=1.2, color=colour)
 
 
-def gathering_sheet(groups: Mapping[str, tuple[Sequence[Profile], Gathering]]) -> bytes:
+def gathering_sheet(groups: Mapping[str, tuple[Sequence[CastBins], Gathering]]) -> bytes:
     with style.styled(10, 4.8) as figure:
         left, right = figure.subplots(1, 2, width_ratios=(3, 2))
         for (label, (profiles, found)), colour in zip(groups.items(), cycle(style.SERIES)):

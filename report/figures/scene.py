@@ -46,7 +46,7 @@ class Moment(NamedTuple):
     day: float
 
 
-class Scales(NamedTuple):
+class SceneLimits(NamedTuple):
     """The ends of the colour bars and the axes."""
 
     least_prey: float
@@ -78,7 +78,7 @@ class Scene:
         self,
         layout: xr.Dataset,
         scenario: Scenario,
-        scales: Scales,
+        scales: SceneLimits,
         first: Moment,
         bottle: Any,
         traced: str = "These agents",
@@ -106,13 +106,13 @@ class Scene:
                 artist.set_animated(True)
             self.rescale(scales)
 
-    def rescale(self, scales: Scales) -> None:
+    def rescale(self, scales: SceneLimits) -> None:
         """Draw the axes and colour bars, without laying them out again."""
         self._set_scales(scales)
         self._figure.canvas.draw()
         self._background = self._figure.canvas.copy_from_bbox(self._figure.bbox)
 
-    def _set_scales(self, scales: Scales) -> None:
+    def _set_scales(self, scales: SceneLimits) -> None:
         self._scales = scales
         image, _, _, dots, *_ = self._artists
         image.set_clim(scales.least_prey, scales.most_prey)

@@ -9,7 +9,7 @@ from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.closure import late_statistics
 from zoograze.analysis.response.hill import Fit
 from zoograze.analysis.response.histories import Histories
-from zoograze.analysis.response.preference import Switching
+from zoograze.analysis.response.preference import SwitchingSlope
 from zoograze.analysis.response.sensitivity import Sensitivity
 from zoograze.report.words import coarse
 from zoograze.report.words.answer import answer
@@ -45,7 +45,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
     }
 
 
-def _switching(found: Switching | None) -> dict[str, Any]:
+def _switching(found: SwitchingSlope | None) -> dict[str, Any]:
     return {
         "switching": found.verdict if found else "undetermined",
         **json_estimate("switching_slope", found.apparent if found else None),

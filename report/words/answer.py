@@ -30,7 +30,7 @@ _CAUSES = {
 _PLAINER = {"the dark value": "the fluorometer's dark value", GATHERING: "how the grazers gather"}
 
 
-class Table(NamedTuple):
+class BottleAndWater(NamedTuple):
     """The bottle beside the water."""
 
     headings: tuple[str, str, str]
@@ -176,7 +176,7 @@ def _where(run: MeasuredRun) -> str:
     return "in this run" if run.has_a_history and not run.histories.holds else "in this water"
 
 
-def table(run: MeasuredRun) -> Table | None:
+def table(run: MeasuredRun) -> BottleAndWater | None:
     if overturned(run):
         return None
     bottle, curve = run.bottle.curve, run.apparent.main
@@ -186,7 +186,7 @@ def table(run: MeasuredRun) -> Table | None:
         rows.append(
             (f"Half-saturation K, {PREY}", brief(bottle.half_saturation), half_saturation(curve, bottle.max_rate))
         )
-    return Table(("", "in a bottle", _where(run) + (", as assumed" if assumed else "")), rows)
+    return BottleAndWater(("", "in a bottle", _where(run) + (", as assumed" if assumed else "")), rows)
 
 
 def reach(run: MeasuredRun) -> Iterator[str]:

@@ -69,7 +69,7 @@ class MeasuredRun:
         }
 
     @cached_property
-    def switching(self) -> dict[str, preference.Switching | None]:
+    def switching(self) -> dict[str, preference.SwitchingSlope | None]:
         return preference.switching(self.kinds, self.bottle) if len(self.kinds) > 1 else {}
 
     @cached_property

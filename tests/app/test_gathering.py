@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from zoograze import GrazingModel, InputError, gathering, load_scenario, run
-from zoograze.analysis.gathering import Profile, measure
+from zoograze.analysis.gathering import CastBins, measure
 
 DEPTH = np.arange(5, 200, 10.0)
 
@@ -17,7 +17,7 @@ def counted_casts(rng, count, exponent):
         prey = (0.1 + np.exp(-0.5 * ((DEPTH - rng.uniform(40, 120)) / 25) ** 2)) * rng.lognormal(0, 0.3, DEPTH.size)
         mean = prey**exponent / np.mean(prey**exponent) * 0.38 * rng.lognormal(0, 0.4)
         if (grazers := rng.poisson(mean * rng.gamma(2, 0.5, DEPTH.size))).any():
-            yield Profile(str(number), DEPTH, np.ones(DEPTH.size), prey, grazers * 1.0)
+            yield CastBins(str(number), DEPTH, np.ones(DEPTH.size), prey, grazers * 1.0)
 
 
 @pytest.mark.slow

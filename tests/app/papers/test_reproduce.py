@@ -10,7 +10,7 @@ from zoograze import reproduce
 from zoograze.abm.grazers import movement
 from zoograze.abm.kernels import feeding
 from zoograze.papers import morozov_2010, rohr_2022_patchiness
-from zoograze.papers.continuum_column import Column
+from zoograze.papers.continuum_column import ContinuumColumn
 from zoograze.papers.reproducing import PAPERS, tally
 from zoograze.papers.workbook import Workbook
 
@@ -69,7 +69,7 @@ def test_the_command_reports_failure_and_unknown_papers(cli, monkeypatch):
     ],
 )
 def test_the_continuum_column_matches_a_separate_solver(saturation, states, rises):
-    column = Column(100, saturation)
+    column = ContinuumColumn(100, saturation)
     found = [(state.mean_prey, state.grazing) for state in map(column.at_rate, (2, 4, 8))]
     assert np.array(found) == pytest.approx(np.array(states), rel=1e-3)
     mean, _, grazing = column.curve
@@ -78,5 +78,5 @@ def test_the_continuum_column_matches_a_separate_solver(saturation, states, rise
 
 
 def test_a_shallow_column_has_no_rise_from_b_of_0_005():
-    mean, _, grazing = Column(10, 0.005).curve
+    mean, _, grazing = ContinuumColumn(10, 0.005).curve
     assert (np.diff(grazing / mean) < 0).all()

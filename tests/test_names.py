@@ -1,0 +1,17 @@
+import ast
+from collections import defaultdict
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+SOURCE = ("abm", "analysis", "app", "readers", "report", "runner", "scenarios")
+
+
+def test_no_two_classes_share_a_name():
+    files = defaultdict(list)
+    for folder in SOURCE:
+        for path in (ROOT / folder).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.ClassDef):
+                    files[node.name].append(path.relative_to(ROOT).as_posix())
+    assert files["GrazingModel"] == ["abm/model.py"]
+    assert {name: paths for name, paths in files.items() if len(paths) > 1} == {}
