@@ -13,8 +13,7 @@ import jinja2
 from zoograze.analysis.response.closure import late_statistics
 from zoograze.report.figures import animation, curves, sheets, water
 from zoograze.report.figures import coarse as coarse_figures
-from zoograze.report.words import answer, coarse, digest, numbers, reach
-from zoograze.report.words import response as words
+from zoograze.report.words import answer, coarse, digest, numbers, reach, response
 from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.results.recorded_run import is_run
 
@@ -78,7 +77,7 @@ def _page(template: str, run: MeasuredRun, pictures: dict[str, bytes], next_comm
         reach=reach,
         coarse=coarse,
         numbers=numbers,
-        say=words,
+        response=response,
         late=late_statistics,
         pictures={name: embedded(picture) for name, picture in pictures.items()},
         next_command=next_command,

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from zoograze.analysis.response.hill import Estimate
-from zoograze.report.words import answer, coarse, reach
-from zoograze.report.words import response as words
+from zoograze.report.words import answer, coarse, reach, response
 from zoograze.report.words.numbers import PREY, figure, with_interval
 from zoograze.runner.results.measured_run import MeasuredRun
 
@@ -28,7 +27,7 @@ def digest(run: MeasuredRun) -> str:
     paragraphs = [
         [f"{run.scenario.name}: {answer.finding(run)}"],
         _aligned([found.headings, *found.rows]) if (found := answer.table(run)) else [],
-        [*answer.reach(run), *words.switching_in_short(run)],
+        [*answer.reach(run), *response.switching_in_short(run)],
         for_a_model(run),
         [f"Warning: {line}" for line in warnings(run)],
     ]
@@ -41,7 +40,9 @@ def details(run: MeasuredRun) -> str:
     paragraphs = [
         digest(run),
         "\n".join(_aligned(list(state(run)))),
-        " ".join(filter(None, (main.verdict.reason, words.unexplained(run), words.source(run), words.control(run)))),
+        " ".join(
+            filter(None, (main.verdict.reason, response.unexplained(run), response.source(run), response.control(run)))
+        ),
         "\n".join(
             f"{curve.block.label} blocks: {answer.type_of(curve)}; "
             f"apparent K, {PREY}: {answer.half_saturation(curve, run.bottle.curve.max_rate)}"
@@ -50,7 +51,7 @@ def details(run: MeasuredRun) -> str:
         ),
         reach.histories(run),
         reach.assumptions(run),
-        " ".join(filter(None, (*words.asides(run), words.keeping_up(run), words.closure(run)))),
+        " ".join(filter(None, (*response.asides(run), response.keeping_up(run), response.closure(run)))),
         " ".join([*coarse.evidence(trial, trial.main), coarse.stand_in(trial)]) if trial.main else None,
         "\n".join(f"Assumed: {line}" for line in run.assumptions),
         "\n".join(f"Warning: {line}" for line in run.warnings if line not in warnings(run)),
@@ -63,7 +64,7 @@ def state(run: MeasuredRun) -> Iterator[tuple[str, str]]:
     source, whole = run.apparent.source, run.apparent.whole
     if source == "fields":
         return
-    last, when = whole.table.iloc[-1], words.LAST_POINTS.get(source, "")
+    last, when = whole.table.iloc[-1], response.LAST_POINTS.get(source, "")
     prey, mean_field = last["mean_prey"], last["mean_field_grazing"]
     grazing = Estimate(last["grazing"], last["grazing_low"], last["grazing_high"])
     if source == "pooled":
