@@ -40,6 +40,7 @@ def places(file: xr.Dataset, dim: Hashable) -> xr.DataArray:
 
 def direction_of(file: xr.Dataset, dim: Hashable) -> str | None:
     """One of "time", "replicate", "depth", "x" and "y"; or None if neither the file nor a known name tells."""
+    # cf-xarray misses every axis that has no variable of its own, such as ROMS's xi_rho and NEMO's x.
     own = coordinate(file, dim)
     if own is not None:
         if "formula_terms" in own.attrs or "positive" in own.attrs:

@@ -170,6 +170,7 @@ def _unpacked(stored: np.ndarray, array: xr.DataArray | xr.Variable) -> np.ndarr
 
 def _valid_range(array: xr.DataArray | xr.Variable) -> tuple[float, float]:
     """Whole-number limits of packed data refer to the packed values."""
+    # netCDF4's own mask takes decimal limits for packed ones too, and so hides all of a packed ROMS file's Cs_r.
     if " since " in str(array.attrs.get("units")):  # files that were joined keep the limits of the first one's times
         return -np.inf, np.inf
     limits, scale = [-np.inf, np.inf], float(array.encoding.get("scale_factor", 1))

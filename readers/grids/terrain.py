@@ -1,7 +1,7 @@
 """Levels that follow the sea floor: sigma levels, and the s-levels of ROMS and CROCO (CF conventions, appendix D).
 
-cf-xarray finds a formula's terms. The formulas are written out here because its own for ocean_s_coordinate_g1 has s
-where the conventions have S, which misplaces the layers wherever the surface is not level.
+The formulas are written out here because cf-xarray's for ocean_s_coordinate_g1 has s where the conventions have S,
+which misplaces the layers wherever the surface is not level.
 """
 
 from __future__ import annotations
@@ -68,19 +68,13 @@ def follows_terrain(companions: Companions, dim: str) -> bool:
 
 
 def _declared_terms(axis: xr.DataArray) -> dict[str, str]:
-    import cf_xarray  # noqa: F401
-
-    if "formula_terms" not in axis.attrs:
-        return {}
-    terms = str(axis.attrs["formula_terms"])
+    terms = str(axis.attrs.get("formula_terms", ""))
     if not re.fullmatch(r"\s*(\w+\s*:\s*[^\s:]+(\s+|$))*", terms):
         raise InputError(
             f"The formula_terms of {axis.name}, {terms!r}, cannot be read. Each term needs a colon and then a "
             "variable, as in 'sigma: lev eta: zeta depth: h'. Correct that attribute."
         )
-    tidy = axis.variable.copy()
-    tidy.attrs["formula_terms"] = re.sub(r"\s*:\s*", ": ", terms)
-    return dict(xr.Dataset(coords={axis.name: tidy})[axis.name].cf.formula_terms)
+    return dict(re.findall(r"(\w+)\s*:\s*(\S+)", terms))
 
 
 def terrain_of(companions: Companions, dim: str, request: Request, stretched: bool = True) -> Terrain:
