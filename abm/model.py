@@ -70,7 +70,7 @@ class GrazingModel(ArrayModel):
         super().__init__(_seed(settings, rng), agent_class)
         water_rng, grazer_rng = self.rng.spawn(2)
         self._water, self.currents = water_at_start(settings, water, forcing, water_rng)
-        self.forcing = self._water.forcing
+        self.forcing, self.contents = self._water.forcing, self._water.prey.contents
         self.grazer_groups = Group.each_in(settings, self._water.prey.domain)
         self.show(settings, self._water.prey, self.grazer_groups)
         for group in self.grazer_groups:
@@ -94,7 +94,7 @@ class GrazingModel(ArrayModel):
                 grazer_rng,
                 threads or available_threads(),
             )
-            self.prey_field.supplied += group.carbon()
+            self.contents.supplied += group.carbon()
         self.forcing.turn_to(0.0, self.dt)
         self._stirring = self._water.mixer.stirring(self.dt)
         #: Steps of `dt` since day 0. It is negative while the agents settle.
@@ -154,9 +154,9 @@ class GrazingModel(ArrayModel):
     @property
     def budget_error(self) -> float:
         """Carbon not accounted for by the fields and the agents' own tallies, over all carbon supplied."""
-        prey = self.prey_field
-        found = self.domain.mean(prey.tracers) + sum(group.carbon() for group in self.grazer_groups) + prey.lost
-        return abs(found / prey.supplied - 1) if prey.supplied else found
+        water = self.contents
+        found = self.domain.mean(water.tracers) + sum(group.carbon() for group in self.grazer_groups) + water.lost
+        return abs(found / water.supplied - 1) if water.supplied else found
 
     def settle_once(self) -> None:
         """Before day 0, the agents swim and feed in water that does not change."""
@@ -187,7 +187,7 @@ class GrazingModel(ArrayModel):
     def _live(self) -> None:
         for group, crowd in zip(self.grazer_groups, crowds(self.grazer_groups), strict=True):
             if (remains := group.digest(crowd)) is not None:
-                self.prey_field.recycle(remains)
+                self.contents.recycle(remains)
             if turnover := group.turn_over():
                 self._follow(group, turnover)
 
@@ -195,6 +195,12 @@ class GrazingModel(ArrayModel):
         self.ticks += 1
         if self.after_tick is not None:
             self.after_tick()
+
+    def free_arrays(self) -> None:
+        """Let go of the swarm and the water, once the model has finished."""
+        self.grazer_groups.clear()
+        if not self.has_objects:  # otherwise a user's agents may have kept the model, to look at its water later
+            del self._water, self.prey_field, self.contents, self.currents, self.forcing, self.domain, self._stirring
 
     def retire(self, group: Group, row: int) -> None:
         """Take one agent's biomass out of the water, and count it as lost. `Grazer.remove` calls this.
@@ -204,7 +210,7 @@ class GrazingModel(ArrayModel):
         group, row
             Where the agent is in the arrays.
         """
-        self.prey_field.lost += group.carbon(row)
+        self.contents.lost += group.carbon(row)
         group.take_out(row)
 
 

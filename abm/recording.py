@@ -78,10 +78,7 @@ class Recorder:
 
     def release(self) -> None:
         """Free the arrays now. A Mesa model refers to itself, so they would wait for the garbage collector."""
-        model = self._model
-        model.grazer_groups.clear()
-        if not model.has_objects:  # otherwise a user's agents may have kept the model, to look at later
-            model.__dict__.clear()
+        self._model.free_arrays()
 
     def _add(self) -> None:
         self._ticks += 1
@@ -99,8 +96,8 @@ class Recorder:
         grazers, warmth = total([group.biomass for group in groups]), model.forcing.feeding
         yield "grazers", grazers
         yield "grazing", total(grazing)
-        if prey.nutrient is not None:
-            yield "nutrient", prey.nutrient
+        for name in model.contents.pools:
+            yield name, model.contents[name]
         if model.forcing.temperature is not None:
             yield "temperature", model.forcing.temperature
         if warmth is not None:

@@ -8,11 +8,11 @@ from zoograze.abm.model import GrazingModel
 
 
 def state_of(model: GrazingModel) -> dict[str, np.ndarray]:
-    prey = model.prey_field
+    prey, water = model.prey_field, model.contents
     state = {
         "clock": np.array([model.steps, model.ticks]),
-        "budget": np.array([prey.supplied, prey.lost]),
-        "tracers": prey.tracers,
+        "budget": np.array([water.supplied, water.lost]),
+        "tracers": water.tracers,
         "offered": prey.offered,
     }
     if model.currents:
@@ -23,10 +23,10 @@ def state_of(model: GrazingModel) -> dict[str, np.ndarray]:
 
 
 def restore(model: GrazingModel, state: Mapping[str, np.ndarray]) -> None:
-    prey = model.prey_field
+    prey, water = model.prey_field, model.contents
     model.steps, model.ticks = state["clock"].tolist()
-    prey.supplied, prey.lost = state["budget"].tolist()
-    prey.tracers[:], prey.offered[:] = state["tracers"], state["offered"]
+    water.supplied, water.lost = state["budget"].tolist()
+    water.tracers[:], prey.offered[:] = state["tracers"], state["offered"]
     if model.currents:
         model.currents.smearing[:] = state["smearing"]
     for number, group in enumerate(model.grazer_groups):

@@ -19,13 +19,8 @@ def _heights(latitude: float, day: float, year: float) -> tuple[float, float, fl
     return steady, swing, math.acos(min(max(-steady / swing, -1.0), 1.0))
 
 
-def day_length(latitude: float, day: float, year: float = 365.0) -> float:
-    """The share of the day for which the sun is up. `day` counts from the start of 1 January."""
-    return _heights(latitude, day, year)[2] / math.pi
-
-
 def daily_light(latitude: float, day: float, year: float = 365.0) -> float:
-    """The mean of L over 24 hours."""
+    """The mean of L over 24 hours. `day` counts from the start of 1 January."""
     steady, swing, sunset = _heights(latitude, day, year)
     return steady * sunset + swing * math.sin(sunset)
 

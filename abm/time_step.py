@@ -26,8 +26,8 @@ def substeps(settings: Settings, water: WaterBody, groups: Sequence[Animals]) ->
     for group in groups:
         biomass, life = group.settings.grazers.biomass, group.settings.life
         if life.enabled:
-            most = max(prey.supplied, biomass)
-            biomass = max(biomass, most / 4 if prey.nutrient is not None else 0)
+            most = max(prey.contents.supplied, biomass)
+            biomass = max(biomass, most / 4 if "nutrient" in prey.contents.pools else 0)
             intake = max(float(mixture.intake(_PREY_TRIED.clip(max=most)).max()) for mixture in group.bottle.mixtures)
             deaths = life.mortality * (biomass if life.closure == "quadratic" else 1)
             living = max(living, life.assimilation * intake * warmest, deaths)

@@ -193,7 +193,7 @@ def depth_time(result: Result, ax: Axes | None = None, field: str = "prey") -> A
     ax : matplotlib.axes.Axes, optional
         Where to draw. The default is a new figure.
     field : str
-        "prey", "grazers" or, if the run has one, "nutrient".
+        "prey", "grazers" or a pool that the run has, such as "nutrient".
 
     Returns
     -------
@@ -303,7 +303,7 @@ def save_all(result: Result, out: str | os.PathLike[str], format: str = "png", *
     each: dict[str, Callable[..., Axes]] = {
         f.__name__: f for f in (response, clearance, split, half_saturation, tracks, ideal_free, moments, sensitivity)
     }
-    each |= {f"depth_time_{field}": partial(depth_time, field=field) for field in ("prey", "grazers", "nutrient")}
+    each |= {f"depth_time_{field}": partial(depth_time, field=field) for field in animals.fields_to_draw()}
     files = {f"{name.replace('_', '-')}.{format}": draw for name, draw in each.items()}
     with staged(Path(out), overwrite, tuple(files)) as folder:
         for name, draw in files.items():

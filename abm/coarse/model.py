@@ -17,6 +17,7 @@ from zoograze.abm.grazers.animals import crowds
 from zoograze.abm.grazers.fields import Fields
 from zoograze.abm.time_step import substeps
 from zoograze.abm.water.body import WaterBody
+from zoograze.abm.water.contents import Contents
 from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.mixing import Mixer
 from zoograze.abm.water.prey import PreyField
@@ -46,7 +47,8 @@ class CoarseModel(Fields):
             means = {start: grid.means(getattr(start, name)) for start in starts}
             return side_by_side([means[member.start] for member in members])
 
-        prey = PreyField(settings, domain, gathered("tracers"), gathered("rates") * [law.growth for law in laws])
+        contents = Contents(settings, domain, gathered("tracers"))
+        prey = PreyField(settings, contents, gathered("rates") * [law.growth for law in laws])
         self._currents = None
         if can_carry(settings.currents, grid):
             self._currents = CurrentsSideBySide([own for member in members if (own := member.start.currents)], grid)
@@ -90,7 +92,7 @@ class CoarseModel(Fields):
         self.water.feed(self.groups, self.dt, deplete=self.settings.prey.depletion)
         for group, crowd in zip(self.groups, crowds(self.groups), strict=True):
             if (remains := group.digest(crowd, self.dt)) is not None:
-                self.water.prey.recycle(remains)
+                self.water.prey.contents.recycle(remains)
 
 
 def run_all(grid: Grid, members: Sequence[Member]) -> list[np.ndarray]:

@@ -14,6 +14,7 @@ from zoograze.abm.grazers.animals import Animals
 from zoograze.abm.grazers.fields import Fields
 from zoograze.abm.settings import Settings
 from zoograze.abm.water.body import water_at_start
+from zoograze.abm.water.contents import Contents
 from zoograze.abm.water.currents import Currents
 from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.forcing_files import ForcingFiles
@@ -63,7 +64,7 @@ class Start:
             group.biomass = density * (group.settings.grazers.biomass / domain.mean(density))
         rates, grazers = np.array([own.rate for own in prey.growth]), np.array([own.biomass for own in groups])
         mortalities = [group.settings.life.mortality for group in groups]
-        return cls(settings, files, array_grazer, domain, prey.tracers, rates, currents, grazers, mortalities)
+        return cls(settings, files, array_grazer, domain, prey.contents.tracers, rates, currents, grazers, mortalities)
 
     @cached_property
     def likeness(self) -> str:
@@ -82,7 +83,8 @@ class Start:
             for factor, (first, last) in zip(factors, days.tolist(), strict=True):
                 forcing.turn_to(first, last - first)
                 factor[:] = 1.0 if forcing.growth is None else forcing.growth
-        prey = PreyField(self.settings, domain, side_by_side(tracers), np.tile(grid.means(self.rates), len(days)))
+        contents = Contents(self.settings, domain, side_by_side(tracers))
+        prey = PreyField(self.settings, contents, np.tile(grid.means(self.rates), len(days)))
         return prey.production(side_by_side(factors))
 
 

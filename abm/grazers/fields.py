@@ -38,7 +38,13 @@ class Fields:
     @property
     def nutrient(self) -> np.ndarray | None:
         """A copy of the nutrient field, indexed like `prey`, if there is one."""
-        return None if self.prey_field.nutrient is None else self._shaped(self.prey_field.nutrient.copy())
+        return self.pools.get("nutrient")
+
+    @property
+    def pools(self) -> dict[str, np.ndarray]:
+        """A copy of each field that the water holds besides prey, by name, indexed like `prey`."""
+        contents = self.prey_field.contents
+        return {name: self._shaped(contents[name].copy()) for name in contents.pools}
 
     @property
     def grazers(self) -> np.ndarray:

@@ -96,7 +96,8 @@ def _cache_folder(source: Path) -> str:
 
 def kernel(function: F, **more: Any) -> F:
     """Compile a function that Python calls, and keep it on disk where a folder is writable."""
-    # Numba's cache misses changes to helpers in other files, so their digest goes into its key.
+    # Numba's cache misses changes to helpers in other files, and would run stale code. It takes no key and no folder
+    # as arguments, but names its files after `__qualname__`, and reads its global folder as a function is decorated.
     function.__qualname__ += "_" + _SOURCES.hexdigest()[:8]
     chosen = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = chosen or _cache_folder(Path(__file__))

@@ -67,12 +67,12 @@ def _take_up(added: np.ndarray, nutrient: np.ndarray) -> None:
 @kernel
 def grow_and_die(
     prey: np.ndarray, added: np.ndarray, mortality: np.ndarray, step: float, nutrient: np.ndarray, volume: np.ndarray
-) -> tuple[float, float]:
+) -> float:
     """Add the growth of each kind, and take its deaths. `prey` and `added` are indexed [kind, cell].
 
-    `added` is used up. Give the means of what came from outside and of what left, both zero with a nutrient.
+    What died is left in `added`. Give the mean of what came from outside, which is zero with a nutrient.
     """
-    supplied = lost = 0.0
+    supplied = 0.0
     if nutrient.size:
         _take_up(added, nutrient)
     for kind in range(len(prey)):
@@ -86,11 +86,7 @@ def grow_and_die(
             for cell in range(own.size):
                 change[cell] = own[cell] * dying
                 own[cell] -= change[cell]
-            for cell in range(nutrient.size):
-                nutrient[cell] += change[cell]
-            if not nutrient.size:
-                lost += weighted_sum(change, volume)
-    return supplied, lost
+    return supplied
 
 
 @kernel

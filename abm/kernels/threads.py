@@ -79,8 +79,16 @@ class Chunks:
         self._scratch: list[Scratch] = []
         self._code: dict[Callable[..., None], Callable[..., None]] = {}
 
+    def __reduce__(self) -> tuple:
+        """A copy is cut up anew, since machine code cannot be pickled, and the pieces are views of one array."""
+        return Chunks, (self._scale, self._threads), self._division
+
+    def __setstate__(self, division: tuple[int, bool]) -> None:
+        self.divide(*division)
+
     def divide(self, agents: int, alike: bool) -> None:
         """Cut a swarm of this size into pieces of whole tiles."""
+        self._division = agents, alike
         count = chunk_count(agents, self._scale.size)
         if count != len(self._sums):
             self._sums = np.zeros((count, self._scale.size))

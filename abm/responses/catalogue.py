@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -102,24 +103,49 @@ ONE_PREY: dict[str, Callable[[Parameters], Response]] = {
 }
 
 
+# How attack, handling or preference varies with the prey. They have names so that a model can be pickled.
+def _fixed(values: np.ndarray, prey: np.ndarray) -> np.ndarray:
+    return values
+
+
+def _above_threshold(attack: np.ndarray, threshold: np.ndarray, prey: np.ndarray) -> np.ndarray:
+    return attack * ratio(np.maximum(prey - threshold, 0), prey)
+
+
+def _rising(attack: np.ndarray, saturation: np.ndarray, prey: np.ndarray) -> np.ndarray:
+    return attack * prey / (1 + saturation * prey)
+
+
+def _with_effects(alone: np.ndarray, effects: np.ndarray, prey: np.ndarray) -> np.ndarray:
+    return alone + effects @ prey
+
+
+def _by_abundance(preferences: np.ndarray, density: float, leader: Any, prey: np.ndarray) -> np.ndarray:
+    return 1 - (1 - preferences) * np.minimum(prey[leader] / density, 1)
+
+
+def _by_proportion(preferences: np.ndarray, prey: np.ndarray) -> np.ndarray:
+    return several.shares(preferences * prey)
+
+
 def _shared_time(given: Parameters, attack: several.Varying, switching_class: int) -> MultiPreyResponse:
     handling = 1 / given.each("max_rate")
-    return several.SharedTime(given.kinds, attack, lambda prey: handling, switching_class)
+    return several.SharedTime(given.kinds, attack, partial(_fixed, handling), switching_class)
 
 
 def _disk(given: Parameters) -> MultiPreyResponse:
     attack = given.preferences * given.efficiencies()
-    return _shared_time(given, lambda prey: attack, 1)
+    return _shared_time(given, partial(_fixed, attack), 1)
 
 
 def _modified_threshold(given: Parameters) -> MultiPreyResponse:
     attack, threshold = given.preferences * given.efficiencies(), given.each("threshold")
-    return _shared_time(given, lambda prey: attack * ratio(np.maximum(prey - threshold, 0), prey), 2)
+    return _shared_time(given, partial(_above_threshold, attack, threshold), 2)
 
 
 def _sigmoid(given: Parameters, saturation: Any = 0.0) -> MultiPreyResponse:
     attack = given.preferences * given.efficiencies(power=2)
-    return _shared_time(given, lambda prey: attack * prey / (1 + saturation * prey), 2)
+    return _shared_time(given, partial(_rising, attack, saturation), 2)
 
 
 def _modified_disk(given: Parameters) -> MultiPreyResponse:
@@ -131,22 +157,20 @@ def _modified_disk(given: Parameters) -> MultiPreyResponse:
 
     attack, handling = given.preferences * given.efficiencies(), 1 / given.each("max_rate")
     on_attack, on_handling = effects("attack_effects"), effects("handling_effects")
-    return several.SharedTime(given.kinds, lambda n: attack + on_attack @ n, lambda n: handling + on_handling @ n, 3)
+    return several.SharedTime(
+        given.kinds, partial(_with_effects, attack, on_attack), partial(_with_effects, handling, on_handling), 3
+    )
 
 
 def _abundance(given: Parameters, switching_class: int) -> MultiPreyResponse:
     preferences, density = given.preferences, given.one("switch_density")
     leader = slice(None) if switching_class == 2 else [int(preferences.argmax())]
-
-    def weights(prey: np.ndarray) -> np.ndarray:
-        return 1 - (1 - preferences) * np.minimum(prey[leader] / density, 1)
-
+    weights = partial(_by_abundance, preferences, density, leader)
     return several.Pooled(given.kinds, ONE_PREY["disk"](given), weights, switching_class)
 
 
 def _proportion(given: Parameters) -> MultiPreyResponse:
-    preferences = given.preferences
-    return several.Pooled(given.kinds, ONE_PREY["disk"](given), lambda prey: several.shares(preferences * prey), 3)
+    return several.Pooled(given.kinds, ONE_PREY["disk"](given), partial(_by_proportion, given.preferences), 3)
 
 
 def _singles(given: Parameters) -> list[Response]:
@@ -211,4 +235,4 @@ def build(feeding: Any, kinds: int) -> MultiPreyResponse:
         return several.OnlyPrey(ONE_PREY[name](given))
     if name in SEVERAL_PREY:
         return SEVERAL_PREY[name](given)
-    return several.Pooled(kinds, ONE_PREY[name](given), lambda prey: preferences)
+    return several.Pooled(kinds, ONE_PREY[name](given), partial(_fixed, preferences))

@@ -45,7 +45,7 @@ class Carrier(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class WaterBody:
-    """The prey and the nutrient, with what drives, mixes and carries them."""
+    """The prey and the other contents of the water, with what drives, mixes and carries them."""
 
     prey: PreyField
     forcing: Forcing
@@ -55,17 +55,18 @@ class WaterBody:
 
     def advance(self, tick: int, step: float) -> None:
         """Do all that happens in a step but for what the grazers do."""
-        prey, day = self.prey, tick * step
+        prey, contents, day = self.prey, self.prey.contents, tick * step
         self.forcing.turn_to(day, step)
         prey.grow(step, self.forcing.growth)
+        contents.change(step)
         if self.currents:
             self.currents.begin_step(day, step)
-            came, went = self.currents.carry(prey.tracers, tick, step)
-            prey.supplied += came
-            prey.lost += went
-        self.mixer.mix(prey.tracers, step)
+            came, went = self.currents.carry(contents.tracers, tick, step)
+            contents.supplied += came
+            contents.lost += went
+        self.mixer.mix(contents.tracers, step)
         if self.forcing.mixing:
-            self.forcing.mixing.mix(prey.tracers)
+            self.forcing.mixing.mix(contents.tracers)
         if self.series:
             prey.prescribe(self.series.at(day + step / 2))
 
@@ -74,7 +75,7 @@ class WaterBody:
         prey, warmth = self.prey, self.forcing.feeding
         if not deplete:
             self.let_taste(groups)
-            prey.supplied += prey.mean(total([group.grazing for group in groups])) * step
+            prey.contents.supplied += prey.mean(total([group.grazing for group in groups])) * step
             return
         clearing = total([group.response.clearance(prey.values) * group.biomass for group in groups])
         prey.offer(clearing if warmth is None else clearing * warmth, step)

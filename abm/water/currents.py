@@ -1,4 +1,4 @@
-"""Currents: the flows through each cell's faces in a step, and carrying the prey and the nutrient by them.
+"""Currents: the flows through each cell's faces in a step, and carrying the water's contents by them.
 
 An edge that is not periodic is open wherever water crosses it. What flows out there comes back, well mixed, wherever
 water flows in, so the domain stands for a sea that goes on beyond its edges.
@@ -16,7 +16,7 @@ from zoograze.abm.domain import Domain, Flow
 from zoograze.abm.errors import InputError
 from zoograze.abm.kernels.transport import Faces, sweep
 from zoograze.abm.settings.currents import CurrentSettings
-from zoograze.abm.water.flows import FLOWS, Stream
+from zoograze.abm.water.flows import FLOWS, Steady, Stream
 
 #: The most of its water that a cell may lose in one pass, and the most passes in a step.
 _MOST_EMPTIED, _MOST_PASSES = 0.9, 8
@@ -53,7 +53,7 @@ class Currents:
                 'currents.pattern is "file": give the velocities with --currents FILE, and a map with --prey.'
             )
         samples = list(measured.stream)
-        return cls(domain, measured.at if len(samples) > 1 else lambda day: samples[0], samples, math.inf)
+        return cls(domain, measured.at if len(samples) > 1 else Steady(samples[0]), samples, math.inf)
 
     def on(self, domain: Domain, at_corners: Callable[[np.ndarray], np.ndarray]) -> Currents:
         """The same flow through the faces of another grid, given how to take a stream function at its corners."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,15 @@ from zoograze.abm.errors import InputError
 from zoograze.abm.settings.currents import CurrentSettings
 
 Stream = Callable[[float], np.ndarray]
+
+
+class Steady(NamedTuple):
+    """A flow that never changes."""
+
+    stream: np.ndarray
+
+    def __call__(self, day: float) -> np.ndarray:
+        return self.stream
 
 
 def _corners(domain: Domain) -> tuple[np.ndarray, np.ndarray]:
@@ -32,27 +41,32 @@ def uniform(settings: CurrentSettings, domain: Domain, seed: int) -> Stream:
     angle = math.radians(settings.direction) if domain.shape == "plane" else 0.0
     x, y = _corners(domain)
     stream = settings.speed * (math.cos(angle) / domain.across.length * y - math.sin(angle) / domain.down.length * x)
-    return lambda day: stream
+    return Steady(stream)
 
 
-def eddies(settings: CurrentSettings, domain: Domain, seed: int) -> Stream:
-    """The random sine flow: u = U sin(k y + a) for half of a period, then v = U sin(k x + b), with new a and b."""
-    fits = domain.shape == "plane" and domain.across.periodic and domain.weights is None
-    _require(fits, settings, 'domain.shape = "plane" and domain.sides = "periodic". Set those')
-    x, y = _corners(domain)
+class SineFlow:
+    """Random eddies: u = U sin(k y + a) for half of a period, then v = U sin(k x + b), with new a and b."""
 
-    def wave(place: np.ndarray, along: Axis, other: Axis, phase: float) -> np.ndarray:
-        turns = 2 * np.pi * max(round(along.length / (settings.length or along.length)), 1)
-        return settings.speed / (other.length * turns) * np.cos(turns * place + phase) + 0 * (x + y)
+    def __init__(self, settings: CurrentSettings, domain: Domain, seed: int) -> None:
+        fits = domain.shape == "plane" and domain.across.periodic and domain.weights is None
+        _require(fits, settings, 'domain.shape = "plane" and domain.sides = "periodic". Set those')
+        self._settings, self._domain, self._seed = settings, domain, seed
+        self._half_period, self._stream = 0, self._shear(0)
 
-    @lru_cache(maxsize=1)
-    def shear(half_period: int) -> np.ndarray:
-        phase = np.random.default_rng([seed, half_period % 2**32]).uniform(0, 2 * np.pi)
-        if half_period % 2:
-            return wave(x, domain.across, domain.down, phase)
-        return -wave(y, domain.down, domain.across, phase)
+    def __call__(self, day: float) -> np.ndarray:
+        if (half_period := math.floor(2 * day / self._settings.period)) != self._half_period:
+            self._half_period, self._stream = half_period, self._shear(half_period)
+        return self._stream
 
-    return lambda day: shear(math.floor(2 * day / settings.period))
+    def _shear(self, half_period: int) -> np.ndarray:
+        settings, domain, (x, y) = self._settings, self._domain, _corners(self._domain)
+        phase = np.random.default_rng([self._seed, half_period % 2**32]).uniform(0, 2 * np.pi)
+
+        def wave(place: np.ndarray, along: Axis, other: Axis) -> np.ndarray:
+            turns = 2 * np.pi * max(round(along.length / (settings.length or along.length)), 1)
+            return settings.speed / (other.length * turns) * np.cos(turns * place + phase) + 0 * (x + y)
+
+        return wave(x, domain.across, domain.down) if half_period % 2 else -wave(y, domain.down, domain.across)
 
 
 def front(settings: CurrentSettings, domain: Domain, seed: int) -> Stream:
@@ -61,11 +75,11 @@ def front(settings: CurrentSettings, domain: Domain, seed: int) -> Stream:
     x, z = _corners(domain)
     stream = settings.speed / (np.pi * domain.across.length) * np.sin(2 * np.pi * x) * np.sin(np.pi * z)
     stream[[0, -1]] = stream[:, [0, -1]] = 0.0
-    return lambda day: stream
+    return Steady(stream)
 
 
 FLOWS: dict[str, Callable[[CurrentSettings, Domain, int], Stream]] = {
     "uniform": uniform,
-    "eddies": eddies,
+    "eddies": SineFlow,
     "front": front,
 }

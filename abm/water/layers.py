@@ -8,7 +8,7 @@ from zoograze.abm.domain import Domain, overlaps
 _STILL = 1e-30
 
 
-class Faces:
+class RowFaces:
     """The faces between rows. A diffusivity is wanted at `depths`, and `in_series` turns it into that of each face."""
 
     def __init__(self, domain: Domain) -> None:

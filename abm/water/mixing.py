@@ -12,7 +12,7 @@ from zoograze.abm.kernels.diffusion import diffuse
 from zoograze.abm.kernels.swimming import Steering, Stirring
 from zoograze.abm.kernels.walls import NONE
 from zoograze.abm.settings.water import MixingSettings
-from zoograze.abm.water.layers import Faces
+from zoograze.abm.water.layers import RowFaces
 
 #: The most of its prey that a cell may exchange in one pass. Under 1 none goes negative; under 1/2 none rings.
 _MOST_EXCHANGED = 0.5
@@ -35,7 +35,7 @@ class Mixer:
         down = settings.vertical if domain.has_depth else settings.horizontal
         if settings.seasonal:  # `SeasonalMixing` then does all the mixing along depth
             down = 0.0
-        self.down, faces = at_depths(down, domain.down.edges), Faces(domain)
+        self.down, faces = at_depths(down, domain.down.edges), RowFaces(domain)
         self.down[1:-1] = faces.in_series(at_depths(down, faces.depths))
         self.down += self.eddies.down
 

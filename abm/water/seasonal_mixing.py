@@ -12,7 +12,7 @@ from zoograze.abm.errors import InputError
 from zoograze.abm.kernels import exchange
 from zoograze.abm.settings import Settings
 from zoograze.abm.water.forcing_files import ForcingFiles, Replay
-from zoograze.abm.water.layers import Faces
+from zoograze.abm.water.layers import RowFaces
 
 
 class SeasonalMixing:
@@ -25,7 +25,7 @@ class SeasonalMixing:
                 'Unset them, or set domain.shape to "column" or "slice".'
             )
         self._settings, self._year = settings.mixing, settings.time.year
-        self._faces = Faces(domain)
+        self._faces = RowFaces(domain)
         self._background = at_depths(settings.mixing.vertical, self._faces.depths)
         timing = (settings.time, settings.mixing.repeat, "mixing")
         self._diffusivity = Replay(files.diffusivity, self._faces.depths, *timing) if files.diffusivity else None
@@ -33,9 +33,8 @@ class SeasonalMixing:
 
         volume = domain.volume
         self._openings = np.minimum(volume[:-1], volume[1:]) / domain.down.spacing**2
-        self._conductance = np.zeros(self._openings.shape)
         factors = (np.zeros(volume.size) for _ in range(4))
-        self.matrix = exchange.Exchange(domain.across.cells, volume.ravel(), self._conductance.ravel(), *factors)
+        self.matrix = exchange.Exchange(domain.across.cells, volume.ravel(), np.zeros(self._openings.size), *factors)
 
     def layer_depth(self, day: float) -> float:
         """In metres. It is zero where only a diffusivity is given."""
@@ -56,7 +55,7 @@ class SeasonalMixing:
 
     def turn_to(self, day: float, step: float) -> None:
         self.now = self.diffusivity(day)
-        np.multiply(self._openings, step * self.now[:, None], out=self._conductance)
+        np.multiply(self._openings, step * self.now[:, None], out=self.matrix.conductance.reshape(self._openings.shape))
         exchange.factor(self.matrix)
 
     def mix(self, fields: np.ndarray) -> None:

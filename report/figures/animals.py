@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
 from zoograze.abm.errors import InputError
+from zoograze.abm.water.pools import POOLS
 from zoograze.report.figures import style
 from zoograze.report.figures.animation import prey_scale
 from zoograze.report.figures.maps import View
@@ -15,6 +16,10 @@ from zoograze.runner.results.recorded_run import is_run
 
 _TRACKS = 5
 _MOST_DOTS = 4000
+
+
+def fields_to_draw() -> list[str]:
+    return ["prey", "grazers", *(pool.name for pool in POOLS)]
 
 
 def _view(run: MeasuredRun) -> View:
@@ -53,9 +58,8 @@ def tracks(ax: Axes, run: MeasuredRun) -> None:
 def depth_time(ax: Axes, run: MeasuredRun, field: str = "prey") -> None:
     """The first replicate's mean at each depth."""
     view, fields = _view(run), run.fields
-    if view.down != "depth" or field not in (
-        names := [name for name in ("prey", "grazers", "nutrient") if name in fields]
-    ):
+    names = [name for name in fields_to_draw() if name in fields]
+    if view.down != "depth" or field not in names:
         raise InputError(
             "A plane has no depth." if view.down != "depth" else f"The field must be one of {', '.join(names)}."
         )

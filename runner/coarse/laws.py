@@ -14,7 +14,7 @@ from zoograze.analysis.coarse.outcome import LAWS, Factors, HillCurve, Score
 from zoograze.analysis.coarse.scoring import Observed, score
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.hill import MODELS
-from zoograze.runner.coarse.observing import Water
+from zoograze.runner.coarse.observing import RecordedWater
 
 Key = TypeVar("Key")
 
@@ -31,7 +31,7 @@ def law_of(swims: bool, curve: HillCurve | None, factors: Factors | None) -> Law
     return Law(swims, Hill(*curve[1:]) if curve else None, growth, mortality, half_saturation)
 
 
-def records_of(grid: Grid, wanted: Mapping[Key, tuple[Water, Sequence[Law]]]) -> dict[Key, np.ndarray]:
+def records_of(grid: Grid, wanted: Mapping[Key, tuple[RecordedWater, Sequence[Law]]]) -> dict[Key, np.ndarray]:
     """Run each water's first replicates under their laws, all at once."""
     members = {key: water.members(laws) for key, (water, laws) in wanted.items()}
     results = iter(run_all(grid, [member for own in members.values() for member in own]))
@@ -40,7 +40,7 @@ def records_of(grid: Grid, wanted: Mapping[Key, tuple[Water, Sequence[Law]]]) ->
 
 def scores_on(
     grid: Grid,
-    waters: Sequence[Water],
+    waters: Sequence[RecordedWater],
     observed: Sequence[Observed],
     seen: dict[Case, BlockMeans],
     bottle: Bottle,

@@ -15,6 +15,7 @@ from zoograze.abm.coarse.law import Law
 from zoograze.abm.coarse.model import Member
 from zoograze.abm.coarse.start import Start
 from zoograze.abm.errors import InputError
+from zoograze.abm.water.pools import POOLS
 from zoograze.analysis.coarse.fitting import BlockMeans
 from zoograze.analysis.coarse.scoring import Observed
 from zoograze.analysis.response.sums import in_steps
@@ -24,7 +25,7 @@ _CELLS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Water:
+class RecordedWater:
     """One history or other water: its plan, and how its frames make points, as [point, frame] in days."""
 
     name: str
@@ -33,7 +34,7 @@ class Water:
     days: np.ndarray
 
     @classmethod
-    def of(cls, name: str, plan: Plan, fields: xr.Dataset) -> Water:
+    def of(cls, name: str, plan: Plan, fields: xr.Dataset) -> RecordedWater:
         """With the frames of these fields."""
         bounds, point, time = fields["time_bounds"].to_numpy(), fields["point"].to_numpy(), plan.scenario.time
         ends = np.rint(bounds[: len(bounds) // len(plan.levels), 1] / time.days * time.steps).astype(int)
@@ -98,7 +99,7 @@ class Water:
 
 @dataclass(frozen=True, eq=False)
 class _Frames:
-    """Indexed [frame, row, column]. `tracers` has each kind of prey, and then the nutrient, as its second axis."""
+    """Indexed [frame, row, column]. `tracers` has each kind of prey, and then each pool, as its second axis."""
 
     prey: np.ndarray
     grazers: np.ndarray
@@ -114,8 +115,7 @@ class _Frames:
 
         prey, grazers = field("prey"), field("grazers")
         tracers = field("prey_by_kind") if "prey_by_kind" in fields else prey
-        if "nutrient" in fields:
-            tracers = np.concatenate([tracers, field("nutrient")], axis=1)
+        tracers = np.concatenate([tracers, *(field(pool.name) for pool in POOLS if pool.name in fields)], axis=1)
         active = field("active_grazers") if "active_grazers" in fields else grazers
         return cls(prey[:, 0], grazers[:, 0], field("grazing")[:, 0], active[:, 0], tracers)
 

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from zoograze.abm.water.pools import POOLS
 from zoograze.analysis.response.blocks import cells_in
 from zoograze.runner.planning.plan import Plan
 from zoograze.scenarios.scenario import FORMAT_VERSION
 
-#: The units and long name of every variable. One that is not listed cannot be written.
+#: The units and long name of every variable but the water's pools. One that is not listed cannot be written.
 VARIABLES = {
     "prey": ("mmol m-3", "prey carbon"),
     "grazers": ("mmol m-3", "grazer carbon"),
     "grazing": ("mmol m-3 d-1", "prey carbon eaten by the agents"),
-    "nutrient": ("mmol m-3", "nutrient, as the carbon that it can make"),
     "temperature": ("degC", "temperature"),
     "active_grazers": ("mmol m-3", "grazer carbon times the temperature's factor on feeding"),
     "active_grazers_by_group": ("mmol m-3", "carbon of each group times the temperature's factor on feeding"),
@@ -58,7 +58,7 @@ _STANDARD_NAMES = {
 
 
 def variable(name: str, dims: tuple[str, ...], values: Any, **more: Any) -> xr.Variable:
-    units, long_name = VARIABLES[name]
+    units, long_name = (VARIABLES | {pool.name: (pool.unit, pool.meaning) for pool in POOLS})[name]
     standard = {"standard_name": _STANDARD_NAMES[name]} if name in _STANDARD_NAMES else {}
     return xr.Variable(dims, values, {"units": units, "long_name": long_name, **standard, **more})
 

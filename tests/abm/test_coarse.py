@@ -100,7 +100,7 @@ def test_the_budget_closes_with_a_nutrient_currents_and_living_swimmers():
     start = start_of("front", changes)
     model = CoarseModel(Grid(start.domain, (5, 7)), [Member(start, Law(swims=True), ())])
     model.run((start.settings.time.steps,))
-    assert model.domain.mean(model.prey_field.tracers) + model.domain.mean(model.grazers) == pytest.approx(
+    assert model.domain.mean(model.prey_field.contents.tracers) + model.domain.mean(model.grazers) == pytest.approx(
         7.4, rel=1e-10
     )
 

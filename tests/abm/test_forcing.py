@@ -37,7 +37,7 @@ def finished(**changes):
     ],
 )
 def test_day_length_and_light_meet_their_closed_forms(latitude, day, hours, light):
-    assert 24 * sun.day_length(latitude, day) == pytest.approx(hours)
+    assert sun._heights(latitude, day, 365)[2] * 24 / math.pi == pytest.approx(hours)
     assert sun.daily_light(latitude, day) == pytest.approx(light)
 
 

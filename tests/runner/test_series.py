@@ -67,7 +67,7 @@ def test_the_prey_is_linear_between_times_repeats_and_is_counted(tmp_path, livin
     assert seen["mean_prey"].to_numpy() == pytest.approx(expected)
     assert model.budget_error < 1e-10
     if not living:
-        assert model.prey_field.lost == pytest.approx(-np.diff(expected).clip(max=0).sum())
+        assert model.contents.lost == pytest.approx(-np.diff(expected).clip(max=0).sum())
 
 
 def test_a_mean_scales_the_whole_series(tmp_path):

@@ -1,0 +1,74 @@
+"""All the carbon that the water holds, as prey and in pools, and its budget."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from zoograze.abm.domain import Domain
+from zoograze.abm.kernels.arithmetic import weighted_sum
+from zoograze.abm.kernels.sinking import sink
+from zoograze.abm.settings import Settings
+from zoograze.abm.water.pools import pools_in
+
+
+class Contents:
+    """`tracers` are each kind of prey and then each pool, by row and column. `contents["nutrient"]` is one pool's."""
+
+    def __init__(self, settings: Settings, domain: Domain, tracers: np.ndarray) -> None:
+        self.tracers, self.domain = np.ascontiguousarray(tracers, dtype=float), domain
+        self.pools = {pool.name: pool(settings, domain) for pool in pools_in(settings)}
+        self._kinds = len(tracers) - len(self.pools)
+        self._places = {name: place for place, name in enumerate(self.pools, start=self._kinds)}
+        self._volume = domain.volume.ravel()
+        speeds = [0.0] * self._kinds + [pool.sinking for pool in self.pools.values()]
+        self._speeds = np.array(speeds) if domain.has_depth and any(speeds) else None
+        #: Domain means of the carbon that was there at the start or has come in since, and of what has left.
+        self.supplied, self.lost = domain.mean(self.tracers), 0.0
+
+    @classmethod
+    def with_prey(cls, settings: Settings, domain: Domain, prey: list[np.ndarray]) -> Contents:
+        """Each pool starts evenly spread."""
+        pools = [(domain.volume > 0) * (pool.start(settings) or 0.0) for pool in pools_in(settings)]
+        return cls(settings, domain, np.array(prey + pools))
+
+    @property
+    def prey(self) -> np.ndarray:
+        """By kind, row and column."""
+        return self.tracers[: self._kinds]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.tracers[self._places[name]]
+
+    def mean(self, fields: np.ndarray) -> float:
+        """`Domain.mean`, quick enough for every step."""
+        return weighted_sum(fields.ravel(), self._volume)
+
+    def bring_in(self, name: str, amount: np.ndarray) -> None:
+        field = self[name]
+        field += amount
+        self.count(amount)
+
+    def count(self, change: np.ndarray) -> None:
+        """What a change from outside adds to a cell counts as supplied, and what it takes as lost."""
+        gained = self.mean(np.maximum(change, 0))
+        self.supplied += gained
+        self.lost += gained - self.mean(change)
+
+    def recycle(self, remains: np.ndarray, after: str | None = None) -> None:
+        """Offer dead and undigested matter to each pool in turn. What none takes leaves the water."""
+        left, remains = 1.0, remains.reshape(self.domain.grid)
+        for name, pool in self.pools.items():
+            if pool.share_of_remains and (after is None or self._places[name] > self._places[after]):
+                field = self[name]
+                field += remains * (left * pool.share_of_remains)
+                left *= 1 - pool.share_of_remains
+        if left:
+            self.lost += left * self.mean(remains)
+
+    def change(self, step: float) -> None:
+        """Each pool's own process, and sinking."""
+        for pool in self.pools.values():
+            pool.change(self, step)
+        if self._speeds is not None:
+            rows = self._speeds * (step / self.domain.down.spacing)
+            self.lost += sink(self.tracers.reshape(len(rows), -1), rows, self._volume, self.domain.across.cells)
