@@ -22,8 +22,8 @@ from .measuring_gathering import gathering as gathering
 from .papers.reproducing import reproduce as reproduce
 from .readers.forcing import read_forcing as read_forcing
 from .readers.prey.reading import read_prey as read_prey
+from .report.pages.inspection import Inspection as Inspection
 from .report.tables.diagnosis import Diagnosis as Diagnosis
-from .report.inspection import Inspection as Inspection
 from .result import Result as Result
 from .running import apparent_response as apparent_response
 from .running import load as load
