@@ -8,6 +8,8 @@ import mesa
 import numpy as np
 
 from zoograze.abm.agents import ArrayGrazer, Grazer, check_agent_class
+from zoograze.abm.coarse.spin_up import spun_up
+from zoograze.abm.coarse.start import Start
 from zoograze.abm.domain import Water
 from zoograze.abm.errors import InputError
 from zoograze.abm.grazers.animals import crowds
@@ -20,6 +22,9 @@ from zoograze.abm.settings import Settings
 from zoograze.abm.time_step import substeps
 from zoograze.abm.water.body import water_at_start
 from zoograze.abm.water.forcing_files import ForcingFiles
+
+#: mmol C m-3
+_DIED_OUT = 1e-12
 
 
 class GrazingModel(ArrayModel):
@@ -38,7 +43,7 @@ class GrazingModel(ArrayModel):
     water
         Measured prey, from `read_prey`.
     forcing
-        What `mixing.file` and `temperature.file` hold, from `read_forcing`.
+        What the files of mixing, temperature and light hold, from `read_forcing`.
     threads
         By default one for each core. The result does not depend on it.
     **changes
@@ -73,10 +78,9 @@ class GrazingModel(ArrayModel):
         self.forcing, self.contents = self._water.forcing, self._water.prey.contents
         self.grazer_groups = Group.each_in(settings, self._water.prey.domain)
         self.show(settings, self._water.prey, self.grazer_groups)
+        array_grazer = agent_class if issubclass(agent_class, ArrayGrazer) else None
         for group in self.grazer_groups:
-            group.look_around(
-                settings, self.prey_field, self, agent_class if issubclass(agent_class, ArrayGrazer) else None
-            )
+            group.look_around(settings, self.prey_field, self, array_grazer)
         self._bottle = settings.bottle().in_turbulence(settings.mean_turbulence(self.domain))
         #: Called after each step of `dt`, for a recorder.
         self.after_tick: Callable[[], None] | None = None
@@ -85,10 +89,16 @@ class GrazingModel(ArrayModel):
         self._last_step = settings.time.steps
         #: Days by which prey and agents advance at a time: the step, or an equal part of it.
         self.dt = settings.time.days / settings.time.steps / self._substeps
-        for group in self.grazer_groups:
+        #: How much the last year of the spin-up differed from the one before, as a share. None without a spin-up.
+        self.spin_up_change: float | None = None
+        starts = [(own.settings.grazers.biomass, water.grazers if water else None) for own in self.grazer_groups]
+        if settings.time.spin_up_years:
+            starts = self._spin_up(Start.in_water(settings, self.prey_field, self.currents, water, forcing, array_grazer))
+        for group, (biomass, places) in zip(self.grazer_groups, starts, strict=True):
             group.release(
                 self.prey_field.values,
-                water.grazers if water else None,
+                biomass,
+                places,
                 Scattering.of(group.settings.movement, settings.mixing, self.domain, self.currents),
                 self.dt,
                 grazer_rng,
@@ -157,6 +167,18 @@ class GrazingModel(ArrayModel):
         water = self.contents
         found = self.domain.mean(water.tracers) + sum(group.carbon() for group in self.grazer_groups) + water.lost
         return abs(found / water.supplied - 1) if water.supplied else found
+
+    def _spin_up(self, start: Start) -> list[tuple[float, np.ndarray | None]]:
+        """Take the water from the end of the spin-up, and give each group's biomass and where it is."""
+        tracers, grazers, self.spin_up_change = spun_up(start)
+        if min(means := [self.domain.mean(field) for field in grazers]) < _DIED_OUT:
+            raise InputError(
+                "Grazers died out in the spin-up, so there are none to measure. Give the water more nutrient or "
+                "growth, lower life.mortality, or set time.spin_up_years = 0 to watch them die."
+            )
+        self.contents.tracers[:], self.contents.supplied = tracers, self.domain.mean(tracers)
+        self.prey_field.offered[:] = self.prey_field.values
+        return list(zip(means, grazers, strict=True))
 
     def settle_once(self) -> None:
         """Before day 0, the agents swim and feed in water that does not change."""

@@ -98,6 +98,8 @@ class Recorder:
         yield "grazing", total(grazing)
         for name in model.contents.pools:
             yield name, model.contents[name]
+        if model.contents.sinks:
+            yield "sinking_flux", model.contents.sinking_flux()
         if model.forcing.temperature is not None:
             yield "temperature", model.forcing.temperature
         if warmth is not None:

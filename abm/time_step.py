@@ -26,7 +26,9 @@ def substeps(settings: Settings, water: WaterBody, groups: Sequence[Animals]) ->
     for group in groups:
         biomass, life = group.settings.grazers.biomass, group.settings.life
         if life.enabled:
-            most = max(prey.contents.supplied, biomass)
+            # Of a nutrient that is held at depth, little is ever in the light.
+            held = prey.contents.supplied if settings.nutrient.deep is None else prey.mean(prey.values) + biomass
+            most = max(held, biomass)
             biomass = max(biomass, most / 4 if "nutrient" in prey.contents.pools else 0)
             intake = max(float(mixture.intake(_PREY_TRIED.clip(max=most)).max()) for mixture in group.bottle.mixtures)
             deaths = life.mortality * (biomass if life.closure == "quadratic" else 1)
@@ -34,7 +36,7 @@ def substeps(settings: Settings, water: WaterBody, groups: Sequence[Animals]) ->
         clearing += biomass * max(float(mixture.clearance(_PREY_TRIED).max()) for mixture in group.bottle.mixtures)
     clearing *= warmest
     limits = {
-        "growth.rate": min(growth.longest_step(forcing.most_growth()) for growth in prey.growth),
+        "growth.rate": min(growth.longest_step(*forcing.most_growth()) for growth in prey.growth),
         "the light and the seasons": forcing.longest_step(),
         "the currents": currents.longest_step() if currents else math.inf,
         "the mixing": mixer.longest_step(),

@@ -18,6 +18,7 @@ NAMES = (
     "stirred",
     "front",
     "seasons",
+    "station",
     "observed",
     "benchmark",
 )

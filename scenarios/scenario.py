@@ -14,9 +14,9 @@ from zoograze.abm.settings.conditions import Chosen
 from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number, shared_key, spec_of, text, whole
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 SERIES = ("steady-states", "scaled")
-_WATER = ("prey", "growth", "nutrient", "mixing", "grazers", "life")
+_WATER = ("prey", "growth", "nutrient", "detritus", "mixing", "grazers", "life")
 _SEEKS_FOOD = when.Condition(
     "movement.rule is one that seeks food, such as ideal-free",
     lambda scenario: scenario.agent or rule_named(scenario.movement.rule).seeks_food,
@@ -76,7 +76,13 @@ class CurveSettings(Section):
         "cells, as 8 or 16x4, or metres, as 100km",
         needs=[Chosen("source", "pooled")],
     )
-    control: bool = flag(False, "Also run the same water with grazers that swim at random.", needs=[_SEEKS_FOOD])
+    control: bool = flag(False, "Also run the same water with grazers that do not seek food.", needs=[_SEEKS_FOOD])
+    control_rule: str = choice(
+        ("random", "none"),
+        "Whether those swim at random, or only drift. Use `none` for living grazers: random swimming takes them out "
+        "of the water that they grow in.",
+        needs=[when.is_true("curve.control")],
+    )
     histories: bool = flag(
         True,
         "Where prey grows or is depleted: also run the same water from other starts, to see if the curve holds.",
@@ -125,7 +131,7 @@ class Scenario(Settings):
     ----------
     seed, name, description, replicates, agent, format_version
         The keys at the top of a scenario's file.
-    domain, time, prey, growth, nutrient, mixing, light, temperature
+    domain, time, prey, growth, nutrient, detritus, mixing, light, temperature
         Its tables for the water.
     grazers, feeding, movement, life, kinds, groups, curve, record
         Its other tables. Units are mmol C m-3, metres and days.
@@ -153,7 +159,7 @@ class Scenario(Settings):
     def _readable(cls, given: Any) -> Any:
         if isinstance(given, dict):
             check_version(given.get("format_version"), "The scenario")
-            if type(version := given.get("format_version")) is int and version in (1, 2, 3):  # keys were only added
+            if type(version := given.get("format_version")) is int and version in range(1, FORMAT_VERSION):  # keys were only added
                 return given | {"format_version": FORMAT_VERSION}
         return given
 

@@ -18,12 +18,17 @@ from zoograze.abm.grazers.fields import Fields
 from zoograze.abm.time_step import substeps
 from zoograze.abm.water.body import WaterBody
 from zoograze.abm.water.contents import Contents
+from zoograze.abm.water.export import export_weights
 from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.mixing import Mixer
 from zoograze.abm.water.prey import PreyField
 
 #: More cells than this are not run side by side, since they would no longer fit in the processor's cache.
 _MOST_CELLS = 12_000
+#: A spin-up's long steps are so many of the usual ones, but not over a day.
+_STRIDE = 8
+#: mmol C m-3. Changes in what is scarcer than this do not count.
+_TRACE = 1e-9
 
 
 class Member(NamedTuple):
@@ -63,35 +68,63 @@ class CoarseModel(Fields):
         self._substeps = substeps(settings, self.water, self.groups)
         self.dt = settings.time.days / settings.time.steps / self._substeps
 
+    def spin_up(self) -> float:
+        """Run the years before day 0 in long steps, and the last of them in the usual ones.
+
+        Give the largest share by which the prey, the grazers or a pool still changed between the last two years of
+        long steps, as a root mean square over the months. Forcing that lasts several years is compared with itself.
+        """
+        long_step = min(_STRIDE * self.dt, max(self.dt, 1.0))
+        courses = [self._year(-left, long_step) for left in range(self.settings.time.spin_up_years, 1, -1)]
+        self._year(-1, self.dt)
+        last, before = courses[-1], courses[max(len(courses) - 1 - self.water.forcing.years, 0)]
+        return float((np.sqrt(np.mean((last - before) ** 2, axis=0)) / (last.mean(axis=0) + _TRACE)).max())
+
+    def _year(self, number: int, longest_step: float) -> np.ndarray:
+        """Run one year, and give the mean of each field at the end of each twelfth of it."""
+        month = self.settings.time.year / 12
+        steps, course = math.ceil(month / longest_step - 1e-6), []
+        for first in range(12 * number * steps, 12 * (number + 1) * steps, steps):
+            for tick in range(first, first + steps):
+                self._step(tick, month / steps)
+            fields = (*self.water.prey.contents.tracers, total([group.biomass for group in self.groups]))
+            course.append([self.water.prey.mean(field) for field in fields])
+        return np.array(course)
+
     def run(self, frame_ends: Sequence[int]) -> np.ndarray:
-        """Each row's part of the mean prey, grazers and grazing, indexed [member, frame, those three, row]."""
+        """Each row's part of the mean prey, grazers, grazing and export, indexed [member, frame, those four, row]."""
+        if self.settings.time.spin_up_years:
+            self.spin_up()
         self.water.forcing.turn_to(0.0, self.dt)
         for tick in range(-math.ceil(self.settings.time.settle / self.dt - 1e-6), 0):
             for group in self.groups:
                 group.move(self.water, tick * self.dt, self.dt)
-        domain, frames, ticks = self.domain, [], range(0)
+        domain, contents, frames, ticks = self.domain, self.water.prey.contents, [], range(0)
         for end in frame_ends:
             ticks = range(ticks.stop, end * self._substeps)
-            prey, grazers, grazing = sums = np.zeros((3, *domain.grid))
+            prey, grazers, grazing, sinking = sums = np.zeros((4, *domain.grid))
             for tick in ticks:
-                self._step(tick)
+                self._step(tick, self.dt)
                 prey += total(self.water.prey.offered)
                 for group in self.groups:
                     grazers += group.biomass
                     grazing += total(group.grazing)
+                if contents.sinks:
+                    sinking += contents.sinking_flux()
+            sinking *= export_weights(domain)
             shares = sums * domain.volume * (domain.copies / len(ticks))
-            frames.append(shares.reshape(3, -1, domain.copies, domain.width).sum(axis=-1))
+            frames.append(shares.reshape(4, -1, domain.copies, domain.width).sum(axis=-1))
         return np.moveaxis(np.array(frames), -1, 0)
 
-    def _step(self, tick: int) -> None:
-        self.water.advance(tick, self.dt)
+    def _step(self, tick: int, step: float) -> None:
+        self.water.advance(tick, step)
         for group in self.groups:
             if self._currents:
                 group.drift(self._currents, tick)
-            group.move(self.water, tick * self.dt, self.dt)
-        self.water.feed(self.groups, self.dt, deplete=self.settings.prey.depletion)
+            group.move(self.water, tick * step, step)
+        self.water.feed(self.groups, step, deplete=self.settings.prey.depletion)
         for group, crowd in zip(self.groups, crowds(self.groups), strict=True):
-            if (remains := group.digest(crowd, self.dt)) is not None:
+            if (remains := group.digest(crowd, step)) is not None:
                 self.water.prey.contents.recycle(remains)
 
 

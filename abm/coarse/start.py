@@ -1,4 +1,4 @@
-"""One replicate's water and grazers as the agents found them on day 0, for a coarse model to start from."""
+"""One replicate's water and grazers as they are before any spin-up, for a coarse model to start from."""
 
 from __future__ import annotations
 
@@ -18,15 +18,17 @@ from zoograze.abm.water.contents import Contents
 from zoograze.abm.water.currents import Currents
 from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.forcing_files import ForcingFiles
+from zoograze.abm.water.growth import Weather
 from zoograze.abm.water.prey import PreyField
 
-#: Waters that differ only in these can lie side by side, since a start holds them as fields.
+#: Waters that differ only in these can lie side by side, since a start holds them as fields, or has no use for them.
 _HELD_AS_FIELDS = {
     ("prey", "mean"),
     ("nutrient", "mean"),
     ("growth", "rate"),
     ("grazers", "biomass"),
     ("life", "mortality"),
+    ("grazers", "count"),
 }
 
 
@@ -55,7 +57,19 @@ class Start:
     ) -> Start:
         """The water of `GrazingModel(settings, rng=seed)`."""
         water, currents = water_at_start(settings, measured, files, np.random.default_rng(seed).spawn(1)[0])
-        prey, domain, seen = water.prey, water.prey.domain, Fields()
+        return cls.in_water(settings, water.prey, currents, measured, files, array_grazer)
+
+    @classmethod
+    def in_water(
+        cls,
+        settings: Settings,
+        prey: PreyField,
+        currents: Currents | None,
+        measured: Water | None,
+        files: ForcingFiles | None,
+        array_grazer: type | None,
+    ) -> Start:
+        domain, seen = prey.domain, Fields()
         groups = Animals.each_in(settings, domain)
         seen.show(settings, prey, groups)
         for group in groups:
@@ -77,15 +91,16 @@ class Start:
 
         `tracers` are the blocks' means, indexed [frame, tracer, row, column], and `days` each frame's start and end.
         """
-        domain, factors = grid.side_by_side(len(days)), np.ones((len(days), *grid.shape))
-        if self.settings.forced:
-            forcing = Forcing(self.settings, grid.domain, self.files)
-            for factor, (first, last) in zip(factors, days.tolist(), strict=True):
-                forcing.turn_to(first, last - first)
-                factor[:] = 1.0 if forcing.growth is None else forcing.growth
+        domain, forcing = grid.side_by_side(len(days)), Forcing(self.settings, grid.domain, self.files)
+        suns, warmths = [], []
+        for first, last in days.tolist():
+            forcing.turn_to(first, last - first)
+            suns.append(forcing.weather.sun)
+            warmths.append(forcing.weather.warmth)
+        sun = None if suns[0] is None else np.repeat(np.array(suns), grid.shape[1])
         contents = Contents(self.settings, domain, side_by_side(tracers))
         prey = PreyField(self.settings, contents, np.tile(grid.means(self.rates), len(days)))
-        return prey.production(side_by_side(factors))
+        return prey.production(Weather(sun, None if warmths[0] is None else side_by_side(warmths)))
 
 
 def side_by_side(fields: Any) -> np.ndarray:

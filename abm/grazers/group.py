@@ -43,6 +43,7 @@ class Group(Animals):
     def release(
         self,
         prey: np.ndarray,
+        biomass: float,
         measured: np.ndarray | None,
         scattering: Scattering,
         step: float,
@@ -56,7 +57,7 @@ class Group(Animals):
         self._chunks = Chunks(self.domain.per_volume, threads)
         self._table = np.zeros((0, 2), np.float32)
         self._deaths = life.deaths_in_a_step(self.settings, scattering, step)
-        swarm = release(grazers.count, grazers.biomass, self.starting_density(prey, measured), self.domain, rng)
+        swarm = release(grazers.count, biomass, self.starting_density(prey, measured), self.domain, rng)
         if self._gains_by_sorting(swarm):
             sort_by_cell(swarm, self.domain.grid, set(Swarm._fields) - {"cell", "x", "y"}, threads)
         feeding.acclimate(swarm, self.response.intake(prey).sum(axis=0).ravel(), self.animal, rng)

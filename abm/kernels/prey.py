@@ -1,5 +1,7 @@
 """The compiled loops in which prey grows, dies and is eaten. Fields are flat, and several follow one another."""
 
+import math
+
 import numpy as np
 
 from zoograze.abm.kernels.arithmetic import exp, expm1, weighted_sum
@@ -15,6 +17,22 @@ def _light(light: np.ndarray, shade: np.ndarray, columns: int, shading: float) -
         light[cell] = light[cell - columns] + (shade[cell - columns] + shade[cell]) / 2
     for cell in range(light.size):
         light[cell] = exp(-shading * light[cell])
+
+
+@kernel
+def saturated(share: np.ndarray, light: np.ndarray, shade: np.ndarray, dimming: float, shading: float) -> None:
+    """Each cell's mean of I / sqrt(1 + I^2), for `light` at the top of each column, in units of Ik.
+
+    Light falls e-fold k times through a cell, so the mean is the fall in asinh(I), over k.
+    """
+    for column in range(light.size):
+        top = light[column]
+        arc = math.asinh(top)
+        for cell in range(column, share.size, light.size):
+            falls, arc_above = dimming + shading * shade[cell], arc
+            top *= exp(-falls)
+            arc = math.asinh(top)
+            share[cell] = (arc_above - arc) / falls if falls > 1e-6 else top / math.sqrt(1 + top * top)
 
 
 @kernel

@@ -18,12 +18,13 @@ from zoograze.abm.settings.currents import CurrentSettings
 from zoograze.abm.settings.feeding import FeedingSettings
 from zoograze.abm.settings.forcing import LightSettings, TemperatureSettings
 from zoograze.abm.settings.members import GroupSettings, KindSettings, filled_in, within
+from zoograze.abm.settings.pools import DetritusSettings, NutrientSettings
 from zoograze.abm.settings.quantities import converted, written_with_units
 from zoograze.abm.settings.schema import Section, check_nesting, number, spec_of, text, whole
-from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, NutrientSettings, PreySettings
+from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, PreySettings
 
 #: A series sets the prey at every time, so nothing else may change it.
-_IN_A_SERIES = {"prey.depletion": False, "growth.rate": 0, "growth.mortality": 0, "nutrient.mean": None}
+_IN_A_SERIES = {"prey.depletion": False, "growth.rate": 0, "growth.mortality": 0, "nutrient.mean": None, "nutrient.deep": None, "prey.sinking": 0, "time.spin_up_years": 0}
 
 
 class TimeSettings(Section):
@@ -34,6 +35,12 @@ class TimeSettings(Section):
         0.01, "d", "Time step. It is subdivided where the rates need a shorter one.", least=1e-9, most=1e6
     )
     settle: float = number(0.0, "d", "Time in which agents swim and feed before the prey may change.", most=1e6)
+    spin_up_years: int = whole(
+        0,
+        "Years before day 0 in which the water settles, with the grazers as a field. The agents start from the last.",
+        least=0,
+        most=1000,
+    )
     start_day: int = whole(
         0, "Days from the start of 1 January to the start of the run.", least=0, most=1e6, needs=[HAS_SEASONS]
     )
@@ -69,6 +76,7 @@ class Settings(Section):
     prey: PreySettings = PreySettings()
     growth: GrowthSettings = GrowthSettings()
     nutrient: NutrientSettings = NutrientSettings()
+    detritus: DetritusSettings = DetritusSettings()
     mixing: MixingSettings = MixingSettings()
     light: LightSettings = LightSettings()
     temperature: TemperatureSettings = TemperatureSettings()
@@ -136,7 +144,7 @@ class Settings(Section):
     @property
     def forced(self) -> bool:
         """Whether light, mixing or temperature drive the water."""
-        return self.light.latitude is not None or self.mixing.seasonal or self.temperature.given
+        return self.light.given or self.mixing.seasonal or self.temperature.given
 
     def light_at(self, day: float, step: float, hourly: bool = False) -> float:
         """Mean surface light over a step from this day of the run. `hourly` gives day and night whatever the cycle."""
@@ -170,10 +178,13 @@ class Settings(Section):
             self.check_depths(0.0, self.domain.size[-1])
         if self.prey.layout == "series":
             self._check_series()
-        if self.nutrient.mean is not None and not self.prey.depletion:
-            raise InputError(
-                "A nutrient needs prey that is depleted. Set prey.depletion = true, or unset nutrient.mean."
-            )
+        for key in ("nutrient.mean", "nutrient.deep"):
+            if self.value(key) is not None and not self.prey.depletion:
+                raise InputError(f"A nutrient needs prey that is depleted. Set prey.depletion = true, or unset {key}.")
+        if self.nutrient.deep is not None and self.domain.shape == "plane":
+            raise InputError('nutrient.deep needs a depth axis. Unset it, or set domain.shape to "column" or "slice".')
+        if self.time.spin_up_years:
+            self._check_spin_up()
         return self
 
     def _check_shape(self, member: Section, prefix: str = "") -> None:
@@ -187,6 +198,15 @@ class Settings(Section):
                         f'{key} = "{value}" needs a depth axis, and a plane has none. '
                         'Set domain.shape to "column" or "slice".'
                     )
+
+    def _check_spin_up(self) -> None:
+        if self.time.spin_up_years < 3:
+            raise InputError("time.spin_up_years must be 0, or at least 3, to see whether the years have settled.")
+        if self.currents.pattern == "file":
+            raise InputError("Currents from a file do not reach back before day 0. Set time.spin_up_years = 0.")
+        for section in ("mixing", "temperature", "light"):
+            if self.value(f"{section}.file") is not None and not self.value(f"{section}.repeat"):
+                raise InputError(f"A spin-up needs years that repeat. Set {section}.repeat = true.")
 
     def _check_series(self) -> None:
         if self.kinds:
@@ -207,6 +227,8 @@ class Settings(Section):
 
     def check_depths(self, top: float, bottom: float) -> None:
         """Refuse depths that are in use and lie outside the water."""
+        if self.nutrient.deep is not None and (below := self.nutrient.deep_below) >= bottom:
+            raise InputError(f"nutrient.deep_below must be above the bottom at {bottom:g} m; got {below:g}.")
         for table, name, member in self._members():
             if isinstance(member, KindSettings):
                 keys = [f"{part}.depth" for part in ("prey", "growth") if member.value(f"{part}.pattern") == "layer"]

@@ -85,7 +85,7 @@ def _light_matters(scenario: Any) -> bool:
 def _has_seasons(scenario: Any) -> bool:
     temperature = scenario.temperature
     warms = temperature.file is not None or (temperature.given and temperature.amplitude > 0)
-    return warms or scenario.mixing.seasonal or scenario.light.latitude is not None
+    return warms or scenario.mixing.seasonal or scenario.light.given
 
 
 def _has_fixed_days(scenario: Any) -> bool:
@@ -123,6 +123,8 @@ SUN_MATTERS = Condition(LIGHT_MATTERS.words, lambda s: _light_matters(s) or s.li
 HAS_SEASONS = Condition(
     "light.latitude, mixing.winter_depth, temperature.amplitude or a forcing file is set", _has_seasons
 )
+HAS_SUN = Condition("light.latitude or light.file is set", lambda s: s.light.given)
+HAS_NUTRIENT = Condition("nutrient.mean or nutrient.deep is set", lambda s: s.nutrient.start is not None)
 HAS_MIXED_LAYER = Condition("mixing.winter_depth or mixing.file is set", lambda s: s.mixing.seasonal)
 HAS_TEMPERATURE = Condition("temperature.surface or temperature.file is set", lambda s: s.temperature.given)
 

@@ -7,6 +7,18 @@ from zoograze.abm.settings.schema import Section, choice, flag, number, text
 
 _NO_FILE = when.is_unset("temperature.file")
 _BY_FORMULA = (when.is_set("temperature.surface"), _NO_FILE)
+_IN_REAL_UNITS = when.Condition(
+    "growth.light_saturation or light.file is set",
+    lambda s: s.growth.light_saturation is not None or s.light.file is not None or s.prey.shade_adaptation > 1,
+)
+_FALLS_WITH_DEPTH = when.Condition(
+    "temperature.surface is set without a file, or temperature.stratified is true",
+    lambda s: s.temperature.given and (s.temperature.stratified or s.temperature.file is None),
+)
+_HAS_A_DEEP_VALUE = when.Condition(
+    "temperature.deep is set or temperature.stratified is true",
+    lambda s: s.temperature.stratified or s.temperature.deep is not None,
+)
 #: The settings that say how to read a file of forcing: each one's default, description and form.
 _OF_A_FILE: dict[str, tuple[Any, str, str]] = {
     "variable": (None, "The file's variable or column to read. Unset: found by its name.", "text"),
@@ -19,7 +31,7 @@ _OF_A_FILE: dict[str, tuple[Any, str, str]] = {
 
 
 def of_the_file(section: str, name: str) -> Any:
-    """Declare one of the settings that `mixing` and `temperature` both have."""
+    """Declare one of the settings that every table with a file of forcing has."""
     return text(*_OF_A_FILE[name], needs=[when.is_set(f"{section}.file")])
 
 
@@ -34,6 +46,26 @@ class LightSettings(Section):
         "Whether growth follows each day's mean light, or day and night.",
         needs=[when.is_set("light.latitude")],
     )
+    brightness: float = number(
+        44.0,
+        "mol/m2/d",
+        "The photons that a light of 1 stands for, under the place's usual cloud.",
+        positive=True,
+        most=1000,
+        needs=[_IN_REAL_UNITS],
+    )
+    file: str | None = text(None, "Each day's mean light at the surface, which takes the place of the sun's.", "a path")
+    variable: str | None = of_the_file("light", "variable")
+    units: str | None = of_the_file("light", "units")
+    select: dict[str, str] = of_the_file("light", "select")
+    time_column: str | None = of_the_file("light", "time_column")
+    grid: str | None = of_the_file("light", "grid")
+    repeat: bool = flag(False, "Whether the file's year, or years, repeat.", needs=[when.is_set("light.file")])
+
+    @property
+    def given(self) -> bool:
+        """Whether the light changes through time."""
+        return self.latitude is not None or self.file is not None
 
 
 class TemperatureSettings(Section):
@@ -60,17 +92,22 @@ class TemperatureSettings(Section):
     deep: float | None = number(
         None,
         "",
-        "Far below the mixed layer. Unset: as at the surface.",
+        "Far below the mixed layer. Unset: as at the surface or, if `stratified`, the surface's coldest.",
         least=-3,
         most=45,
-        needs=[*_BY_FORMULA, when.HAS_DEPTH],
+        needs=[_FALLS_WITH_DEPTH, when.HAS_DEPTH],
     )
     thermocline: float = number(
         50.0,
         "m",
         "Below the mixed layer, the difference from `deep` falls e-fold in this distance.",
         least=1e-6,
-        needs=[*_BY_FORMULA, when.is_set("temperature.deep"), when.HAS_DEPTH],
+        needs=[_FALLS_WITH_DEPTH, _HAS_A_DEEP_VALUE, when.HAS_DEPTH],
+    )
+    stratified: bool = flag(
+        False,
+        "Whether it falls toward `deep` below the mixed layer even where a file gives only the surface's.",
+        needs=[when.HAS_TEMPERATURE, when.HAS_DEPTH],
     )
     file: str | None = text(None, "Temperature by depth and time, which takes the place of the formula.", "a path")
     variable: str | None = of_the_file("temperature", "variable")

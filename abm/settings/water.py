@@ -115,6 +115,9 @@ class PreySettings(PatternSettings):
         None, "mmol C/m3", "Mean prey at the start. Unset: a file's own mean, otherwise 1.", most=1e9
     )
     depletion: bool = flag(True, "Whether grazing removes prey. Without it the prey is prescribed.")
+    sinking: float = number(
+        0.0, "m/d", "How fast the prey sinks. What reaches the bottom leaves.", most=1e4, needs=[when.HAS_DEPTH]
+    )
     file: str | None = text(None, "file: measured prey. It also sets the domain.", "a path", needs=[_FROM_FILE])
     grid: str | None = text(
         None, "file: a netCDF file with the cells' sizes and mask, if kept apart.", "a path", needs=[_FROM_FILE]
@@ -145,6 +148,22 @@ class PreySettings(PatternSettings):
     )
     carbon_to_chlorophyll: float = number(
         50.0, "", "C:Chl by mass, wherever units name chlorophyll.", positive=True, most=1e4
+    )
+    shade_adaptation: float = number(
+        1.0,
+        "",
+        "For comparing with observed chlorophyll: in the dark, C:Chl is this many times lower. It changes no rate.",
+        least=1,
+        most=100,
+        needs=[when.HAS_SUN],
+    )
+    shade_light: float = number(
+        2.0,
+        "mol/m2/d",
+        "The light at which C:Chl is half way between its values in the dark and in full light.",
+        positive=True,
+        most=1000,
+        needs=[when.HAS_SUN, when.Condition("prey.shade_adaptation is above 1", lambda s: s.prey.shade_adaptation > 1)],
     )
     carbon_to_nitrogen: float = number(
         6.625, "", "C:N by moles, wherever units name nitrogen.", positive=True, most=1e4
@@ -183,6 +202,17 @@ class GrowthSettings(PatternSettings):
     mortality: float = number(0.0, "/d", "Prey lost other than to grazing.", most=1000)
     capacity: float | None = number(
         None, "mmol C/m3", "Carrying capacity. Unset: none.", least=1e-12, needs=[when.PREY_GROWS]
+    )
+    iron: float = number(
+        1.0, "", "A factor on `rate` for a lack of iron, such as 0.5 where it is scarce.", most=1, needs=[when.PREY_GROWS]
+    )
+    light_saturation: float | None = number(
+        None,
+        "mol/m2/d",
+        "Ik, in photons: growth is multiplied by I / sqrt(Ik² + I²) in light I. Unset: it is in proportion to light.",
+        least=1e-6,
+        most=1e4,
+        needs=[when.PREY_GROWS],
     )
     attenuation: float = number(
         0.0,
@@ -227,6 +257,12 @@ class MixingSettings(Section):
     in_layer: float = number(
         1000.0, "m2/d", "Diffusivity along depth within the mixed layer.", needs=[when.HAS_MIXED_LAYER]
     )
+    least: float = number(
+        0.0,
+        "m2/d",
+        "Where the mixed layer or a file gives less diffusivity along depth, it is raised to this.",
+        needs=[when.HAS_MIXED_LAYER],
+    )
     file: str | None = text(
         None, "Diffusivity by depth and time, or the mixed layer's depth by time, in place of the formula.", "a path"
     )
@@ -255,16 +291,3 @@ class MixingSettings(Section):
         check_increasing("mixing.vertical", self.vertical, "[[20, 500], [30, 1]]")
         check_increasing("mixing.turbulence", self.turbulence, "[[0, 0.002], [30, 0]]")
         return self
-
-
-class NutrientSettings(Section):
-    """A nutrient that limits growth and takes back what dies. It is counted as the carbon that it can make."""
-
-    mean: float | None = number(None, "mmol C/m3", "Nutrient at the start. Unset: growth needs none.", most=1e9)
-    half_saturation: float = number(
-        6.625,
-        "mmol C/m3",
-        "Growth is multiplied by N / (this + N).",
-        least=1e-9,
-        needs=[when.is_set("nutrient.mean"), when.PREY_GROWS],
-    )

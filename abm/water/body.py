@@ -57,7 +57,7 @@ class WaterBody:
         """Do all that happens in a step but for what the grazers do."""
         prey, contents, day = self.prey, self.prey.contents, tick * step
         self.forcing.turn_to(day, step)
-        prey.grow(step, self.forcing.growth)
+        prey.grow(step, self.forcing.weather)
         contents.change(step)
         if self.currents:
             self.currents.begin_step(day, step)

@@ -20,8 +20,9 @@ class Contents:
         self._kinds = len(tracers) - len(self.pools)
         self._places = {name: place for place, name in enumerate(self.pools, start=self._kinds)}
         self._volume = domain.volume.ravel()
-        speeds = [0.0] * self._kinds + [pool.sinking for pool in self.pools.values()]
-        self._speeds = np.array(speeds) if domain.has_depth and any(speeds) else None
+        speeds = [kind.prey.sinking for kind in settings.each_kind().values()]
+        speeds += [pool.sinking for pool in self.pools.values()]
+        self._speeds, self.sinks = np.array(speeds), domain.has_depth and any(speeds)
         #: Domain means of the carbon that was there at the start or has come in since, and of what has left.
         self.supplied, self.lost = domain.mean(self.tracers), 0.0
 
@@ -65,10 +66,14 @@ class Contents:
         if left:
             self.lost += left * self.mean(remains)
 
+    def sinking_flux(self) -> np.ndarray:
+        """The carbon that sinks through the lower face of each cell, in mmol C m-2 a day."""
+        return (self._speeds @ self.tracers.reshape(len(self.tracers), -1)).reshape(self.domain.grid)
+
     def change(self, step: float) -> None:
         """Each pool's own process, and sinking."""
         for pool in self.pools.values():
             pool.change(self, step)
-        if self._speeds is not None:
+        if self.sinks:
             rows = self._speeds * (step / self.domain.down.spacing)
             self.lost += sink(self.tracers.reshape(len(rows), -1), rows, self._volume, self.domain.across.cells)

@@ -40,6 +40,7 @@ class Currents:
         #: of one would have.
         self.smearing = np.zeros(2)
         self._last: np.ndarray | None = None
+        self._last_step = 0.0
         self._room = np.empty(max(domain.grid) + 1)
 
     @classmethod
@@ -71,9 +72,9 @@ class Currents:
 
     def begin_step(self, day: float, step: float) -> None:
         """Take the flow at the middle of the step."""
-        if (stream := self.stream(day + step / 2)) is self._last:
+        if (stream := self.stream(day + step / 2)) is self._last and step == self._last_step:
             return
-        self._last, domain = stream, self._domain
+        self._last, self._last_step, domain = stream, step, self._domain
         across, down = _through_faces(stream * step)
         if domain.across.periodic:
             across[:, -1] = across[:, 0]

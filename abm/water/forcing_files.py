@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,17 +32,21 @@ class Series:
         return Series(self.days, depths, np.array([np.interp(depths, self.depths, row) for row in self.values]))
 
     def at(self, day: float) -> np.ndarray:
-        later = min(max(int(self.days.searchsorted(day)), 1), self.days.size - 1)
-        before, after = self.days[later - 1 : later + 1].tolist()
-        share = min(max((day - before) / (after - before), 0.0), 1.0)
-        return self.values[later - 1] + share * (self.values[later] - self.values[later - 1])
+        days, rises = self._for_every_step
+        earlier = min(max(bisect_left(days, day), 1), len(days) - 1) - 1
+        share = min(max((day - days[earlier]) / (days[earlier + 1] - days[earlier]), 0.0), 1.0)
+        return self.values[earlier] + share * rises[earlier]
+
+    @cached_property
+    def _for_every_step(self) -> tuple[list[float], np.ndarray]:
+        return self.days.tolist(), np.diff(self.values, axis=0)
 
 
 class Replay:
     """A series on the model's depths, which is known to last for the whole run. `section` names its settings."""
 
     def __init__(self, series: Series, depths: np.ndarray, time: TimeSettings, repeat: bool, section: str) -> None:
-        self._period = _period(series.days, time.year, section) if repeat else None
+        self._period = _period(series, time.year, section) if repeat else None
         if self._period is None:
             _check_cover(series.days, time, section)
         else:
@@ -56,9 +62,13 @@ class Replay:
         return self.series.at(day)
 
 
-def _period(days: np.ndarray, year: float, section: str) -> float:
+def years_in(series: Series, year: float) -> int:
+    return max(1, math.ceil((series.days[-1] - series.days[0]) / year - _LEAP))
+
+
+def _period(series: Series, year: float, section: str) -> float:
+    days, period = series.days, year * years_in(series, year)
     span = days[-1] - days[0]
-    period = year * max(1, math.ceil(span / year - _LEAP))
     if days.size > 1 and period - span > max(2 * np.diff(days).max(), _SHORT_OF_A_YEAR * year):
         raise InputError(
             f"{section}.file runs from day {days[0]:g} to day {days[-1]:g}, which is not a whole number of years of "
@@ -80,15 +90,16 @@ def _check_cover(days: np.ndarray, time: TimeSettings, section: str) -> None:
 
 
 class ForcingFiles(NamedTuple):
-    """What `mixing.file` and `temperature.file` hold, and what was assumed in reading them."""
+    """What the files of mixing, temperature and light hold, and what was assumed in reading them."""
 
     diffusivity: Series | None = None  #: m2/d
     layer_depth: Series | None = None  #: m, in place of the diffusivity
     temperature: Series | None = None  #: degrees Celsius
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()  #: doubts about the reading
+    light: Series | None = None  #: mol photons/m2/d at the surface
 
     def arrays(self) -> list[np.ndarray]:
         """Every number that was read."""
-        read = (self.diffusivity, self.layer_depth, self.temperature)
+        read = (self.diffusivity, self.layer_depth, self.temperature, self.light)
         return [array for own in read if own for array in (own.days, own.depths, own.values)]

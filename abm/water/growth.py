@@ -1,17 +1,20 @@
 """Prey growth: dP/dt = r(x) L(z) n P (1 - P / C), with light L = exp(-l z - v × the prey above z).
 
 n is the nutrient's limit, N / (k + N). The light follows Morozov (2010). A plane lies in full light.
-The sun and the temperature multiply r, as `forcing.py` says.
+The sun and the temperature multiply r, as `forcing.py` says. Where growth saturates with light, the sun and L give
+way to I / sqrt(Ik² + I²), with I = the light at the surface × L.
 """
 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from zoograze.abm.domain import Domain
 from zoograze.abm.kernels import prey as loops
+from zoograze.abm.kernels.walls import NONE
 from zoograze.abm.settings.water import GrowthSettings
 from zoograze.abm.water.layers import mean_over_centre
 from zoograze.abm.water.patterns import PATTERNS
@@ -19,10 +22,19 @@ from zoograze.abm.water.patterns import PATTERNS
 _MOST_GROWTH_IN_A_STEP = 0.1
 
 
+class Weather(NamedTuple):
+    """What growth feels in a step. None is no effect."""
+
+    #: The light at the surface, on the scale of `sun.py`: one number, or one for each column.
+    sun: float | np.ndarray | None = None
+    #: The temperature's factor, by row and column.
+    warmth: np.ndarray | None = None
+
+
 def growth_rate(settings: GrowthSettings, domain: Domain, rng: np.random.Generator) -> np.ndarray:
-    """r(x) exp(-l z) in each cell, per day: the rate in clear water."""
-    rate = settings.rate * PATTERNS[settings.pattern](settings, domain, rng)
-    if domain.has_depth:
+    """r(x) exp(-l z) in each cell, per day: the rate in clear water. Where growth saturates with light, r(x)."""
+    rate = settings.rate * settings.iron * PATTERNS[settings.pattern](settings, domain, rng)
+    if domain.has_depth and settings.light_saturation is None:
         rate *= np.exp(-settings.attenuation * domain.down.centres)[:, None]
     return rate
 
@@ -30,21 +42,27 @@ def growth_rate(settings: GrowthSettings, domain: Domain, rng: np.random.Generat
 class Growth:
     """The growth of one kind of prey."""
 
-    def __init__(self, settings: GrowthSettings, domain: Domain, rate: np.ndarray) -> None:
+    def __init__(self, settings: GrowthSettings, domain: Domain, rate: np.ndarray, brightness: float) -> None:
         self.rate, self.mortality = rate, settings.mortality
         self._capacity = settings.capacity or 0.0
         self._shading = settings.self_shading * domain.down.spacing if domain.has_depth else 0.0
         #: In a coarse model: the run's rows in a layer, and how far light falls through it in clear water.
         self._rows = domain.finer.cells / domain.down.cells if domain.finer else 1.0
-        self._dimming = settings.attenuation * domain.down.spacing
+        self._dimming = settings.attenuation * domain.down.spacing if domain.has_depth else 0.0
         self._in_clear_water = mean_over_centre(np.array(self._dimming), self._rows)
-        self._columns = domain.across.cells
+        self._grid, self._columns = domain.grid, domain.across.cells
+        #: Where growth saturates: the light at the top of the water when the sun is 1, over Ik.
+        self._saturating = None
+        if settings.light_saturation is not None:
+            at_the_top = math.exp(-self._dimming * domain.down.start / domain.down.spacing)
+            self._saturating = at_the_top * brightness / settings.light_saturation
         self._gain = np.empty(self.rate.size)
         #: The step for which `_gain` is known, while nothing but the capacity limits growth.
         self._unlimited_step: float | None = None
 
-    def longest_step(self, most_forcing: float) -> float:
-        fastest = max(float(self.rate.max()) * most_forcing, self.mortality)
+    def longest_step(self, brightest: float, warmest: float) -> float:
+        most = warmest if self._saturating else brightest * warmest
+        fastest = max(float(self.rate.max()) * most, self.mortality)
         return _MOST_GROWTH_IN_A_STEP / fastest if fastest else math.inf
 
     def work_out(
@@ -52,18 +70,38 @@ class Growth:
         added: np.ndarray,
         prey: np.ndarray,
         shade: np.ndarray,
-        forcing: np.ndarray,
+        weather: Weather,
         nutrient: np.ndarray,
         half_saturation: float,
         step: float,
     ) -> None:
         """Fill `added` with what would grow in `step` days. Fields are flat, and empty ones set no limit."""
-        if self._shading and self._rows > 1:  # a layer grows in its mean light, and `rate` has that of clear water
-            brighter = mean_over_centre(self._dimming + self._shading * shade, self._rows) / self._in_clear_water
-            forcing = brighter * forcing if forcing.size else brighter
-        is_limited = self._shading or forcing.size or nutrient.size
+        if self._saturating is None:
+            forcing, shading = self._in_proportion(weather, shade), self._shading
+        else:
+            forcing, shading = self._saturated(weather, shade, self._saturating), 0.0
+        is_limited = shading or forcing.size or nutrient.size
         if is_limited or step != self._unlimited_step:
-            rate, shading = self.rate.ravel(), self._shading
+            rate = self.rate.ravel()
             loops.gain(self._gain, rate, forcing, shade, self._columns, shading, nutrient, half_saturation, step)
             self._unlimited_step = None if is_limited else step
         loops.logistic(added, prey, self._gain, self._capacity)
+
+    def _in_proportion(self, weather: Weather, shade: np.ndarray) -> np.ndarray:
+        """The factor on `rate`, but for the shade of the prey above."""
+        sun, warmth = weather
+        if sun is None:
+            forcing = NONE if warmth is None else warmth.ravel()
+        else:
+            forcing = (np.full(self._grid, sun, float) if warmth is None else warmth * sun).ravel()
+        if self._shading and self._rows > 1:  # a layer grows in its mean light, and `rate` has that of clear water
+            brighter = mean_over_centre(self._dimming + self._shading * shade, self._rows) / self._in_clear_water
+            return brighter * forcing if forcing.size else brighter
+        return forcing
+
+    def _saturated(self, weather: Weather, shade: np.ndarray, scale: float) -> np.ndarray:
+        """The whole factor on `rate`, as a mean through each cell."""
+        light, forcing = np.empty(self._columns), np.empty(shade.size)
+        light[:] = scale if weather.sun is None else scale * weather.sun
+        loops.saturated(forcing, light, shade, self._dimming, self._shading)
+        return forcing if weather.warmth is None else forcing * weather.warmth.ravel()

@@ -11,7 +11,7 @@ from zoograze.abm.kernels.walls import NONE
 from zoograze.abm.settings import Settings
 from zoograze.abm.settings.water import PreySettings
 from zoograze.abm.water.contents import Contents
-from zoograze.abm.water.growth import Growth, growth_rate
+from zoograze.abm.water.growth import Growth, Weather, growth_rate
 from zoograze.abm.water.patterns import PATTERNS
 
 _RUNAWAY = 1e25
@@ -32,7 +32,7 @@ class PreyField:
         """`rates` are each kind's growth rate in clear water."""
         kinds = list(settings.each_kind().values())
         self.contents, self.domain = contents, contents.domain
-        self.growth = [Growth(kind.growth, self.domain, rate) for kind, rate in zip(kinds, rates, strict=True)]
+        self.growth = [Growth(kind.growth, self.domain, rate, settings.light.brightness) for kind, rate in zip(kinds, rates, strict=True)]
         #: The mean over the last step, which is what the grazers fed on and what cast the shade.
         self.offered = self.values.copy()
         self._half_saturation = settings.nutrient.half_saturation
@@ -64,11 +64,10 @@ class PreyField:
         """Of each kind."""
         return np.array([self.mean(kind) for kind in self.offered])
 
-    def grow(self, step: float, forcing: float | np.ndarray | None = None) -> None:
-        """`forcing` is the factor that light and temperature put on growth."""
+    def grow(self, step: float, weather: Weather) -> None:
         if not self._changes:
             return
-        contents, changes = self.contents, self._unchecked_growth(step, forcing)
+        contents, changes = self.contents, self._unchecked_growth(step, weather)
         prey = self.values.reshape(changes.shape)
         contents.supplied += loops.grow_and_die(prey, changes, self._mortality, step, self._nutrient(), self._volume)
         for kind in self._dying:
@@ -78,22 +77,21 @@ class PreyField:
                 f"The prey grew past {_RUNAWAY:g} mmol C/m3. Set growth.capacity, or lower growth.rate or time.days."
             )
 
-    def production(self, forcing: float | np.ndarray | None) -> float:
+    def production(self, weather: Weather) -> float:
         """How fast all prey is growing now, as a mean over the domain, in mmol C m-3 a day."""
         moment = 1e-6
-        return self.mean(self._unchecked_growth(moment, forcing)) / moment
+        return self.mean(self._unchecked_growth(moment, weather)) / moment
 
     def _nutrient(self) -> np.ndarray:
         """As a flat field, which is empty where growth needs none."""
         return self.contents["nutrient"].ravel() if "nutrient" in self.contents.pools else NONE
 
-    def _unchecked_growth(self, step: float, forcing: float | np.ndarray | None) -> np.ndarray:
+    def _unchecked_growth(self, step: float, weather: Weather) -> np.ndarray:
         """What each kind would gain in a step if the nutrient lasted."""
         shade, nutrient, added = total(self.offered).ravel(), self._nutrient(), self._added
         prey = self.values.reshape(added.shape)
-        factor = NONE if forcing is None else np.full(self.domain.grid, forcing, float).ravel()
         for kind, own in enumerate(self.growth):
-            own.work_out(added[kind], prey[kind], shade, factor, nutrient, self._half_saturation, step)
+            own.work_out(added[kind], prey[kind], shade, weather, nutrient, self._half_saturation, step)
         return added
 
     def prescribe(self, prey: np.ndarray) -> None:

@@ -14,6 +14,9 @@ from zoograze.abm.settings import Settings
 from zoograze.abm.water.forcing_files import ForcingFiles, Replay
 from zoograze.abm.water.layers import RowFaces
 
+#: The water is mixed down to where its diffusivity first falls below this, in m2/d. It is NEMO's 5 cm2/s.
+_TURBOCLINE = 43.2
+
 
 class SeasonalMixing:
     """`matrix` is the present step's, which mixes the fields and by which agents hop. `now` is its diffusivity."""
@@ -25,7 +28,7 @@ class SeasonalMixing:
                 'Unset them, or set domain.shape to "column" or "slice".'
             )
         self._settings, self._year = settings.mixing, settings.time.year
-        self._faces = RowFaces(domain)
+        self._faces, self._bottom = RowFaces(domain), float(domain.down.edges[-1])
         self._background = at_depths(settings.mixing.vertical, self._faces.depths)
         timing = (settings.time, settings.mixing.repeat, "mixing")
         self._diffusivity = Replay(files.diffusivity, self._faces.depths, *timing) if files.diffusivity else None
@@ -36,8 +39,11 @@ class SeasonalMixing:
         factors = (np.zeros(volume.size) for _ in range(4))
         self.matrix = exchange.Exchange(domain.across.cells, volume.ravel(), np.zeros(self._openings.size), *factors)
 
-    def layer_depth(self, day: float) -> float:
-        """In metres. It is zero where only a diffusivity is given."""
+    def layer_depth(self, day: float, or_turbocline: bool = False) -> float:
+        """In metres. For a file of diffusivity, the turbocline may stand for it. Without any layer, it is zero."""
+        if self._diffusivity and or_turbocline:
+            calm = self._diffusivity.at(day) < _TURBOCLINE
+            return float(self._faces.depths[calm.argmax()]) if calm.any() else self._bottom
         if self._layer_depth:
             return float(self._layer_depth.at(day)[0])
         settings = self._settings
@@ -49,9 +55,10 @@ class SeasonalMixing:
     def diffusivity(self, day: float) -> np.ndarray:
         """Between each row and the next, in m2/d."""
         if self._diffusivity:
-            return self._faces.in_series(self._diffusivity.at(day))
-        is_mixed = self._faces.depths < self.layer_depth(day)
-        return self._faces.in_series(np.where(is_mixed, self._settings.in_layer, self._background))
+            given = self._diffusivity.at(day)
+        else:
+            given = np.where(self._faces.depths < self.layer_depth(day), self._settings.in_layer, self._background)
+        return self._faces.in_series(np.maximum(given, self._settings.least))
 
     def turn_to(self, day: float, step: float) -> None:
         self.now = self.diffusivity(day)
