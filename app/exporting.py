@@ -8,13 +8,10 @@ from typing import Any
 from zoograze.abm.errors import InputError, suggest
 from zoograze.analysis.response.blocks import BlockSize
 from zoograze.readers.sources.in_memory import DataLike
-from zoograze.report.exports.models import TARGETS
+from zoograze.report.exports.models import HOSTS, targets
 from zoograze.report.exports.text import fortran_text, settings_text, table_text
 from zoograze.result import Result, measured
 from zoograze.running import apparent_response
-
-#: Models of the circulation, each with the model of plankton that comes with it.
-_HOSTS = {"roms": "fennel", "nemo": "pisces"}
 
 
 def export(
@@ -36,10 +33,9 @@ def export(
     run : Result, str, path or Dataset
         A result, a run's folder, or another model's output, as netCDF or in memory.
     to : str
-        "marbl", "pisces", "wombat", "darwin", "oceanbiome", "fennel", "ersem" or "cobalt", each in its own names and
-        units. Or "fortran", for one file with the curve and the swimming, which suits any model. Or "table", for
-        a CSV of the measured points and each fit (prey in mmol C m-3, grazing per day). "roms" stands for
-        "fennel", and "nemo" for "pisces".
+        An ocean model, such as "marbl" or "pisces", for settings in its own names and units; ``zoograze export --help``
+        lists them all. Or "fortran", for one file with the curve and the swimming, which suits any model. Or "table",
+        for a CSV of the measured points and each fit (prey in mmol C m-3, grazing per day).
     block : int, sequence of int or str, optional
         Export the curve that a grid cell of this size would see, in the run's cells: one number, or one for each
         axis, x first. Or in metres, as "100km,10m". By default it is the trial's main block, such as layers of 10 m.
@@ -63,12 +59,12 @@ def export(
     >>> "z_umax_0_per_day" in settings
     True
     """
-    asked = str(to).lower()
-    if (to := _HOSTS.get(asked, asked)) not in (names := [*TARGETS, "fortran", "table"]):
-        raise InputError(f"There is no model {to}. {suggest(to, [*names, *_HOSTS], 'choices')}")
+    asked, models = str(to).lower(), targets()
+    if (to := HOSTS.get(asked, asked)) not in (names := [*models, "fortran", "table"]):
+        raise InputError(f"There is no model {to}. {suggest(to, [*names, *HOSTS], 'choices')}")
     if temperature is not None and not -3 <= temperature <= 45:
         raise InputError(f"The temperature must be in degrees Celsius, from -3 to 45; got {temperature}.")
-    if temperature is not None and to not in TARGETS:
+    if temperature is not None and to not in models:
         raise InputError(f"--to {to} has no model's temperature factor to undo. Leave out --temperature.")
     if not isinstance(run, Result) or changes or block is not None or measured(run).blocks_were_chosen:
         run = apparent_response(run, changes, blocks=None if block is None else [block])
@@ -83,8 +79,8 @@ def export(
                 f"This run's curves hold at {own.reference:g} C, its temperature.reference. Leave out --temperature."
             )
         temperature = own.reference
-    text = settings_text(measurement, TARGETS[to], block, as_measured, temperature)
-    if asked in _HOSTS:
+    text = settings_text(measurement, models[to], block, as_measured, temperature)
+    if asked in HOSTS:
         said = f"--to {asked} gives --to {to}. If your {asked.upper()} runs other plankton, use --to fortran."
-        return f"{TARGETS[to].comment} {said}\n{text}"
+        return f"{models[to].comment} {said}\n{text}"
     return text

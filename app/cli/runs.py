@@ -23,6 +23,7 @@ from zoograze.cli.options import (
     parsed_select,
 )
 from zoograze.cli.screen import Verbose, command, show
+from zoograze.report.exports import models
 from zoograze.runner.storage.folders import unused_folder, write_file
 
 Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Local processes. Default: up to one a core.")]
@@ -202,14 +203,7 @@ def sweep(
 
 def export(
     run: Annotated[Path, typer.Argument(help="A run's folder.")],
-    to: Annotated[
-        str,
-        typer.Option(
-            metavar="MODEL",
-            help="fortran (for any model), marbl, pisces (or nemo), wombat, darwin, oceanbiome, fennel (or roms), "
-            "ersem, cobalt or table.",
-        ),
-    ],
+    to: Annotated[str, typer.Option(metavar="MODEL", help=f"fortran (for any model), {models.in_words()} or table.")],
     block: Annotated[
         str | None,
         typer.Option(metavar="SIZE", help="Cells, as 8 or 16x4, or metres, as 100km,10m. Default: the main block."),

@@ -68,4 +68,4 @@ def _settings(values: Values) -> str:
     return "\n".join(lines)
 
 
-TARGET = Target("COBALT", ("type II",), "#", _notes, _settings)
+TARGET = Target(("type II",), "#", _notes, _settings)

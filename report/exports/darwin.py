@@ -53,4 +53,4 @@ def _settings(values: Values) -> str:
     )
 
 
-TARGET = Target("Darwin", ("type II", "type III", "free exponent"), "#", _notes, _settings)
+TARGET = Target(("type II", "type III", "free exponent"), "#", _notes, _settings)

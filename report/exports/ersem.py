@@ -73,4 +73,4 @@ def _settings(values: Values) -> str:
     return "\n".join(lines)
 
 
-TARGET = Target("ERSEM", ("type II",), "#", _notes, _settings)
+TARGET = Target(("type II",), "#", _notes, _settings)

@@ -45,4 +45,4 @@ def _settings(values: Values) -> str:
     return "\n".join(f"{name} == {_double_precision(value)}" for name, value in settings.items())
 
 
-TARGET = Target("ROMS Fennel", ("type III",), "!", _notes, _settings)
+TARGET = Target(("type III",), "!", _notes, _settings)

@@ -53,4 +53,4 @@ def _settings(values: Values) -> str:
     return "\n".join(lines)
 
 
-TARGET = Target("MARBL", ("type II", "type III"), "!", _notes, _settings)
+TARGET = Target(("type II", "type III"), "!", _notes, _settings)

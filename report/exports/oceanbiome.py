@@ -75,4 +75,4 @@ def _settings(values: Values) -> str:
     )
 
 
-TARGET = Target("OceanBioME", ("type II", "type III"), "#", _notes, _settings)
+TARGET = Target(("type II", "type III"), "#", _notes, _settings)

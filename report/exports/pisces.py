@@ -64,4 +64,4 @@ def _settings(values: Values) -> str:
     return "\n".join([*lines, "/"])
 
 
-TARGET = Target("PISCES", ("type II",), "!", _notes, _settings)
+TARGET = Target(("type II",), "!", _notes, _settings)

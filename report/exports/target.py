@@ -29,9 +29,8 @@ class Values(NamedTuple):
 
 
 class Target(NamedTuple):
-    """An ocean model: its name, the fits that it can express, its comment mark, what to know, and its settings."""
+    """An ocean model: the fits that it can express, its comment mark, what to know, and its settings."""
 
-    name: str
     forms: tuple[str, ...]
     comment: str
     notes: Callable[[Values], list[str]]

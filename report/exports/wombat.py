@@ -59,4 +59,4 @@ def _settings(values: Values) -> str:
     return "\n".join(lines)
 
 
-TARGET = Target("WOMBAT-lite", ("type III",), "#", _notes, _settings)
+TARGET = Target(("type III",), "#", _notes, _settings)

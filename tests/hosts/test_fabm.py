@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import yaml
 
-from zoograze.report.exports.models import TARGETS
+from zoograze.report.exports.models import targets
 from zoograze.report.exports.target import Values
 
 DAY = 86400
@@ -42,7 +42,7 @@ def rates_in(host_python, tmp_path):
 
 
 def exported(model, values):
-    target = TARGETS[model]
+    target = targets()[model]
     return "\n".join([*(f"{target.comment} {note}" for note in target.notes(values)), target.settings(values)]) + "\n"
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from zoograze import InputError
-from zoograze.report.exports.models import TARGETS
+from zoograze.report.exports.models import targets
 from zoograze.report.exports.target import Values, rate_number
 
 PREY = np.geomspace(0.005, 500, 30)
 POWERS = {"type II": 1, "type III": 2, "free exponent": 1.37}
-FORMS = [(model, form) for model, target in TARGETS.items() for form in target.forms]
+FORMS = [(model, form) for model, target in targets().items() for form in target.forms]
 #: The temperature at which each factor is 1, and the factor at 20 C.
 FACTORS = {"marbl": (30, 0.59), "pisces": (0, 4.6), "wombat": (0, 4), "ersem": (10.1, 1.9), "cobalt": (0, 3.5)}
 
@@ -43,11 +43,11 @@ NEAREST = {
 
 
 def values_for(model, temperature=None, form=None, rate=1.9876547, half=3.3912345):
-    return Values(rate, half, POWERS[form or TARGETS[model].forms[0]], 6.625, temperature)
+    return Values(rate, half, POWERS[form or targets()[model].forms[0]], 6.625, temperature)
 
 
 def text_of(model, values):
-    target = TARGETS[model]
+    target = targets()[model]
     lead = f"{target.comment} "
     lines = []
     for note in target.notes(values):
@@ -56,7 +56,7 @@ def text_of(model, values):
 
 
 def notes_of(model, values):
-    return " ".join(TARGETS[model].notes(values))
+    return " ".join(targets()[model].notes(values))
 
 
 def curve(values):
@@ -84,10 +84,10 @@ def test_plain_values_are_right_only_at_the_temperature_named(grazing_in, model)
     assert "at 12 C the model gives this curve" in notes_of(model, values_for(model, 12))
 
 
-@pytest.mark.parametrize("model", [model for model in TARGETS if model not in FACTORS])
+@pytest.mark.parametrize("model", [model for model in targets() if model not in FACTORS])
 def test_a_model_without_a_factor_says_so(model):
     assert "no temperature factor" in notes_of(model, values_for(model))
-    assert TARGETS[model].settings(values_for(model, 5)) == TARGETS[model].settings(values_for(model))
+    assert targets()[model].settings(values_for(model, 5)) == targets()[model].settings(values_for(model))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_the_models_default_would_not_give_the_curve(grazing_in, model, setting)
     assert grazing_in(model, without, PREY, 10) != pytest.approx(curve(values), rel=0.1)
 
 
-@pytest.mark.parametrize("model", TARGETS)
+@pytest.mark.parametrize("model", targets())
 def test_the_maximum_is_never_passed(grazing_in, model):
     for rate in [2, 0.6, 0.9999999, *np.random.default_rng(1).uniform(0.05, 20, 10)]:
         for temperature in (None, 17):
@@ -126,7 +126,7 @@ def test_rates_are_rounded_down_only_where_they_must_be():
     ("model", "temperature"), [("ersem", 42), ("pisces", 1e6), ("marbl", -1e6), ("cobalt", np.nan)]
 )
 def test_a_temperature_without_a_positive_factor_is_refused(model, temperature):
-    for write in (TARGETS[model].notes, TARGETS[model].settings):
+    for write in (targets()[model].notes, targets()[model].settings):
         with pytest.raises(InputError, match="not a positive number"):
             write(values_for(model, temperature))
 
@@ -143,9 +143,9 @@ def test_cobalt_gives_the_rate_per_day_for_version_3():
     assert per_day * np.exp(0.63) == pytest.approx(2, rel=1e-5)
 
 
-@pytest.mark.parametrize("model", TARGETS)
+@pytest.mark.parametrize("model", targets())
 def test_the_first_note_names_the_file_and_the_version(model):
-    first = TARGETS[model].notes(values_for(model))[0]
+    first = targets()[model].notes(values_for(model))[0]
     assert re.match(r"For .*hecked against .*\d", first)
     with_factors = values_for(model)._replace(growth_factor=0.9, mortality_factor=1.2)
     assert "&" not in notes_of(model, with_factors)  # some Fortran readers find a block's name even in a comment
@@ -153,7 +153,7 @@ def test_the_first_note_names_the_file_and_the_version(model):
 
 @pytest.mark.parametrize("size", [0.8912, 1.364])
 @pytest.mark.parametrize("factor", DEFAULTS)
-@pytest.mark.parametrize("model", TARGETS)
+@pytest.mark.parametrize("model", targets())
 def test_a_factor_multiplies_the_models_default_or_is_said_to_be_missing(settings_in, model, factor, size):
     plain = values_for(model, 12)
     values = plain._replace(**{factor: size})
@@ -161,7 +161,7 @@ def test_a_factor_multiplies_the_models_default_or_is_said_to_be_missing(setting
     assert {name: after.pop(name) for name in before} == before
     expected = {name: default * size for name, default in DEFAULTS[factor].get(model, {}).items()}
     assert after == pytest.approx(expected, rel=1e-5, abs=0)
-    added = " ".join(note for note in TARGETS[model].notes(values) if note not in TARGETS[model].notes(plain))
+    added = " ".join(note for note in targets()[model].notes(values) if note not in targets()[model].notes(plain))
     assert str(size) in added
     if expected:
         assert "NOT SET HERE" not in added

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from zoograze import InputError, export, list_scenarios, run
-from zoograze.report.exports.models import TARGETS
+from zoograze.report.exports.models import targets
 
 TUTORIAL = Path(__file__).parents[2] / "docs/tutorial/casts.csv"
 ANY_PREY = np.geomspace(1e-4, 1e7, 60)
@@ -26,14 +26,14 @@ def result(request):
     return run("fixed-patches", {"feeding": {"response": request.param, "half_saturation": 10}, "time.days": 0.05})
 
 
-@pytest.mark.parametrize("model", TARGETS)
+@pytest.mark.parametrize("model", targets())
 def test_as_measured_gives_the_runs_own_fit_through_each_models_formula(result, model, grazing_in):
     text, table = export(result, model, block=4, as_measured=True), table_of(result, block=4)
     form = next(form for form in ("type III", "type II", "free exponent") if f"the {form} fit" in words(text))
     assert grazing_in(model, text, table["mean_prey"]) == pytest.approx(
         table[f"fit_{form.replace(' ', '_')}"], rel=1e-4
     )
-    can_rise, can_fall = (set(TARGETS[model].forms) != {only} for only in ("type II", "type III"))
+    can_rise, can_fall = (set(targets()[model].forms) != {only} for only in ("type II", "type III"))
     assert ("Lost:" in text) == (not can_rise if result.scenario.feeding.response == "sigmoid" else not can_fall)
 
 
@@ -68,13 +68,15 @@ def test_no_built_in_scenario_exports_a_rate_above_its_animals(name, grazing_in)
         "benchmark": {"domain.cells": 8},
     }.get(name, {"domain.cells": 8, "time.step": 0.05})
     result = run(name, brief)
-    for model in TARGETS:
+    summary = result.summary
+    for model in targets():
         grazing = grazing_in(model, text := export(result, model, temperature=12), ANY_PREY, 12)
-        assert grazing.max() <= result.summary["local"]["max_rate"]
-        assert grazing[-1] == pytest.approx(result.summary["local"]["max_rate"], rel=1e-3)
-        assert text.isascii() and words(text).count("Warning:") == len(result.summary["warnings"])
+        assert grazing.max() <= summary["local"]["max_rate"]
+        assert grazing[-1] == pytest.approx(summary["local"]["max_rate"], rel=1e-3)
+        assert text.isascii() and words(text).count("Warning:") == len(summary["warnings"])
 
 
+@pytest.mark.slow
 def test_a_fit_that_does_not_beat_the_bottle_gives_way_to_it(grazing_in):
     small = {"domain.cells": [16, 10], "grazers.count": 2000, "time.step": 0.05, "curve.control": False}
     for result in (run("bloom", small, replicates=2), run("well-mixed", {"time.days": 0.1})):
@@ -83,6 +85,7 @@ def test_a_fit_that_does_not_beat_the_bottle_gives_way_to_it(grazing_in):
         assert grazing_in("marbl", text, ANY_PREY) == pytest.approx(2 * ANY_PREY / (10 + ANY_PREY), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_layers_are_fitted_where_the_grazing_happens():
     result = run("observed", {"grazers.count": 5000, "curve.sensitivity": False}, prey=TUTORIAL, replicates=2)
     said = words(export(result, "pisces", block="100km,25m"))
@@ -91,6 +94,7 @@ def test_layers_are_fitted_where_the_grazing_happens():
     assert float(said.split("fitted for mean prey from")[1].split()[2]) > 0.95 * fields["prey"].max()
 
 
+@pytest.mark.slow
 def test_a_slice_has_layers_and_takes_blocks_in_metres():
     result = run("bloom", {"domain.cells": [8, 8], "grazers.count": 500, "curve.histories": False}, replicates=2)
     assert [layer["block_metres"] for layer in result.summary["layers"]] == [[1280, 50], [1280, 25], [1280, 12.5]]
