@@ -16,7 +16,7 @@ from zoograze.analysis.laboratory import outside_the_published_range
 from zoograze.analysis.trials import frost
 from zoograze.analysis.trials.analysis import soundest, under_the_other_design
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.dilution import Series
+from zoograze.analysis.trials.dilution import BottleSeries
 from zoograze.analysis.trials.experiment import analyse_experiment
 from zoograze.readers.prey.reading import blaming
 from zoograze.readers.sources.in_memory import DataLike, read_once
@@ -70,7 +70,7 @@ class TrialFit:
                 f"--by makes {len(labels):,} groups, and the limit is {_MOST_GROUPS}. Is it the right column?"
             )
         self._groups = {label: np.asarray(file.groups == label) for label in labels}
-        self._data = cast(Trials | Series, trials or file.series)
+        self._data = cast(Trials | BottleSeries, trials or file.series)
         found, other, warnings = analyse_experiment(self._data, self._groups, file.matches), None, list(file.warnings)
         if trials and file.if_replaced and (other := under_the_other_design(trials, found, file.if_replaced)):
             warnings.append(words.design_warning(other, found["type"]))

@@ -10,8 +10,8 @@ import numpy as np
 from zoograze.analysis.trials import frost, likelihoods, type_tests
 from zoograze.analysis.trials.data import Trials
 from zoograze.analysis.trials.fitting import HANDLING, Problem, problems
-from zoograze.analysis.trials.models import MODELS, Parameters, half_saturation
-from zoograze.analysis.trials.profiles import Profile
+from zoograze.analysis.trials.models import MODELS, FitParameters, half_saturation
+from zoograze.analysis.trials.profiles import LikelihoodProfile
 
 #: Parameters that describe the prey by itself, and not the animal.
 OF_THE_PREY = ("growth", "deaths", "crowding")
@@ -28,14 +28,14 @@ def _inverse(value: float) -> float:
 def summarise(problem: Problem) -> dict[str, Any]:
     """One fit, with 95% intervals. Its maximum rate and half-saturation are null where it does not saturate."""
     trials, values = problem.trials, problem.unscaled(problem.best)
-    names = [Parameters._fields[index] for index in problem.free]
-    intervals = {name: Profile(problem, name).interval() for name in names}
+    names = [FitParameters._fields[index] for index in problem.free]
+    intervals = {name: LikelihoodProfile(problem, name).interval() for name in names}
     nll = likelihoods.negative_log_likelihood(trials, problem.expected(problem.best))
     derived = {"max_rate": (math.inf,) * 3, "half_saturation": (math.inf,) * 3}
     if HANDLING in problem.free:
         shortest, longest = intervals["handling_time"]
         derived["max_rate"] = _inverse(values.handling_time), _inverse(longest), _inverse(shortest)
-        ends = Profile(problem, "half_saturation").interval()
+        ends = LikelihoodProfile(problem, "half_saturation").interval()
         derived["half_saturation"] = (half_saturation(MODELS[problem.model], values), *ends)
     parameters = {name: getattr(values, name) for name in names}
     at_bound = [

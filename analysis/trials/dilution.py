@@ -15,7 +15,7 @@ from scipy import stats
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class BottleSeries:
     #: "dilution" or "gradient".
     kind: str
     x: np.ndarray
@@ -24,7 +24,7 @@ class Series:
     apart: np.ndarray | None = None
     those_apart: str = "without_nutrients"
 
-    def rows(self, chosen: np.ndarray) -> Series:
+    def rows(self, chosen: np.ndarray) -> BottleSeries:
         apart = None if self.apart is None else self.apart[chosen]
         return replace(self, x=self.x[chosen], net_growth=self.net_growth[chosen], apart=apart)
 
@@ -47,7 +47,7 @@ def _p_value(simple: tuple[float, int], full: tuple[float, int]) -> float | None
     return float(stats.f.sf(ratio, simple[1] - full[1], full[1]))
 
 
-def analyse_series(series: Series) -> dict[str, Any] | None:
+def analyse_series(series: BottleSeries) -> dict[str, Any] | None:
     """With 95% intervals; None for fewer than three bottles or two levels."""
     series, apart = series.rows(series.on_the_line), series.rows(~series.on_the_line)
     if series.x.size < 3 or not np.ptp(series.x):
@@ -69,7 +69,7 @@ def analyse_series(series: Series) -> dict[str, Any] | None:
     return found | {"curvature_p_value": _p_value(series.misfit(scaled), series.misfit(scaled, scaled**2))}
 
 
-def compare_series(series: Series, groups: Sequence[np.ndarray]) -> dict[str, Any] | None:
+def compare_series(series: BottleSeries, groups: Sequence[np.ndarray]) -> dict[str, Any] | None:
     """Whether the groups' grazing differs, with each keeping its own growth. `groups` are masks of rows."""
     levels = [own[series.on_the_line].astype(float) for own in groups]
     series = series.rows(series.on_the_line)

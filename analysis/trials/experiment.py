@@ -7,12 +7,12 @@ import numpy as np
 
 from zoograze.analysis.trials.analysis import analyse, soundest
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.dilution import Series, analyse_series, compare_series
+from zoograze.analysis.trials.dilution import BottleSeries, analyse_series, compare_series
 from zoograze.analysis.trials.fitting import problems
 from zoograze.analysis.trials.groups import compare_groups
 
 
-def _as_a_line(series: Series) -> dict[str, Any]:
+def _as_a_line(series: BottleSeries) -> dict[str, Any]:
     line = analyse_series(series)
     reason = (
         "A series gives a line, and no animal's curve." if line else "There are too few bottles or levels for a line."
@@ -30,11 +30,11 @@ def _as_a_line(series: Series) -> dict[str, Any]:
 
 
 def analyse_experiment(
-    data: Trials | Series, groups: Mapping[str, np.ndarray], matches: np.ndarray | None
+    data: Trials | BottleSeries, groups: Mapping[str, np.ndarray], matches: np.ndarray | None
 ) -> dict[str, Any]:
     """`groups` are masks of rows, by name."""
     masks = list(groups.values())
-    if isinstance(data, Series):
+    if isinstance(data, BottleSeries):
         each = {label: _as_a_line(data.rows(rows)) for label, rows in groups.items()}
         return _as_a_line(data) | {
             "groups": each,

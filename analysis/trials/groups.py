@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 from zoograze.analysis.trials import likelihoods
 from zoograze.analysis.trials.fitting import GROWTH, Problem
-from zoograze.analysis.trials.models import Parameters
+from zoograze.analysis.trials.models import FitParameters
 
 
 def _fit_apart(pooled: Problem, groups: Sequence[np.ndarray], apart: list[int], starts: np.ndarray) -> np.ndarray:
@@ -59,5 +59,5 @@ def compare_groups(pooled: Problem, groups: Sequence[np.ndarray]) -> dict[str, A
         rise, count = max(deviance(shared)[0] - least, 0) / dispersion, len(shared) * (len(groups) - 1)
         return float(stats.chi2.sf(rise, count) if dispersion == 1 else stats.f.sf(rise / count, count, freedom))
 
-    each = {Parameters._fields[index]: p_value([index]) for index in animal}
+    each = {FitParameters._fields[index]: p_value([index]) for index in animal}
     return {"model": pooled.model, "p_value": p_value(animal), "parameters": each}

@@ -13,12 +13,14 @@ _MOST_CHANGE_IN_A_STEP = 0.2
 _MOST_STEPS = 400
 #: Prey that has fallen by this many e-folds is gone.
 _GONE = 30.0
+#: Handling time, exponent, threshold, growth and crowding.
+Values = tuple[float, float, float, float, float]
 
 
 @numba.njit(error_model="numpy")
-def _slope(log_prey: float, grazers: float, attack: float, shape: int, values: np.ndarray) -> tuple[float, float]:
+def _slope(log_prey: float, grazers: float, attack: float, shape: int, values: Values) -> tuple[float, float]:
     """d log N / dt, and a rate that says how short a step must be."""
-    _, handling, exponent, threshold, _, growth, crowding = values
+    handling, exponent, threshold, growth, crowding = values
     prey = math.exp(log_prey)
     food = max(prey - threshold, 0.0)
     met = attack * (food if exponent == 1 else food**exponent)
@@ -34,20 +36,29 @@ def _slope(log_prey: float, grazers: float, attack: float, shape: int, values: n
 
 
 @numba.njit(error_model="numpy")
+def _left_in_one(start: float, grazers: float, duration: float, attack: float, shape: int, values: Values) -> float:
+    first = level = math.log(start)
+    remaining = duration
+    while remaining > 0 and abs(level - first) < _GONE:
+        one, pace = _slope(level, grazers, attack, shape, values)
+        step = min(max(_MOST_CHANGE_IN_A_STEP / pace, duration / _MOST_STEPS), duration / 3)
+        step = min(step, remaining)
+        two = _slope(max(level + step * one / 2, first - _GONE), grazers, attack, shape, values)[0]
+        three = _slope(max(level + step * two / 2, first - _GONE), grazers, attack, shape, values)[0]
+        four = _slope(max(level + step * three, first - _GONE), grazers, attack, shape, values)[0]
+        level, remaining = level + step * (one + 2 * two + 2 * three + four) / 6, remaining - step
+    return math.exp(min(level, first + _GONE) if level > first - _GONE else first - _GONE)
+
+
+@numba.njit(error_model="numpy")
 def prey_left(
     start: np.ndarray, grazers: np.ndarray, duration: np.ndarray, attack: np.ndarray, shape: int, values: np.ndarray
 ) -> np.ndarray:
-    left = np.empty(start.size)
-    for bottle in range(start.size):
-        first = level = math.log(start[bottle])
-        remaining, n, a = duration[bottle], grazers[bottle], attack[bottle]
-        while remaining > 0 and abs(level - first) < _GONE:
-            one, pace = _slope(level, n, a, shape, values)
-            step = min(max(_MOST_CHANGE_IN_A_STEP / pace, duration[bottle] / _MOST_STEPS), duration[bottle] / 3)
-            step = min(step, remaining)
-            two = _slope(max(level + step * one / 2, first - _GONE), n, a, shape, values)[0]
-            three = _slope(max(level + step * two / 2, first - _GONE), n, a, shape, values)[0]
-            four = _slope(max(level + step * three, first - _GONE), n, a, shape, values)[0]
-            level, remaining = level + step * (one + 2 * two + 2 * three + four) / 6, remaining - step
-        left[bottle] = math.exp(min(level, first + _GONE) if level > first - _GONE else first - _GONE)
+    """By [row of `values`, bottle], as `attack` is."""
+    left = np.empty(attack.shape)
+    for row in range(len(values)):
+        _, handling, exponent, threshold, _, growth, crowding = values[row]
+        own = handling, exponent, threshold, growth, crowding
+        for i in range(start.size):
+            left[row, i] = _left_in_one(start[i], grazers[i], duration[i], attack[row, i], shape, own)
     return left

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import optimize
 
 from zoograze.analysis.trials.fitting import ATTACK, EXPONENT, HANDLING, THRESHOLD, Problem
-from zoograze.analysis.trials.models import MODELS, Parameters, half_saturation
+from zoograze.analysis.trials.models import MODELS, FitParameters, half_saturation
 
 #: A half-saturation is followed to this many e-folds from the typical prey.
 _FURTHEST = 12.0
@@ -24,7 +24,7 @@ def _root(rise: float) -> float:
 
 
 @dataclass(frozen=True)
-class Profile:
+class LikelihoodProfile:
     """Of a parameter, or of "half_saturation". A `place` is its scaled value, or for a rate and K the log of that."""
 
     problem: Problem
@@ -32,7 +32,7 @@ class Profile:
 
     @property
     def _held(self) -> int:
-        return ATTACK if self.name == "half_saturation" else Parameters._fields.index(self.name)
+        return ATTACK if self.name == "half_saturation" else FitParameters._fields.index(self.name)
 
     @property
     def best_place(self) -> float:
@@ -53,16 +53,16 @@ class Profile:
         return low, high
 
     def _tie(self, scaled: np.ndarray, place: float) -> None:
-        problem = self.problem
+        """Put each row of parameters at this place."""
+        problem, exponent = self.problem, scaled[:, EXPONENT]
         if self.name == "half_saturation":
-            above = math.log(max(math.exp(place) - scaled[THRESHOLD], 1e-9))
-            scaled[ATTACK] = (
-                math.log(MODELS[problem.model].at_half / max(scaled[HANDLING], 1e-30)) - scaled[EXPONENT] * above
-            )
+            above = np.log(np.maximum(math.exp(place) - scaled[:, THRESHOLD], 1e-9))
+            handling = np.maximum(scaled[:, HANDLING], 1e-30)
+            scaled[:, ATTACK] = np.log(MODELS[problem.model].at_half / handling) - exponent * above
         elif self.name == "attack_rate":  # it is the unscaled rate that is held, while the exponent moves
-            scaled[ATTACK] = place + (scaled[EXPONENT] - problem.best[EXPONENT]) * math.log(problem.scales[0])
+            scaled[:, ATTACK] = place + (exponent - problem.best[EXPONENT]) * math.log(problem.scales[0])
         else:
-            scaled[self._held] = place
+            scaled[:, self._held] = place
 
     def _moved(self, start: np.ndarray, place: float) -> list[np.ndarray]:
         """The start as it is, and changed so as to keep its grazing at a typical prey."""
@@ -78,15 +78,12 @@ class Profile:
             kept[ATTACK] = (start[ATTACK] + math.log(start[HANDLING])) * place / start[EXPONENT] - math.log(
                 start[HANDLING]
             )
-        for own in (plain, kept):
-            self._tie(own, place)
         return [plain, kept]
 
     def best_at(self, place: float, starts: list[np.ndarray], tries: int = 1) -> np.ndarray:
-        problem = self.problem
-        moved = sorted((own for start in starts for own in self._moved(start, place)), key=problem.deviance)
-        found = (problem.improved(start, self._held, lambda own: self._tie(own, place)) for start in moved[:tries])
-        return min(found, key=problem.deviance)
+        moved = np.array([own for start in starts for own in self._moved(start, place)])
+        self._tie(moved, place)
+        return self.problem.improved(self.problem.best_of(moved, tries), self._held, lambda own: self._tie(own, place))
 
     @cached_property
     def _fresh_starts(self) -> list[np.ndarray]:

@@ -10,7 +10,7 @@ from scipy import optimize, special, stats
 from zoograze.analysis.trials import likelihoods
 from zoograze.analysis.trials.data import Trials
 from zoograze.analysis.trials.fitting import Problem
-from zoograze.analysis.trials.profiles import Profile
+from zoograze.analysis.trials.profiles import LikelihoodProfile
 
 
 def _logistic(trials: Trials, degree: int) -> tuple[np.ndarray, np.ndarray]:
@@ -111,7 +111,7 @@ def verdict(fits: Mapping[str, Problem], logistic: Mapping[str, Any] | None) -> 
     if disk.beats(fits["linear"]) or (logistic and logistic["type"] == "II"):
         rival = "" if disk.beats(fits["rectilinear"]) else " A line with a ceiling, which is type I, is not ruled out."
         return "II", f"Feeding clearly saturates, and nothing shows that it first speeds up.{rival}"
-    longest = Profile(disk, "handling_time").interval()[1]
+    longest = LikelihoodProfile(disk, "handling_time").interval()[1]
     if disk.unscaled(disk.best).attack_rate * longest * disk.trials.prey.max() < 0.25:
         return "I", "Feeding is in proportion to prey, to within a fifth, over the range tried."
     return "undetermined", "These data cannot tell a straight line from a curve."

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from zoograze.abm.errors import InputError
-from zoograze.analysis.trials.dilution import Series
+from zoograze.analysis.trials.dilution import BottleSeries
 from zoograze.readers.tables.measures import measure
 from zoograze.readers.tables.numerals import is_blank
 from zoograze.readers.tables.table import Column, key
@@ -79,7 +79,7 @@ def shares_from_starts(file: TrialFile, values: Values, groups: np.ndarray) -> n
     return shares
 
 
-def gradient_of(file: TrialFile, values: Values) -> Series | None:
+def gradient_of(file: TrialFile, values: Values) -> BottleSeries | None:
     """Bottles that have three or more numbers of grazers, and much the same prey."""
     if "grazers" not in values or "end" not in values or np.unique(values["grazers"]).size < 3:
         return None
@@ -91,14 +91,14 @@ def gradient_of(file: TrialFile, values: Values) -> Series | None:
         file.grazer_units, file.cleared_units = units.words, units.per_space.words
     elif "volume" in values:
         x, file.cleared_units = x / values["volume"], file.columns["volume"].units
-    return Series("gradient", x, _net_growth(values, values["prey"]))
+    return BottleSeries("gradient", x, _net_growth(values, values["prey"]))
 
 
 def _net_growth(values: Values, start: np.ndarray) -> np.ndarray:
     return np.log(values["end"] / start) / values.get("duration", 1)
 
 
-def dilution_of(file: TrialFile, values: Values, design: Design) -> Series:
+def dilution_of(file: TrialFile, values: Values, design: Design) -> BottleSeries:
     column, x = file.columns["dilution"], values["dilution"]
     if x.size < 3 or not np.ptp(x):
         raise InputError(
@@ -117,7 +117,7 @@ def dilution_of(file: TrialFile, values: Values, design: Design) -> Series:
         net_growth = _net_growth(values, values["prey"])
     else:
         net_growth = _net_growth(values, _starts(file, values, share, design.start_is))
-    return Series("gradient" if meaning == "grazers" else "dilution", share, net_growth)
+    return BottleSeries("gradient" if meaning == "grazers" else "dilution", share, net_growth)
 
 
 def _is_a_percentage(column: Column, x: np.ndarray) -> bool:
@@ -191,7 +191,7 @@ def _starts(file: TrialFile, values: Values, share: np.ndarray, given: str | Non
     return start * share
 
 
-def with_nutrients(file: TrialFile, series: Series, amended: np.ndarray, name: str) -> Series:
+def with_nutrients(file: TrialFile, series: BottleSeries, amended: np.ndarray, name: str) -> BottleSeries:
     """The line is fitted to the bottles with nutrients, unless those are no series. The others' growth is apart."""
     if amended.all() or not amended.any():
         return series

@@ -10,7 +10,7 @@ import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.dilution import Series
+from zoograze.analysis.trials.dilution import BottleSeries
 from zoograze.readers.tables.measures import Measure
 from zoograze.readers.tables.table import Column
 
@@ -43,7 +43,7 @@ class TrialFile:
     #: By role. Each has the units that its values are in, wherever the sheet gave them.
     columns: dict[str, Column]
     trials: Trials | None = None
-    series: Series | None = None
+    series: BottleSeries | None = None
     lines: np.ndarray = field(default_factory=lambda: np.empty(0, int))
     groups: np.ndarray | None = None
     #: Which controls go with which bottles; None matches them by prey level.

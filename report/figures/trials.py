@@ -12,8 +12,8 @@ from matplotlib.axes import Axes
 from zoograze.analysis.trials import frost
 from zoograze.analysis.trials.analysis import OF_THE_PREY
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.dilution import Series
-from zoograze.analysis.trials.models import MODELS, Parameters, lost
+from zoograze.analysis.trials.dilution import BottleSeries
+from zoograze.analysis.trials.models import MODELS, FitParameters, lost
 from zoograze.readers.tables.table import Column
 from zoograze.readers.trials.sheet import TrialFile
 from zoograze.report.figures import style
@@ -42,7 +42,7 @@ def fitted(ax: Axes, trials: Trials, found: Mapping[str, Any], matches: np.ndarr
     for rank, fit in enumerate(found["fits"]):
         model = MODELS[fit["model"]]
         animal = {name: value for name, value in fit["parameters"].items() if name not in OF_THE_PREY}
-        values = Parameters(**{"exponent": model.exponent} | animal)
+        values = FitParameters(**{"exponent": model.exponent} | animal)
         alone = ", one grazer" if fit["model"] == "interference" else ""
         ax.plot(
             prey,
@@ -68,7 +68,7 @@ def _curve_panel(
     ax.set(title=f"{label[:40]}: type {found['type']}", xlabel=prey, ylabel=outcome)
 
 
-def _line_panel(ax: Axes, label: str, series: Series, found: Mapping[str, Any], file: TrialFile) -> None:
+def _line_panel(ax: Axes, label: str, series: BottleSeries, found: Mapping[str, Any], file: TrialFile) -> None:
     units, on, apart = units_of(file), series.rows(series.on_the_line), series.rows(~series.on_the_line)
     ax.plot(on.x, on.net_growth, "o", ms=5, color=style.INK, alpha=0.45, mew=0)
     if apart.x.size:
@@ -95,7 +95,7 @@ def _line_panel(ax: Axes, label: str, series: Series, found: Mapping[str, Any], 
 
 
 def trial_sheet(
-    data: Trials | Series, panels: Mapping[str, tuple[np.ndarray, Mapping[str, Any]]], file: TrialFile
+    data: Trials | BottleSeries, panels: Mapping[str, tuple[np.ndarray, Mapping[str, Any]]], file: TrialFile
 ) -> bytes:
     """Each panel has some rows of the data, and what was found in them."""
     shown = list(panels.items())[:_MOST_PANELS]
@@ -104,7 +104,7 @@ def trial_sheet(
     with style.styled(5.2 * across + 1, 4.2 * down, dpi=130) as sheet:
         for place, (label, (rows, found)) in enumerate(shown, start=1):
             ax = sheet.add_subplot(down, across, place)
-            if isinstance(data, Series):
+            if isinstance(data, BottleSeries):
                 _line_panel(ax, label, data.rows(rows), found, file)
             else:
                 _curve_panel(ax, label, data.rows(rows), found, file, rows)

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate, stats
+from scipy import integrate, optimize, special, stats
 
 from zoograze.analysis.trials import type_tests
 from zoograze.analysis.trials.analysis import summarise
 from zoograze.analysis.trials.data import Trials
-from zoograze.analysis.trials.dilution import Series, analyse_series
+from zoograze.analysis.trials.dilution import BottleSeries, analyse_series
 from zoograze.analysis.trials.fitting import Problem, problems
 from zoograze.analysis.trials.groups import compare_groups
 from zoograze.analysis.trials.likelihoods import negative_log_likelihood
-from zoograze.analysis.trials.models import MODELS, Parameters, lost
-from zoograze.analysis.trials.profiles import Profile
+from zoograze.analysis.trials.models import MODELS, FitParameters, lost
+from zoograze.analysis.trials.profiles import LikelihoodProfile
 
 PREY = np.repeat([2.0, 4, 8, 15, 30, 60, 100], 5)
 EFFORT = np.tile([1.0, 1, 1, 2, 2], 7)
@@ -54,7 +54,7 @@ def simulated(likelihood, rng, model="disk", truth=(ATTACK, HANDLING, 1.0)):
 
 def covers(problem, name, truth):
     """The truth is in a profile interval exactly when holding it there costs less than the critical deviance."""
-    profile, (prey, rate, time) = Profile(problem, name), problem.scales
+    profile, (prey, rate, time) = LikelihoodProfile(problem, name), problem.scales
     place = {
         "attack_rate": lambda: np.log(truth * prey / rate),
         "handling_time": lambda: truth * rate,
@@ -71,20 +71,14 @@ def type_of(trials):
     return type_tests.verdict(problems(trials), type_tests.juliano(trials))[0]
 
 
-def exhaustive(*likelihoods):
-    return [pytest.param(name, marks=pytest.mark.exhaustive) for name in likelihoods]
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("likelihood", ["binomial", *exhaustive("poisson", "gaussian", "lognormal")])
+@pytest.mark.parametrize("likelihood", ["binomial", "poisson", "gaussian", "lognormal"])
 def test_intervals_cover_the_truth_and_type_two_is_seldom_called_three(likelihood):
     rng = np.random.default_rng(0)
-    experiments = [simulated(likelihood, rng) for _ in range(400)]
-    covered = [
-        [covers(disk, *truth) for truth in TRUTH.items()] for disk in (Problem(own, "disk") for own in experiments)
-    ]
+    experiments = [problems(simulated(likelihood, rng)) for _ in range(400)]
+    covered = [[covers(fits["disk"], *truth) for truth in TRUTH.items()] for fits in experiments]
     assert np.mean(covered, axis=0) == pytest.approx([0.95] * 3, abs=0.03)
-    types = list(map(type_of, experiments))
+    types = [type_tests.verdict(fits, type_tests.juliano(fits["disk"].trials))[0] for fits in experiments]
     assert types.count("III") <= 0.06 * 400 and types.count("II") >= 0.9 * 400
 
 
@@ -92,7 +86,7 @@ def test_intervals_cover_the_truth_and_type_two_is_seldom_called_three(likelihoo
 def test_an_interval_holds_just_the_values_that_the_data_allow(seed):
     disk = Problem(simulated("binomial", np.random.default_rng(seed)), "disk")
     for name in TRUTH:
-        low, high = Profile(disk, name).interval()
+        low, high = LikelihoodProfile(disk, name).interval()
         assert [covers(disk, name, value) for value in (0.99 * low, 1.01 * low, 0.99 * high, 1.01 * high)] == [
             0,
             1,
@@ -106,7 +100,7 @@ def test_no_exponent_outside_its_interval_fits_by_brute_force(seed):
     prey = np.repeat([200.0, 2000, 20_000, 100_000, 200_000], 3)
     rates = 650 * prey / (500 + prey) + np.random.default_rng(seed).normal(0, 150, prey.size)
     free = Problem(Trials(prey, rates, np.ones(prey.size), False, "gaussian"), "free-exponent")
-    low, high = np.nan_to_num(Profile(free, "exponent").interval(), nan=np.inf)
+    low, high = np.nan_to_num(LikelihoodProfile(free, "exponent").interval(), nan=np.inf)
     for power in np.linspace(0.2, 6, 30):
         shapes = 1 / (1 + (np.geomspace(1, 1e8, 2000)[:, None] / prey) ** power)
         least = np.min(rates @ rates - (shapes @ rates) ** 2 / (shapes**2).sum(axis=1))
@@ -114,8 +108,42 @@ def test_no_exponent_outside_its_interval_fits_by_brute_force(seed):
             assert (np.isinf(low) or low <= power) and power <= high
 
 
+@pytest.mark.parametrize("likelihood", ["binomial", "poisson", "gaussian", "lognormal"])
+@pytest.mark.parametrize("model", ["ivlev", "free-exponent", "threshold"])
+def test_scipy_finds_the_same_best_fit(likelihood, model):
+    problem = Problem(simulated(likelihood, np.random.default_rng(6)), model)
+
+    def residuals(values):
+        scaled = problem.grid[0].copy()
+        scaled[problem.free] = values
+        return problem.residuals(scaled)
+
+    start = np.array([0.5, 0.5, 1, 0.01])[problem.free]
+    found = optimize.least_squares(residuals, start, bounds=problem.bounds[problem.free].T, ftol=1e-12)
+    assert problem.least_deviance == pytest.approx(2 * found.cost, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_other_corner_fits_better_by_brute_force(seed):
+    trials = simulated("poisson", np.random.default_rng(seed))
+    shapes = EFFORT * np.minimum(PREY, np.geomspace(2, 100, 2000)[:, None])
+    expected = shapes * trials.eaten.sum() / shapes.sum(axis=1, keepdims=True)
+    least = 2 * special.kl_div(trials.eaten, expected).sum(axis=1).min()
+    assert Problem(trials, "rectilinear").least_deviance == pytest.approx(least, abs=0.01)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("design", ["depleted", "replaced", "growing"])
+def test_parameters_tried_together_give_what_each_gives_alone(model, design):
+    rng = np.random.default_rng(7)
+    trials = growing_bottles(rng) if design == "growing" else simulated("binomial", rng)
+    problem = Problem(replace(trials, depleted=design != "replaced", grazers=trials.effort), model)
+    places = problem.grid[::3]
+    assert problem.expected(places) == pytest.approx(np.array([problem.expected(own) for own in places]), rel=1e-7)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("likelihood", ["binomial", *exhaustive("gaussian")])
+@pytest.mark.parametrize("likelihood", ["binomial", "gaussian"])
 def test_a_rectilinear_truth_is_seldom_called_three(likelihood):
     rng = np.random.default_rng(1)
     types = [type_of(simulated(likelihood, rng, "rectilinear", (0.5, 0.08, 1.0))) for _ in range(200)]
@@ -146,13 +174,13 @@ def growing_bottles(rng, noise=0.08):
 
 def test_bottles_with_growing_prey_give_back_the_animal_and_the_growth():
     disk = Problem(growing_bottles(np.random.default_rng(0), noise=0), "disk")
-    assert disk.unscaled(disk.best) == pytest.approx(Parameters(ATTACK, HANDLING, growth=0.4), rel=1e-3)
+    assert disk.unscaled(disk.best) == pytest.approx(FitParameters(ATTACK, HANDLING, growth=0.4), rel=1e-3)
 
 
 @pytest.mark.parametrize("model", MODELS)
 @given(attack=st.floats(0.01, 3), handling=st.floats(0.001, 0.3))
 def test_without_growth_the_solver_gives_each_closed_form(model, attack, handling):
-    values = Parameters(attack, handling, MODELS[model].exponent, threshold=3.0 if model == "threshold" else 0.0)
+    values = FitParameters(attack, handling, MODELS[model].exponent, threshold=3.0 if model == "threshold" else 0.0)
     plain = Trials(PREY, PREY, EFFORT, True, "gaussian")
     with_a_control = Trials(np.append(PREY, 1), np.append(PREY, 1), np.append(EFFORT, 0), True, "gaussian")
     assert lost(MODELS[model], with_a_control, values)[:-1] == pytest.approx(
@@ -161,7 +189,6 @@ def test_without_growth_the_solver_gives_each_closed_form(model, attack, handlin
 
 
 @pytest.mark.slow
-@pytest.mark.exhaustive
 def test_intervals_of_bottles_with_growing_prey_cover_the_truth():
     rng, truths = np.random.default_rng(3), TRUTH | {"growth": 0.4}
     disks = (problems(growing_bottles(rng))["disk"] for _ in range(400))
@@ -171,14 +198,16 @@ def test_intervals_of_bottles_with_growing_prey_cover_the_truth():
 
 def test_dilution_intervals_cover_the_truth_and_only_a_bend_is_called_one():
     rng, x = np.random.default_rng(4), np.repeat([0.2, 0.4, 0.7, 1], 3)
-    lines = [analyse_series(Series("dilution", x, 0.8 - 0.5 * x + rng.normal(0, 0.07, x.size))) for _ in range(600)]
+    lines = [
+        analyse_series(BottleSeries("dilution", x, 0.8 - 0.5 * x + rng.normal(0, 0.07, x.size))) for _ in range(600)
+    ]
     for name, truth in (("growth", 0.8), ("grazing", 0.5)):
         assert np.mean([own[f"{name}_low"] < truth < own[f"{name}_high"] for own in lines]) == pytest.approx(
             0.95, abs=0.03
         )
     assert np.mean([own["curvature_p_value"] < 0.05 for own in lines]) == pytest.approx(0.05, abs=0.03)
     assert (
-        analyse_series(Series("dilution", x, 0.8 - np.minimum(2 * x, 0.8) + rng.normal(0, 0.03, x.size)))[
+        analyse_series(BottleSeries("dilution", x, 0.8 - np.minimum(2 * x, 0.8) + rng.normal(0, 0.03, x.size)))[
             "curvature_p_value"
         ]
         < 0.01

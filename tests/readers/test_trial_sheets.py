@@ -13,7 +13,7 @@ from zoograze.analysis.trials import fitting, frost
 from zoograze.analysis.trials.data import Trials
 from zoograze.analysis.trials.dilution import analyse_series
 from zoograze.analysis.trials.fitting import Problem
-from zoograze.analysis.trials.profiles import Profile
+from zoograze.analysis.trials.profiles import LikelihoodProfile
 from zoograze.fitting import doubt_about
 from zoograze.readers.tables.any_table import read_table
 from zoograze.readers.trials.reading import read_trials
@@ -268,7 +268,7 @@ def test_a_large_sheet_has_the_fit_and_intervals_of_the_full_search(monkeypatch)
 
     def intervals():
         problem = Problem(trials, "disk")
-        return np.array([Profile(problem, name).interval() for name in ("attack_rate", "half_saturation")])
+        return np.array([LikelihoodProfile(problem, name).interval() for name in ("attack_rate", "half_saturation")])
 
     quick = intervals()
     monkeypatch.setattr(fitting, "MANY_ROWS", 10_000)
