@@ -5,7 +5,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings.schema import TOO_DEEP, check_nesting, is_optional, shared_key, spec_of
@@ -170,8 +170,11 @@ def parse_value(key: str, words: str) -> Any:
     ):
         return words
     listed = re.sub(r"(?<=\d)\s*[x×]\s*(?=\d)", ",", words)
-    takes_a_list = spec is not None and (spec.per_axis or "list" in spec.form or "each prey" in spec.form)
-    for attempt in (words, f"[{listed}]") if takes_a_list and words else (words,):
+    takes_a_list = field is not None and _holds_a_list(field.annotation)
+    attempts = [words]
+    if takes_a_list and words:
+        attempts.append(f"[{listed}]")
+    for attempt in attempts:
         try:
             return tomllib.loads(f"_ = {attempt}")["_"]
         except RecursionError:
@@ -179,3 +182,8 @@ def parse_value(key: str, words: str) -> Any:
         except tomllib.TOMLDecodeError:
             continue
     return [part.strip() for part in words.split(",")] if takes_a_list and re.search(r"[a-z]\S*,", words) else words
+
+
+def _holds_a_list(annotation: Any) -> bool:
+    """Whether a setting's type allows a list of plain numbers. A list of pairs always needs its brackets."""
+    return annotation in (tuple[float, ...], tuple[int, ...]) or any(map(_holds_a_list, get_args(annotation)))

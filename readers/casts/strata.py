@@ -37,7 +37,10 @@ def _two_columns(table: Table) -> tuple[Column, Column] | None:
     """The columns for the two ends of a net's tow."""
     if named := next((column for column in table.columns if isinstance(column, NamedDepth)), None):
         return named.ends
-    for depth in (_DEPTH, "") if vertical_column(table) is None else (_DEPTH,):
+    depth_words = [_DEPTH]
+    if vertical_column(table) is None:
+        depth_words.append("")
+    for depth in depth_words:
         tops, bottoms = (
             [c for c in table.columns if re.fullmatch(rf"({depth}{end}|{end}{depth})m?", key(c.name))]
             for end in (_TOP, _BOTTOM)

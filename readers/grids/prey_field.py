@@ -35,11 +35,8 @@ class PreyReader:
             raise InputError("prey.dark is one sensor's, so it cannot go with a sum. Name one with --variable.")
         say_sum("prey", channels, request)
         self._grid, self._channels, self._request = grid, channels, request
-        said = len(request.assumptions)
-        self._converters = [request.converter(channel) for channel in channels]
-        if len(channels) > 1:  # each is one group of the prey
-            own = request.assumptions[said:]
-            request.assumptions[said:] = [words.replace("The prey is ", "One group is ") for words in own]
+        subject = "One group" if len(channels) > 1 else "The prey"
+        self._converters = [request.converter(channel, subject) for channel in channels]
         self._samples: dict[int, list[np.ndarray]] | None = {}
         self._ever_known, self._ever_fed = np.zeros(grid.shape[1:], bool), np.zeros(grid.shape[1:], bool)
 

@@ -63,7 +63,8 @@ def _require_true_depths(file: xr.Dataset, array: xr.DataArray, request: Request
     depth, pressure = (coordinate_of(file, array, kind) for kind in ("depth", "pressure"))
     if pressure is not None or (depth is not None and str(depth.attrs.get("units", "1")) not in ("1", "", "level")):
         return
-    for level in [depth] if depth is not None else [file[dim] for dim in array.dims]:
+    levels = [depth] if depth is not None else [file[dim] for dim in array.dims]
+    for level in levels:
         labels = f"{level.name} {level.attrs.get('standard_name', '')} {level.attrs.get('long_name', '')}".lower()
         is_called_depth = "depth" in labels or level.name == "z"
         is_a_share = depth is not None and not is_called_depth and float(np.abs(level).max()) <= 1

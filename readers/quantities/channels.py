@@ -146,19 +146,22 @@ class Request:
         self.check(channel, converter, values)
         return converter(values)
 
-    def converter(self, channel: Channel) -> Converter:
-        """Work out what the channel's numbers are, from `units` where the user gave them and else from its labels."""
+    def converter(self, channel: Channel, subject: str = "The prey") -> Converter:
+        """Work out what the channel's numbers are, from `units` where the user gave them and else from its labels.
+
+        `subject` is what the assumptions call it.
+        """
         base, units = self._logarithm(channel)
         factor, units = factor_in(units)
         dark, substance = self.dark or 0.0, channel.substance
         if not is_concentration(units) and not self.units and (own := channel.calibration):
             factor, units, substance = own.scale, "mg/m3", "chl"
             dark = own.dark if self.dark is None else self.dark
-            self.assume(f"The prey is {channel.name}, a raw signal. Its calibration is taken from {own.source}.")
+            self.assume(f"{subject} is {channel.name}, a raw signal. Its calibration is taken from {own.source}.")
         elif is_concentration(units):
-            self.assume(f"The prey is {channel.name}, in {self.units or channel.units}.")
+            self.assume(f"{subject} is {channel.name}, in {self.units or channel.units}.")
         else:
-            units = self._assumed_units(channel, units)
+            units = self._assumed_units(channel, units, subject)
         substance = split(units)[0] or substance or self._assumed_substance(channel, units)
         ratio, how = self.carbon.convert(units, substance)
         if base is not None:
@@ -191,7 +194,7 @@ class Request:
             )
         return base, units
 
-    def _assumed_units(self, channel: Channel, units: str) -> str:
+    def _assumed_units(self, channel: Channel, units: str, subject: str) -> str:
         """For a channel whose units are not a concentration. Only one that has none, and a telling name, gets any."""
         if self.units:
             raise InputError(f"prey.units is {self.units!r}, which is not a concentration. {_SETTLE}")
@@ -204,7 +207,7 @@ class Request:
         if channel.substance != "chl" and not _PLANKTON.search(channel.name):
             raise InputError(f"{channel.name} has no units. {_SETTLE}")
         units = "mg/m3" if channel.substance == "chl" else f"mmol {channel.substance or 'C'}/m3"
-        self.assume(f"The prey is {channel.name}.")
+        self.assume(f"{subject} is {channel.name}.")
         self.warn(f"{channel.name} has no units, so {units} is assumed. {_SETTLE}")
         return units
 

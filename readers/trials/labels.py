@@ -65,7 +65,8 @@ def marked_nutrients(table: Table, finder: Finder, design: Design) -> tuple[Colu
     """A column that says which bottles were given nutrients, and those bottles."""
     if design.nutrients and design.nutrients.lower() == "none":
         return None
-    for column in [table.column(design.nutrients)] if design.nutrients else finder.unused():
+    candidates = [table.column(design.nutrients)] if design.nutrients else finder.unused()
+    for column in candidates:
         is_the_column = bool(design.nutrients or _NUTRIENT_COLUMN.fullmatch(key(column.name)))
         if not is_the_column and not re.search("treat|trt|type|bottle|condition", key(column.name)):
             continue
@@ -90,7 +91,8 @@ def matches_of(
     file: TrialFile, table: Table, used: np.ndarray, finder: Finder, name: str | None, grazed: np.ndarray
 ) -> np.ndarray | None:
     """The column that matches controls to bottles: the one named, or one with a usual name that gives each some."""
-    for column in [table.column(name)] if name else finder.matching_columns():
+    candidates = [table.column(name)] if name else finder.matching_columns()
+    for column in candidates:
         labels = labels_of(table, column)[used]
         lacking = sorted(set(labels[grazed]) - set(labels[~grazed]))
         if name and lacking:

@@ -113,7 +113,9 @@ def control(run: MeasuredRun) -> str | None:
 def switching(run: MeasuredRun) -> Iterator[str]:
     """With two prey, the second would only repeat the first."""
     entries = list(run.switching.items())
-    for name, found in entries[:1] if len(entries) == 2 else entries:
+    if len(entries) == 2:
+        entries.pop()
+    for name, found in entries:
         if found is None:
             yield f"Switching cannot be measured for {name}: it is not eaten, or its share of the prey hardly changes."
         else:
