@@ -14,6 +14,8 @@ from zoograze.analysis.trials.models import MODELS, FitParameters, half_saturati
 
 #: A half-saturation is followed to this many e-folds from the typical prey.
 _FURTHEST = 12.0
+#: Beyond this many, it is the handling time that follows from it, being too near zero to be searched for.
+_FAR = 3.0
 _RESTARTS = 3
 #: An interval that reaches less than this to each side, in scaled units, is as the likelihood's curvature gives it.
 _NARROW = 0.1
@@ -52,13 +54,20 @@ class LikelihoodProfile:
             return low - reach, high + reach
         return low, high
 
+    def _tied(self, place: float) -> int:
+        """The parameter that is set by the place, and not searched for."""
+        return HANDLING if self.name == "half_saturation" and place > _FAR else self._held
+
     def _tie(self, scaled: np.ndarray, place: float) -> None:
         """Put each row of parameters at this place."""
         problem, exponent = self.problem, scaled[:, EXPONENT]
         if self.name == "half_saturation":
             above = np.log(np.maximum(math.exp(place) - scaled[:, THRESHOLD], 1e-9))
-            handling = np.maximum(scaled[:, HANDLING], 1e-30)
-            scaled[:, ATTACK] = np.log(MODELS[problem.model].at_half / handling) - exponent * above
+            log_product = math.log(MODELS[problem.model].at_half) - exponent * above  # of attack and handling
+            if self._tied(place) == HANDLING:
+                scaled[:, HANDLING] = np.exp(log_product - scaled[:, ATTACK])
+            else:
+                scaled[:, ATTACK] = log_product - np.log(np.maximum(scaled[:, HANDLING], 1e-30))
         elif self.name == "attack_rate":  # it is the unscaled rate that is held, while the exponent moves
             scaled[:, ATTACK] = place + (exponent - problem.best[EXPONENT]) * math.log(problem.scales[0])
         else:
@@ -83,7 +92,8 @@ class LikelihoodProfile:
     def best_at(self, place: float, starts: list[np.ndarray], tries: int = 1) -> np.ndarray:
         moved = np.array([own for start in starts for own in self._moved(start, place)])
         self._tie(moved, place)
-        return self.problem.improved(self.problem.best_of(moved, tries), self._held, lambda own: self._tie(own, place))
+        likeliest = self.problem.best_of(moved, tries)
+        return self.problem.improved(likeliest, self._tied(place), lambda own: self._tie(own, place))
 
     @cached_property
     def _fresh_starts(self) -> list[np.ndarray]:

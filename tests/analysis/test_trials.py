@@ -248,6 +248,18 @@ def test_a_line_leaves_handling_at_its_bound_and_a_plateau_leaves_attack_unknown
     assert summarise(Problem(plateau, "disk"))["not_identified"] == ["attack_rate"]
 
 
+@pytest.mark.parametrize("power", [1.98, 2.02])
+def test_a_sigmoid_that_never_bends_over_has_only_a_least_half_saturation(power):
+    rates = 0.01 * PREY**power + np.tile([-3, 3, 0, 1.5, -1.5], 7)
+    sigmoid = Problem(Trials(PREY, rates, np.ones(35), False, "gaussian"), "sigmoid")
+    halves = np.geomspace(10, 1e6, 4000)
+    shapes = PREY**2 / (halves[:, None] ** 2 + PREY**2)
+    squares = rates @ rates - (shapes @ rates) ** 2 / (shapes**2).sum(axis=1)
+    allowed = halves[squares < sigmoid.least_deviance + sigmoid.critical(0.95)]
+    low, high = LikelihoodProfile(sigmoid, "half_saturation").interval()
+    assert low == pytest.approx(allowed[0], rel=0.02) and allowed[-1] == halves[-1] and np.isnan(high)
+
+
 def test_likelihoods_include_their_constants():
     eaten, expected = np.array([1.0, 4, 2]), np.array([2.0, 3, 2.5])
 
