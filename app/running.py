@@ -13,18 +13,17 @@ from zoograze.abm.kernels.threads import check_threads
 from zoograze.analysis.response.blocks import BlockSize
 from zoograze.readers.sources.in_memory import DataLike, path_of
 from zoograze.result import Result, measured
-from zoograze.runner.execution.crews import Machines
-from zoograze.runner.execution.processes import cores_for_figures
 from zoograze.runner.execution.progress import progress_bar
-from zoograze.runner.execution.resources import check_room
+from zoograze.runner.execution.resources import check_it_fits
 from zoograze.runner.execution.study import days_in, run_study
-from zoograze.runner.execution.workers import check_choice, connected
+from zoograze.runner.parallel.cluster import connected
+from zoograze.runner.parallel.machines import Machines, at_most, check_choice
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.results.recorded_run import is_run, open_recorded, require_a_run
 from zoograze.runner.storage.checkpoints import Checkpoints, differences, stored_scenario
 from zoograze.runner.storage.folders import check_destination, claimed
 from zoograze.runner.user_code.own_animal import OwnAnimal
-from zoograze.runner.warnings import checks
+from zoograze.runner.warnings.idle_settings import unused
 from zoograze.scenarios.loading import ScenarioLike, as_begun, with_paths
 
 PathLike = str | os.PathLike[str]
@@ -112,7 +111,7 @@ def run(
     folder = None if out is None else Path(out)
     stored = stored_scenario(folder) if resume and folder else None
     plan = Plan.of(as_begun(scenario, {**(changes or {}), **given}, stored), OwnAnimal.of(agent_class))
-    warnings = [*checks.unused(plan.scenario, changes or {})]
+    warnings = list(unused(plan.scenario, changes or {}))
     if resume and folder is None:
         raise InputError("To resume, give the run's folder as `out`.")
     with connected(scheduler) if scheduler else nullcontext(client) as cluster:
@@ -120,7 +119,7 @@ def run(
         if folder is not None:
             with claimed(folder):
                 return _run_into(folder, plan, _Options(machines, figures, overwrite, resume, progress), warnings)
-        check_room(plan, None)
+        check_it_fits(plan, None)
         with progress_bar(days_in(plan), shown=progress) as bar:
             return Result(run_study(plan, machines, None, bar.advance, warnings))
 
@@ -150,13 +149,13 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
         check_destination(out, options.overwrite)
         if options.resume and options.progress:
             print(f"{out} holds no unfinished run, so this one starts from the beginning.", file=sys.stderr)
-    check_room(plan, out)
+    check_it_fits(plan, out)
     with progress_bar(days_in(plan), shown=options.progress) as bar, checkpoints.working(fresh=not resuming):
         with checkpoints.stopping_gently():
             recorded = run_study(plan, options.machines, checkpoints, bar.advance, warnings)
         bar.say("Measuring the response")
         result = Result(recorded)
-        with cores_for_figures(options.machines.workers or options.machines.cores):
+        with at_most(options.machines.workers or options.machines.cores):
             bar.say("Trying grazing laws in a coarse model")
             measured(result).trial  # noqa: B018
             bar.say("Drawing the report" if options.figures else "Writing the results")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -13,26 +13,30 @@ import pandas as pd
 
 from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
+from zoograze.abm.kernels.threads import available_threads
 from zoograze.analysis.coarse.outcome import Trial
 from zoograze.report.tables.sweeps import sweep_row, write_sweep
 from zoograze.result import Result
-from zoograze.runner.execution import workers as pools
 from zoograze.runner.execution.progress import progress_bar
-from zoograze.runner.execution.resources import check_room
+from zoograze.runner.execution.resources import check_it_fits
 from zoograze.runner.execution.simulation import fields_of
+from zoograze.runner.parallel.cluster import Cluster, SchedulerLost, connected
+from zoograze.runner.parallel.machines import check_choice
+from zoograze.runner.parallel.pool import ThisProcess, WorkerPool
+from zoograze.runner.parallel.processes import Processes
 from zoograze.runner.results.recorded_run import RecordedRun
 from zoograze.runner.storage.folders import claimed
 from zoograze.runner.sweeps import folder as sweep_folder
-from zoograze.runner.sweeps.combinations import Job, jobs_of
-from zoograze.runner.user_code.own_animal import OwnAnimal, marked
+from zoograze.runner.sweeps.combinations import SweepRun, runs_of
+from zoograze.runner.user_code.own_animal import OwnAnimal, with_agent_name
 from zoograze.runner.warnings.idle_settings import unused_in_all
 from zoograze.scenarios.loading import ScenarioLike, as_begun
 
 
-def _run(job: Job, threads: int) -> dict[str, Any] | Exception:
+def _run(run: SweepRun, threads: int) -> dict[str, Any] | Exception:
     """What a worker does. It reads and writes no file."""
     try:
-        check_room(plan := job.plan, None)
+        check_it_fits(plan := run.plan, None)
         result = Result(
             RecordedRun(plan.scenario, fields_of(plan, threads), trial=Trial(why_not="a sweep tries no laws.")),
             blocks=None if plan.scenario.curve.source == "blocks" else [],
@@ -40,6 +44,27 @@ def _run(job: Job, threads: int) -> dict[str, Any] | Exception:
         return {"summary": result.summary, "curve": result.response.select_dtypes("number").to_dict("list")}
     except Exception as error:
         return error
+
+
+def _side_by_side(
+    runs: list[SweepRun], workers: int | None, client: Any
+) -> Generator[tuple[SweepRun, Any], None, None]:
+    """Each run with its result or its error, as it finishes. Processes times threads never exceeds the cores."""
+    cores = available_threads()
+    size = max(min(workers or cores, len(runs)), 1)
+    pool: WorkerPool
+    if client is not None and runs:
+        pool, threads = Cluster(client), 1  # Dask gives a worker as many tasks as it has threads
+    elif size == 1:
+        pool, threads = ThisProcess(), cores
+    else:  # no forks, since each would analyse its runs with as many BLAS threads as this process has
+        pool, threads = Processes(size, fork=False), max(cores // size, 1)
+    with closing(pool):
+        try:
+            for place, future in pool.as_finished((_run, run, threads) for run in runs):
+                yield runs[place], future.exception() or future.result()
+        except SchedulerLost:
+            raise InputError("The scheduler was lost. What had finished is stored; run again for the rest.") from None
 
 
 def sweep(
@@ -85,40 +110,39 @@ def sweep(
     >>> list(table["apparent.type"]), table["apparent.half_saturation"].is_monotonic_decreasing
     (['II', 'II'], True)
     """
-    pools.check_choice(1 if workers == 0 else workers, scheduler, client)  # to a sweep, 0 means the default
+    check_choice(1 if workers == 0 else workers, scheduler, client)  # to a sweep, 0 means the default
     if both := [key for key in vary if key in (changes or {})]:
         raise InputError(f"{both[0]} is both set and varied. Leave out one.")
     stored = None if out is None or overwrite else sweep_folder.stored_scenario(Path(out))
     base = as_begun(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})}, stored)
     animal = OwnAnimal.of(agent_class)
-    base, folder = marked(base, animal).changed({"seed": base.seed or 0}), None if out is None else Path(out)
-    jobs = jobs_of(base, vary, replicates, animal)
-    plans = list(dict.fromkeys(job.unseeded for job in jobs))
+    base, folder = with_agent_name(base, animal).changed({"seed": base.seed or 0}), None if out is None else Path(out)
+    runs = runs_of(base, vary, replicates, animal)
+    plans = list(dict.fromkeys(run.unseeded for run in runs))
     if scheduler is None and client is None:
         for plan in plans:
-            check_room(plan, None)
+            check_it_fits(plan, None)
     idle = list(unused_in_all([plan.scenario for plan in plans], {**(changes or {}), **vary}))
     if progress:  # before the runs, so that a sweep of nothing can be stopped
         for warning in idle:
             print(f"Warning: {warning}", file=sys.stderr)
     with (
         claimed(folder) if folder else nullcontext(),
-        pools.connected(scheduler) if scheduler else nullcontext(client) as cluster,
+        connected(scheduler) if scheduler else nullcontext(client) as cluster,
     ):
         records = sweep_folder.stored_records(folder, base, list(vary), animal, overwrite) if folder else {}
-        missing = [job for job in jobs if records.get(job.seed, {}).get("status") != "ok"]
+        missing = [run for run in runs if records.get(run.seed, {}).get("status") != "ok"]
         if folder:
             sweep_folder.begin(folder, base, list(vary), animal, keep=records)
-        outcomes = pools.on_cluster(_run, missing, cluster) if cluster else pools.locally(_run, missing, workers)
-        with progress_bar(max(len(missing), 1), shown=progress) as bar:
-            bar.say(f"{len(missing):,} of {len(jobs):,} runs to do")
-            for place, outcome in outcomes:
-                job = missing[place]
-                records[job.seed] = record = sweep_folder.record_of(job, outcome)
+        outcomes = _side_by_side(missing, workers, cluster)
+        with closing(outcomes), progress_bar(max(len(missing), 1), shown=progress) as bar:
+            bar.say(f"{len(missing):,} of {len(runs):,} runs to do")
+            for run, outcome in outcomes:
+                records[run.seed] = record = sweep_folder.record_of(run, outcome)
                 if folder:
                     sweep_folder.store(folder, record)
                 bar.advance(1)
-        ordered = [records.pop(job.seed) for job in jobs] + sorted(records.values(), key=sweep_folder.by_value)
+        ordered = [records.pop(run.seed) for run in runs] + sorted(records.values(), key=sweep_folder.by_value)
         table = pd.DataFrame(map(sweep_row, ordered))
         table["warnings"] = [" ".join([*idle, own]).strip() for own in table["warnings"]]
         if folder:

@@ -126,8 +126,8 @@ def cores(rounds: int) -> None:
 
 
 def _seconds_for_models(name: str, threads: int, summaries: set[str]) -> float:
-    from zoograze.runner.execution.crews import Machines
     from zoograze.runner.execution.study import run_study
+    from zoograze.runner.parallel.machines import Machines
     from zoograze.runner.planning.plan import Plan
 
     start = time.perf_counter()

@@ -100,6 +100,8 @@ class BlockTrial(_Record):
     #: Between this grid and the run's own, both with the bottle curve and grazers that only drift.
     grid_errors: Three | None = None
     other_waters: list[OtherWater] = []
+    #: Why any other water is missing from those, in sentences.
+    waters_left_out: list[str] = []
     #: Whether the grid carries the currents, and the diffusivity along x that stands for the rest of them, in m2/d.
     carries_currents: bool = False
     eddy_diffusivity: float = 0.0

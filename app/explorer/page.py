@@ -14,7 +14,7 @@ from zoograze.explorer import server
 from zoograze.explorer.controls import Control, cards
 from zoograze.explorer.exhibit import Exhibit
 from zoograze.explorer.style import CSS
-from zoograze.runner.user_code.own_animal import marked
+from zoograze.runner.user_code.own_animal import with_agent_name
 from zoograze.scenarios import builtin
 from zoograze.scenarios.loading import ScenarioLike, load_scenario, parse_value
 from zoograze.scenarios.scenario import Scenario
@@ -108,7 +108,7 @@ def Page() -> None:
     def show(base: ScenarioLike, changes: dict[str, Any], cause: str) -> None:
         """Invalid changes leave the last valid run on show, and wait for the change that completes or mends them."""
         try:
-            settings = marked(load_scenario(base, changes), animal)
+            settings = with_agent_name(load_scenario(base, changes), animal)
             had_ended, model.value = not model.value.running, current(settings)
         except InputError as fault:
             pending.value, errors.value = changes, {cause: str(fault)}

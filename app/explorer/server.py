@@ -13,7 +13,7 @@ from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.sweeps.combinations import try_out
-from zoograze.runner.user_code.own_animal import OwnAnimal, marked
+from zoograze.runner.user_code.own_animal import OwnAnimal, with_agent_name
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
 from zoograze.scenarios.scenario import Scenario
 
@@ -59,7 +59,7 @@ def explore(
     zoograze.abm.errors.InputError: The scenario observed needs measured prey. Give a file with --prey FILE.
     """
     animal = OwnAnimal.of(agent_class)
-    first = marked(load_scenario(scenario, changes), animal)
+    first = with_agent_name(load_scenario(scenario, changes), animal)
     plan = Plan.of(first, animal)  # a bad prey file is reported here, not on the page
     if animal:
         try_out(plan, step=True)

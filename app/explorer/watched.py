@@ -5,17 +5,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from zoograze.analysis.coarse.outcome import Trial
 from zoograze.result import Result
 from zoograze.runner.execution.jobs import ModelJob, Recorded
-from zoograze.runner.execution.resources import check_room
+from zoograze.runner.execution.resources import check_it_fits
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.results.recorded_run import RecordedRun
 from zoograze.runner.storage.frame_files import Frames
-from zoograze.runner.storage.metadata import described
-from zoograze.runner.storage.variables import skeleton
+from zoograze.runner.storage.metadata import dataset_without_frames
 
 
 def is_only_drawn(name: str) -> bool:
@@ -27,7 +24,7 @@ class WatchedRun:
     """One replicate. Its frames go to a temporary folder, so that a long run does not fill the memory."""
 
     def __init__(self, plan: Plan) -> None:
-        check_room(plan, Path(tempfile.gettempdir()))
+        check_it_fits(plan, Path(tempfile.gettempdir()))
         self._plan = plan
         self._folder = tempfile.TemporaryDirectory(prefix="zoograze-explorer-", ignore_cleanup_errors=True)
         self._frames = Frames(Path(self._folder.name))
@@ -50,7 +47,7 @@ class WatchedRun:
     def verdict(self) -> tuple[str, list[str]]:
         """Once every frame has been given: the answer and the warnings, as `zoograze run` words them."""
         plan = self._plan
-        layout = described(skeleton(plan), plan, np.array([self._outcomes]), ())
+        layout = dataset_without_frames(plan, self._outcomes, ())
         with self._frames.into(layout, Path(self._folder.name, "run.nc")) as fields:
             recorded = RecordedRun(plan.scenario, fields, trial=Trial(why_not="The explorer tries no laws."))
             summary = Result(recorded).summary

@@ -28,8 +28,8 @@ from zoograze.report.figures.scene import (
     fed_track,
 )
 from zoograze.report.words.numbers import figure
-from zoograze.runner.execution.processes import in_order
 from zoograze.runner.execution.resources import drawings_that_fit
+from zoograze.runner.parallel.machines import in_order
 from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.scenarios.scenario import Scenario
 

@@ -137,6 +137,7 @@ def evidence(trial: Trial, block: BlockTrial) -> Iterator[str]:
         yield f"It is within {percent(WORKS)} with {listed(works)}."
     elif not block.other_waters:
         yield "It was not tried in other water."
+    yield from block.waters_left_out
     if block.grid_errors:
         yield (
             f"The grid's own errors are {_errors(block.grid_errors)}. They are the gap between this grid and the "

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,18 +14,19 @@ from zoograze.abm.coarse.currents import can_carry, unresolved
 from zoograze.abm.coarse.grid import Grid
 from zoograze.abm.coarse.law import Law
 from zoograze.abm.errors import InputError
-from zoograze.analysis.coarse.fitting import BlockMeans
+from zoograze.analysis.coarse.fitting import BlockMeans, Case
 from zoograze.analysis.coarse.outcome import MATCHES, BlockTrial, OtherWater, Score, Three, Trial
 from zoograze.analysis.coarse.scoring import Observed, choose
 from zoograze.analysis.response.blocks import BlockSize
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.runner.coarse.grids import shape_for, usual_shapes
 from zoograze.runner.coarse.laws import Host, law_of, records_of, scores_on
-from zoograze.runner.coarse.observing import Water
+from zoograze.runner.coarse.observing import RecordedWater
 from zoograze.runner.coarse.other_waters import other_waters
-from zoograze.runner.execution.processes import in_order
 from zoograze.runner.execution.resources import models_that_fit
 from zoograze.runner.execution.simulation import fields_of
+from zoograze.runner.parallel.machines import forked_pool, in_order
+from zoograze.runner.parallel.pool import Call
 from zoograze.runner.planning.histories import has_a_history, stored_history
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.results.recorded_run import RecordedRun, is_run
@@ -64,54 +65,66 @@ def try_laws(
         return Trial(why_not=f"its water could not be run again. {error}")
 
 
+class _Seen(NamedTuple):
+    """What the agents did: in each history, and in the blocks of one grid for each history and replicate."""
+
+    histories: list[Observed]
+    blocks: dict[Case, BlockMeans]
+
+
 class _OnAGrid(NamedTuple):
     agents: Observed
     scores: dict[str, Score]
+    chosen: str
     #: The record of the first replicate on the bottle curve.
     first: np.ndarray
-    #: On the main grid: the records by other water and law.
-    elsewhere: dict[tuple[str, str], np.ndarray]
+    #: On the main grid: the records by other water and law, or why there are none.
+    elsewhere: dict[tuple[str, str], np.ndarray] | InputError
 
 
 class _Trying:
     def __init__(self, recorded: RecordedRun, plan: Plan, grids: list[Grid], bottle: Bottle) -> None:
         self._plan, self._grids, self._bottle, self._fields = plan, grids, bottle, recorded.fields
-        self._waters = [Water.of("", plan, recorded.fields)]
-        self._waters += [Water.of(own.attrs["history"], stored_history(plan, own), own) for own in recorded.histories]
+        self._waters = [RecordedWater.of("", plan, recorded.fields)]
+        self._waters += [
+            RecordedWater.of(own.attrs["history"], stored_history(plan, own), own) for own in recorded.histories
+        ]
         self._waters[0].check_against(recorded.fields)
         self._every = [recorded.fields, *recorded.histories]
-        self._others: list[Water] = []
-        with suppress(InputError):  # twice a setting may be out of its range
+        self._others: list[RecordedWater] = []
+        #: Why any other water is missing, in sentences.
+        self._left_out: list[str] = []
+        try:
             self._others = [replace(self._waters[0], name=name, plan=own) for name, own in other_waters(plan).items()]
+        except InputError as error:  # twice a setting may be out of its range
+            self._left_out.append(f"The other waters could not be made. {error}")
+        #: A user's class stays in this process, since it may keep notes here.
+        self._most_workers = 1 if plan.animal else models_that_fit(plan)
         self._lacks_the_class = recorded.scenario.agent is not None and plan.animal is None
         moved_by = recorded.fields.attrs.get("own_movement", "rule")
         self._no_swimming = "" if moved_by == "arrays" and plan.animal else _WHY_NO_SWIMMING.get(moved_by, "")
 
     def run(self) -> Trial:
-        tasks: list[Callable[[], Any]] = [self._on_the_runs_grid]
-        tasks += [partial(self._on, number) for number in range(len(self._grids))]
-        fine, *coarse = self._side_by_side(tasks)
+        on_the_runs_grid, on_a_coarse_grid = self._on_the_runs_grid, self._on
+
+        def calls() -> Iterator[Call]:
+            """The continuum takes longest, so it starts before this process reads the histories."""
+            yield (on_the_runs_grid,)
+            for number, seen in enumerate(self._read()):
+                yield on_a_coarse_grid, number, seen
+
+        most = min(self._most_workers, 1 + len(self._grids))
+        with closing(forked_pool([on_the_runs_grid, on_a_coarse_grid], most)) as pool:
+            fine, *coarse = pool.in_order(calls())
         run, water = coarse[0].agents, self._waters[0]
         continuum = run.errors(fine["swimming"])
         drifting = run._replace(record=fine["drifting"])
         blocks = [
-            self._block(grid, scores, drifting.errors(first))
-            for grid, (_, scores, first, _) in zip(self._grids, coarse, strict=True)
+            self._block(grid, own.scores, own.chosen, drifting.errors(own.first))
+            for grid, own in zip(self._grids, coarse, strict=True)
         ]
-        if elsewhere := coarse[0].elsewhere:
-            stands_in = continuum.worst <= MATCHES and all(other.name in fine for other in self._others)
-            truths = (
-                [Observed(own.name, fine[own.name], own.days) for own in self._others] if stands_in else self._agents()
-            )
-            found = [
-                OtherWater(
-                    name=truth.name,
-                    law_error=truth.errors(elsewhere[truth.name, blocks[0].chosen]).worst,
-                    bottle_error=truth.errors(elsewhere[truth.name, "bottle"]).worst,
-                )
-                for truth in truths
-            ]
-            blocks[0] = blocks[0].model_copy(update={"other_waters": found})
+        found = self._in_other_waters(coarse[0], fine if continuum.worst <= MATCHES else {})
+        blocks[0] = blocks[0].model_copy(update={"other_waters": found, "waters_left_out": self._left_out})
         places = (water.days @ self._fields["time_bounds"].to_numpy().mean(axis=1) / water.days.sum(axis=1)).tolist()
         varied = self._plan.varied if self._plan.varied and self._plan.scenario.curve.levels else None
         return Trial(
@@ -124,16 +137,15 @@ class _Trying:
         )
 
     def in_the_forms_of(self, host: Host) -> Trial:
-        return Trial(blocks=[self._block(self._grids[0], self._scores(0, host)[0], None)])
+        scores, _ = self._scores(self._grids[0], self._read()[0], host)
+        return Trial(blocks=[self._block(self._grids[0], scores, choose(scores), None)])
 
-    @cached_property
-    def _read(self) -> list[tuple[Observed, list[list[BlockMeans]]]]:
-        """Each history as observed. A worker reads them when it needs them, so that the continuum need not wait."""
-        return [water.observe(fields, self._grids) for water, fields in zip(self._waters, self._every, strict=True)]
-
-    def _side_by_side(self, tasks: Sequence[Callable[[], Any]]) -> list[Any]:
-        """A user's class stays in this process, since it may keep notes here."""
-        return list(in_order(tasks, 1 if self._plan.animal else max(models_that_fit(self._plan), 1)))
+    def _read(self) -> list[_Seen]:
+        """For each grid. Every history's fields are read once."""
+        read = [water.observe(fields, self._grids) for water, fields in zip(self._waters, self._every, strict=True)]
+        cases = {(i, j): by_grid for i, (_, replicates) in enumerate(read) for j, by_grid in enumerate(replicates)}
+        histories = [observed for observed, _ in read]
+        return [_Seen(histories, {case: own[i] for case, own in cases.items()}) for i in range(len(self._grids))]
 
     def _swims_on(self, grid: Grid) -> bool:
         """Whether the grazers' own movement takes any from one block to another."""
@@ -149,40 +161,65 @@ class _Trying:
         grid, run = Grid(self._plan.domain, self._plan.domain.grid), self._waters[0]
         swimming = [Law(swims=self._swims_on(grid))]
         wanted = {"drifting": (run, [Law()]), "swimming": (run, swimming)}
-        with suppress(InputError):  # prey may grow without end in other water
+        with suppress(InputError):  # prey may grow without end in other water, and the agents are then run there
             return records_of(grid, wanted | {other.name: (other, swimming) for other in self._others})
         return records_of(grid, wanted)
 
-    def _on(self, number: int) -> _OnAGrid:
-        grid, (scores, first) = self._grids[number], self._scores(number, Host())
+    def _on(self, number: int, seen: _Seen) -> _OnAGrid:
+        scores, first = self._scores(grid := self._grids[number], seen, Host())
+        found = _OnAGrid(seen.histories[0], scores, choose(scores), first, {})
+        if number > 0:
+            return found
         laws = {
             name: law_of(scores[name].swims, scores[name].curve, scores[name].factors)
-            for name in ("bottle", choose(scores))
+            for name in ("bottle", found.chosen)
         }
         wanted = {(other.name, name): (other, [law]) for other in self._others for name, law in laws.items()}
-        elsewhere = {}
-        with suppress(InputError):
-            elsewhere = records_of(grid, wanted) if number == 0 else {}
-        return _OnAGrid(self._read[0][0], scores, first, elsewhere)
+        try:
+            return found._replace(elsewhere=records_of(grid, wanted))
+        except InputError as error:
+            return found._replace(elsewhere=error)
 
-    def _scores(self, number: int, host: Host) -> tuple[dict[str, Score], np.ndarray]:
-        grid = self._grids[number]
-        seen = {(i, j): own[number] for i, (_, history) in enumerate(self._read) for j, own in enumerate(history)}
-        observed = [own for own, _ in self._read]
-        return scores_on(grid, self._waters, observed, seen, self._bottle, self._swims_on(grid), host)
+    def _scores(self, grid: Grid, seen: _Seen, host: Host) -> tuple[dict[str, Score], np.ndarray]:
+        return scores_on(grid, self._waters, seen.histories, seen.blocks, self._bottle, self._swims_on(grid), host)
 
-    def _agents(self) -> list[Observed]:
+    def _in_other_waters(self, main: _OnAGrid, continuum: dict[str, np.ndarray]) -> list[OtherWater]:
+        """The chosen law and the bottle curve against the `continuum`, if that has every water, or else the agents."""
+        if isinstance(main.elsewhere, InputError):
+            self._left_out.append(f"The coarse model could not be run in the other waters. {main.elsewhere}")
+            return []
+        if all(other.name in continuum for other in self._others):
+            truths = [Observed(other.name, continuum[other.name], other.days) for other in self._others]
+        else:
+            truths = list(self._agents())
+        return [
+            OtherWater(
+                name=truth.name,
+                law_error=truth.errors(main.elsewhere[truth.name, main.chosen]).worst,
+                bottle_error=truth.errors(main.elsewhere[truth.name, "bottle"]).worst,
+            )
+            for truth in truths
+        ]
+
+    def _agents(self) -> Iterator[Observed]:
         """In each other water that they can be run in."""
 
-        def observed(other: Water) -> Observed | None:
-            with suppress(InputError):
+        def observed(other: RecordedWater) -> Observed | str:
+            try:
                 return other.observe(fields_of(other.plan, threads=1))[0]
-            return None
+            except InputError as error:
+                return f"The agents could not be run with {other.name}. {error}"
 
-        tasks = [] if self._lacks_the_class else [partial(observed, other) for other in self._others]
-        return [own for own in self._side_by_side(tasks) if own]
+        if self._lacks_the_class:
+            self._left_out.append("The agents could not be run in other water, since the folder lacks their class.")
+            return
+        for found in in_order([partial(observed, other) for other in self._others], self._most_workers):
+            if isinstance(found, str):
+                self._left_out.append(found)
+            else:
+                yield found
 
-    def _block(self, grid: Grid, scores: dict[str, Score], grid_errors: Three | None) -> BlockTrial:
+    def _block(self, grid: Grid, scores: dict[str, Score], chosen: str, grid_errors: Three | None) -> BlockTrial:
         sides, currents = {axis.name: axis.spacing for axis in grid.domain.axes}, self._plan.scenario.currents
         return BlockTrial(
             shape=grid.shape,
@@ -190,7 +227,7 @@ class _Trying:
             length=sides.get("y"),
             thickness=sides.get("depth"),
             scores=scores,
-            chosen=choose(scores),
+            chosen=chosen,
             grid_errors=grid_errors,
             carries_currents=can_carry(currents, grid),
             eddy_diffusivity=unresolved(currents, self._waters[0].starts[0][0].currents, grid).across,

@@ -1,1 +1,1 @@
-"""Running the models of a plan, one after another or side by side."""
+"""Running the models of a plan, a chunk at a time."""

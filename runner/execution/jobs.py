@@ -1,4 +1,4 @@
-"""The independent pieces of a run, each of which is done in legs and can be stopped between any two."""
+"""The independent pieces of a run, each of which is done in chunks and can be stopped between any two."""
 
 from __future__ import annotations
 
@@ -22,7 +22,9 @@ from zoograze.runner.user_code.fingerprint import Fingerprint
 State = Mapping[str, np.ndarray]
 #: A frame's variables by name, with its place among all the frames of its plan.
 Recorded = tuple[int, dict[str, np.ndarray]]
-#: A leg ends early once it holds this many bytes of frames.
+#: On a cluster each chunk builds its model anew, so it lasts at least this many times as long as the building.
+_TIMES_THE_BUILDING = 20
+#: A chunk ends early once it holds this many bytes of frames.
 _MOST_BYTES_HELD = 16_000_000
 
 
@@ -32,7 +34,7 @@ class Step(NamedTuple):
     state: Callable[[], State] | None = None  #: gives what the job could carry on from, until its next step
 
 
-class Leg(NamedTuple):
+class Chunk(NamedTuple):
     """What a job has to tell after a stretch of work."""
 
     days: float
@@ -123,14 +125,16 @@ def _carry_on(model: GrazingModel, recorder: Recorder, state: State) -> None:
     recorder.restore(state)
 
 
-class Work:
-    """A job in hand."""
+class JobInChunks:
+    """Each call does the next chunk of a job. In between, its model stays in the memory of the process that called."""
 
-    def __init__(self, job: Job, state: State | None, threads: int | None) -> None:
-        self._job, self._steps, self._latest = job, job.steps(state, threads), Step(0.0)
+    def __init__(self, job: Job, threads: int) -> None:
+        self._job, self._threads, self._latest = job, threads, Step(0.0)
+        self._steps: Generator[Step, None, dict[str, Any]] | None = None
 
-    def leg(self, seconds: float | None, with_state: bool) -> Leg:
-        """Work for about this long, and for at least one step. For None, take no step."""
+    def __call__(self, start: State | None, seconds: float | None, with_state: bool) -> Chunk:
+        """Work for about this long, and for at least one step. For None, take no step. Only the first has a `start`."""
+        self._steps = self._steps or self._job.steps(start, self._threads)
         frames: list[Recorded] = []
         end, held = time.monotonic() + (seconds or 0), 0
         try:
@@ -142,11 +146,22 @@ class Work:
                     held += sum(values.nbytes for values in frame[1].values())
                 if held > _MOST_BYTES_HELD or time.monotonic() >= end:
                     break
-        except StopIteration as finished:
-            return Leg(self._job.days, frames, outcome=finished.value)
-        except InputError as error:
-            return Leg(self._job.days, frames, outcome={"failed": str(error)})
+        except (StopIteration, InputError) as ended:
+            self._latest = Step(self._job.days)  # lets go of the model
+            outcome = ended.value if isinstance(ended, StopIteration) else {"failed": str(ended)}
+            return Chunk(self._job.days, frames, outcome=outcome)
         try:
-            return Leg(self._latest.days, frames, self._latest.state() if with_state and self._latest.state else None)
+            return Chunk(self._latest.days, frames, self._latest.state() if with_state and self._latest.state else None)
         except CannotBeKept as why:
-            return Leg(self._latest.days, frames, not_kept=str(why))
+            return Chunk(self._latest.days, frames, not_kept=str(why))
+
+
+def chunk_on_a_cluster(job: Job, start: State | None, seconds: float) -> Chunk:
+    """Nothing stays on a cluster's machine, so a chunk lasts until its job has a state to give, or has finished."""
+    started, next_chunk = time.monotonic(), JobInChunks(job, threads=1)
+    chunk = next_chunk(start, 0, with_state=False)
+    seconds, frames = seconds and max(seconds, _TIMES_THE_BUILDING * (time.monotonic() - started)), chunk.frames
+    while chunk.outcome is None and chunk.state is None:
+        chunk = next_chunk(None, seconds, with_state=True)
+        frames += chunk.frames
+    return chunk._replace(frames=frames)

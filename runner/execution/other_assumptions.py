@@ -11,9 +11,9 @@ from zoograze.abm.errors import InputError
 from zoograze.analysis.response.apparent import extract
 from zoograze.analysis.response.blocks import halvings
 from zoograze.analysis.response.sensitivity import Case
-from zoograze.runner.execution.crews import Machines
 from zoograze.runner.execution.jobs import Job, State, Step
 from zoograze.runner.execution.simulation import Simulation
+from zoograze.runner.parallel.machines import Machines
 from zoograze.runner.planning.assumptions import CASE_REPLICATES, Assumption
 from zoograze.runner.planning.comparisons import bottle_of
 from zoograze.runner.planning.plan import Plan

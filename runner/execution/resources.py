@@ -9,6 +9,7 @@ import psutil
 from zoograze.abm.errors import InputError
 from zoograze.abm.kernels.swarm import BYTES_PER_AGENT
 from zoograze.abm.kernels.threads import chunk_count
+from zoograze.abm.water.pools import pools_in
 from zoograze.runner.planning.histories import HISTORY_REPLICATES, has_a_history, tries_histories
 from zoograze.runner.planning.plan import Plan, agents_in
 from zoograze.runner.storage import compression
@@ -71,10 +72,10 @@ def drawings_that_fit(cells: int) -> int:
     return _how_many_fit(_DRAWING_BYTES_PER_CELL * cells)
 
 
-def check_room(plan: Plan, out: Path | None) -> None:
+def check_it_fits(plan: Plan, out: Path | None) -> None:
     scenario, cells = plan.scenario, math.prod(plan.domain.grid)
     agents, kinds = max(map(agents_in, plan.levels)), len(scenario.kinds) or 1
-    layers = 3 + (scenario.nutrient.mean is not None) + 2 * len(scenario.kinds) + 2 * len(scenario.groups)
+    layers = 3 + len(pools_in(scenario)) + 2 * len(scenario.kinds) + 2 * len(scenario.groups)
     for_agents, for_grid = _agents_and_grid(plan)
     frames = plan.frames * len(plan.levels) * (2 if plan.control else 1)
     if tries_histories(scenario):

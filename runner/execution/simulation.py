@@ -4,26 +4,30 @@ from __future__ import annotations
 
 import re
 import time
-from collections import deque
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.own_state import CannotBeKept
-from zoograze.runner.execution.crews import Crew, Machines, crew_for
-from zoograze.runner.execution.jobs import Job, Leg, ModelJob, State, require_unchanged
+from zoograze.runner.execution.jobs import Chunk, Job, ModelJob, State, chunk_on_a_cluster, require_unchanged
+from zoograze.runner.execution.local_pool import local_pool
+from zoograze.runner.parallel.cluster import Cluster
+from zoograze.runner.parallel.machines import Machines
+from zoograze.runner.parallel.pool import WorkerPool
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage.checkpoints import Checkpoints
 from zoograze.runner.storage.frame_files import Frames
-from zoograze.runner.storage.metadata import described
+from zoograze.runner.storage.metadata import dataset_without_frames
 from zoograze.runner.storage.variables import skeleton
 from zoograze.runner.user_code.fingerprint import Fingerprint
 from zoograze.runner.user_code.own_animal import OwnAnimal
+
+_SECONDS_IN_A_CHUNK, _SECONDS_ON_A_CLUSTER = 0.2, 5.0
 
 
 @dataclass(eq=False)
@@ -36,6 +40,9 @@ class _Entry:
     name: str = ""  #: of the plan whose model it is
     vital: bool = False  #: whether its failure is the run's
     days: float = 0.0
+    #: The job as its pool knows it: a task that the workers keep, or what stands for it on a cluster.
+    sent: Any = None
+    paused: bool = False
     last_state: float = field(default_factory=time.monotonic)
 
     @property
@@ -95,8 +102,8 @@ class Simulation:
         yield sum(entry.job.days for entry in entries if entry.outcome)
         if entries := [entry for entry in entries if not entry.outcome]:
             self._offer_checkpoint()
-            with crew_for([entry.job for entry in entries], self._machines) as crew:
-                yield from self._share_out(entries, crew)
+            with closing(self._pool_for(entries)) as pool:
+                yield from self._share_out(iter(entries), pool)
 
     def fields(self, name: str, warnings: Sequence[str] = (), more: xr.Dataset | None = None) -> xr.Dataset:
         """The fields of a plan, with the variables and attributes of `more`."""
@@ -104,7 +111,7 @@ class Simulation:
         for outcome in outcomes:
             if outcome and "failed" in outcome:
                 raise InputError(outcome["failed"])
-        fields = described(skeleton(plan), plan, np.array(outcomes).reshape(plan.scenario.replicates, -1), warnings)
+        fields = dataset_without_frames(plan, outcomes, warnings)
         if more is not None:
             fields = fields.assign(more.data_vars).assign_attrs(more.attrs)
         return self._frames[name].into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
@@ -112,80 +119,93 @@ class Simulation:
     def finish(self) -> None:
         """Keep that everything is done. That is so whatever a user's class has changed."""
         self._as_given = None
-        if self._checkpoints:
-            self._checkpoints.write(*self._snapshot())
+        self._write_checkpoint()
 
     def close(self) -> None:
         for frames in self._frames.values():
             frames.close()
 
-    def _share_out(self, entries: list[_Entry], crew: Crew) -> Iterator[float]:
-        waiting, busy, pausing = deque(range(len(entries))), set[int](), set[int]()
+    def _pool_for(self, entries: list[_Entry]) -> WorkerPool:
+        if self._machines.client is not None:
+            return Cluster(self._machines.client)
+        pool, tasks = local_pool([entry.job for entry in entries], self._machines)
+        for entry, task in zip(entries, tasks, strict=True):
+            entry.sent = task
+        return pool
 
-        def hand_out() -> None:
-            while waiting and len(busy) < crew.room and not self._stopping:
-                entry = entries[number := waiting.popleft()]
-                entry.last_state = time.monotonic()
-                busy.add(number)
-                crew.begin(number, self._states.get(entry.place) if entry.name else None)
+    def _share_out(self, waiting: Iterator[_Entry], pool: WorkerPool) -> Iterator[float]:
+        """To stop, local workers are asked for their models' states. A cluster has given its with every chunk."""
+        in_hand: dict[int, _Entry] = {}
 
-        hand_out()
-        while busy and (crew.holds_states or not self._stopping):
-            number, leg = crew.report()
-            entry = entries[number]
-            # The crew gets its next task first, so that it works while this leg is stored.
-            if leg.outcome is not None or number in pausing:
-                busy.remove(number)
-                hand_out()
+        def begin_next(worker: int) -> None:
+            if not self._stopping and (entry := next(waiting, None)):
+                in_hand[worker], entry.last_state = entry, time.monotonic()
+                self._submit(pool, worker, entry, self._states.get(entry.place) if entry.name else None)
+
+        for worker in range(pool.size):
+            begin_next(worker)
+        while pool.running and not (self._stopping and isinstance(pool, Cluster)):
+            worker, future = pool.next_finished()
+            entry, chunk = in_hand[worker], future.result()
+            # The worker gets its next task first, so that it works while this chunk is stored.
+            if chunk.outcome is not None or entry.paused:
+                entry.sent = None
+                begin_next(worker)
             else:
-                if self._stopping:
-                    pausing.add(number)
-                crew.go_on(number, self._wants_state(entry), pause=number in pausing)
-            days, entry.days = leg.days - entry.days, leg.days
-            self._take(entry, leg)
-            del leg
+                entry.paused = self._stopping
+                self._submit(pool, worker, entry, chunk.state if isinstance(pool, Cluster) else None)
+            days, entry.days = chunk.days - entry.days, chunk.days
+            self._take(entry, chunk)
+            del future, chunk
             yield days
-        if self._checkpoints and self._stopping:
-            self._checkpoints.write(*self._snapshot())
+        if self._stopping:
+            self._write_checkpoint()
             raise KeyboardInterrupt
+
+    def _submit(self, pool: WorkerPool, worker: int, entry: _Entry, start: State | None) -> None:
+        if isinstance(pool, Cluster):
+            entry.sent = entry.sent or pool.stored(entry.job.without_files())
+            pool.submit(worker, chunk_on_a_cluster, entry.sent, start, _SECONDS_ON_A_CLUSTER)
+        elif entry.paused:
+            pool.submit(worker, entry.sent, None, None, True)
+        else:
+            is_due = self._checkpoints is not None and time.monotonic() - entry.last_state >= self._checkpoints.interval
+            pool.submit(worker, entry.sent, start, _SECONDS_IN_A_CHUNK, is_due)
 
     @property
     def _stopping(self) -> bool:
         return self._checkpoints is not None and self._checkpoints.stopping
 
-    def _wants_state(self, entry: _Entry) -> bool:
-        if self._checkpoints is None:
-            return False
-        return self._stopping or time.monotonic() - entry.last_state >= self._checkpoints.interval
-
-    def _take(self, entry: _Entry, leg: Leg) -> None:
-        """Store a leg's frames. They count as kept once the state that follows them is."""
-        for place, frame in leg.frames:
+    def _take(self, entry: _Entry, chunk: Chunk) -> None:
+        """Store a chunk's frames. They count as kept once the state that follows them is."""
+        for place, frame in chunk.frames:
             self._frames[entry.name].write(entry.place, place, frame)
-        if leg.state is None and leg.outcome is None and not leg.not_kept:
+        if chunk.state is None and chunk.outcome is None and not chunk.not_kept:
             return
-        entry.outcomes[entry.place], entry.last_state = leg.outcome, time.monotonic()
-        if entry.vital and leg.outcome and "failed" in leg.outcome:
-            raise InputError(leg.outcome["failed"])
+        entry.outcomes[entry.place], entry.last_state = chunk.outcome, time.monotonic()
+        if entry.vital and chunk.outcome and "failed" in chunk.outcome:
+            raise InputError(chunk.outcome["failed"])
         if entry.name:
             self._frames[entry.name].keep(entry.place)
             self._states.pop(entry.place, None)
-            self._not_kept[entry.place] = leg.not_kept
-        if leg.state is not None:
-            self._states[entry.place] = leg.state
+            self._not_kept[entry.place] = chunk.not_kept
+        if chunk.state is not None:
+            self._states[entry.place] = chunk.state
         self._offer_checkpoint()
 
     def _offer_checkpoint(self) -> None:
         if self._checkpoints and self._checkpoints.due:
-            self._checkpoints.write(*self._snapshot())
+            self._write_checkpoint()
 
     def _new_frames(self, name: str, index: dict[str, Any] | None = None) -> Frames:
         if not re.fullmatch(r"[\w-]+", name):
             raise InputError("The checkpoint is damaged.")
         return Frames(self._checkpoints.folder / name if self._checkpoints else None, index)
 
-    def _snapshot(self) -> tuple[dict[str, Any], dict[int, State]]:
+    def _write_checkpoint(self) -> None:
         """How far the work has come, and the states of the models that are under way."""
+        if self._checkpoints is None:
+            return
         for frames in self._frames.values():
             frames.flush()
         indexes = {name: frames.index for name, frames in self._frames.items()}
@@ -198,7 +218,7 @@ class Simulation:
                 why = str(changed)
             if why:
                 progress["cannot_resume"] = f"A run of {self._animal.name} cannot be resumed exactly: {why}."
-        return progress, self._states
+        self._checkpoints.write(progress, self._states)
 
 
 def fields_of(plan: Plan, threads: int | None) -> xr.Dataset:

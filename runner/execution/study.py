@@ -8,9 +8,9 @@ import xarray as xr
 from zoograze.abm.errors import InputError
 from zoograze.analysis.response.closure import prey_range
 from zoograze.analysis.response.sensitivity import Case
-from zoograze.runner.execution.crews import Machines
 from zoograze.runner.execution.other_assumptions import CaseJob
 from zoograze.runner.execution.simulation import Simulation
+from zoograze.runner.parallel.machines import Machines
 from zoograze.runner.planning.assumptions import assumptions_of
 from zoograze.runner.planning.histories import history_plans, tries_histories
 from zoograze.runner.planning.plan import Plan

@@ -19,7 +19,7 @@ from zoograze.abm.model import GrazingModel
 from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.forcing_files import ForcingFiles
 from zoograze.readers.maps.survey import Survey
-from zoograze.runner.user_code.own_animal import OwnAnimal, marked
+from zoograze.runner.user_code.own_animal import OwnAnimal, with_agent_name
 from zoograze.scenarios.scenario import SERIES, Scenario
 
 _FRAMES = 60
@@ -60,7 +60,7 @@ class Plan:
 
     @classmethod
     def _with_prey(cls, scenario: Scenario, animal: OwnAnimal | None, read: dict[str, Survey] | None) -> Plan:
-        scenario, prey = marked(scenario, animal).changed({"seed": scenario.seed or 0}), scenario.prey
+        scenario, prey = with_agent_name(scenario, animal).changed({"seed": scenario.seed or 0}), scenario.prey
         currents = scenario.currents
         if currents.pattern == "file" and currents.file is None:
             raise InputError('currents.pattern is "file", but no file is named. Give one with --currents FILE.')

@@ -1,18 +1,20 @@
 """What a run's dataset says of its models, beside their frames."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from zoograze.analysis.remarks import write_remarks
 from zoograze.runner.planning.plan import Plan
-from zoograze.runner.storage.variables import variable
+from zoograze.runner.storage.variables import skeleton, variable
 from zoograze.runner.warnings import checks
 
 
-def described(fields: xr.Dataset, plan: Plan, finished: np.ndarray, warnings: Sequence[str]) -> xr.Dataset:
-    """All of a dataset but its frames. `finished` is indexed [replicate, level]."""
+def dataset_without_frames(plan: Plan, outcomes: Sequence[Any], warnings: Sequence[str]) -> xr.Dataset:
+    """`outcomes` are those of each replicate's levels in turn."""
+    fields, finished = skeleton(plan), np.array(outcomes).reshape(plan.scenario.replicates, -1)
     scenario, step = plan.scenario, max(own["step"] for own in finished.flat)
     for key in ("starting_prey", "mean_growth_rate"):
         fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])

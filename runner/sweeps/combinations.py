@@ -56,7 +56,7 @@ def _values(key: str, words: str) -> list[Any]:
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class SweepRun:
     """One run of a sweep. Its seed names its result."""
 
     values: dict[str, Any]
@@ -69,9 +69,9 @@ class Job:
         return replace(self.unseeded, scenario=self.unseeded.scenario.changed({"seed": self.seed}))
 
 
-def jobs_of(
+def runs_of(
     base: Scenario, vary: Mapping[str, Sequence[Any]], replicates: int, animal: OwnAnimal | None = None
-) -> list[Job]:
+) -> list[SweepRun]:
     """Every run, once every combination is known to be valid."""
     lists = {
         key: np.asarray(values).tolist() if isinstance(values, np.ndarray) else values for key, values in vary.items()
@@ -82,13 +82,13 @@ def jobs_of(
         raise InputError("Seeds follow from the sweep's own. Use --replicates for more of them.")
     if not 1 <= (count := replicates * math.prod(map(len, lists.values()))) <= _MOST_RUNS:
         raise _too_many(count)
-    jobs: dict[int, Job] = {}
+    runs: dict[int, SweepRun] = {}
     surveys: dict[str, Survey] = {}
     for combination in product(*lists.values()):
         values = dict(zip(lists, combination, strict=True))
         try:
             plan = Plan.of(base.changed(values | {"curve.control": False, "record.tracks": 0}), animal, surveys)
-            try_out(plan, step=animal is not None and not jobs)
+            try_out(plan, step=animal is not None and not runs)
         except InputError as error:
             raise InputError(
                 f"With {', '.join(f'{key} = {value}' for key, value in values.items())}: {error}"
@@ -96,8 +96,8 @@ def jobs_of(
         shown = {key: _shown(key, value, plan.scenario) for key, value in values.items()}
         for replicate in range(replicates):
             seed = _seed(plan, replicate)
-            jobs.setdefault(seed, Job(shown, replicate, seed, plan))
-    return list(jobs.values())
+            runs.setdefault(seed, SweepRun(shown, replicate, seed, plan))
+    return list(runs.values())
 
 
 def try_out(plan: Plan, step: bool) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 from zoograze.abm.errors import InputError
 from zoograze.runner.storage.checkpoints import differences
 from zoograze.runner.storage.folders import atomically, check_destination
-from zoograze.runner.sweeps.combinations import Job
+from zoograze.runner.sweeps.combinations import SweepRun
 from zoograze.runner.user_code.own_animal import OwnAnimal
 from zoograze.scenarios.loading import parse
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
@@ -23,8 +23,8 @@ def by_value(record: Mapping[str, Any]) -> list[tuple[bool, Any]]:
     return [(isinstance(value, str), value) for value in (*record["values"].values(), record["replicate"])]
 
 
-def record_of(job: Job, outcome: Any) -> dict[str, Any]:
-    about = {"format_version": FORMAT_VERSION, "values": job.values, "replicate": job.replicate, "seed": job.seed}
+def record_of(run: SweepRun, outcome: Any) -> dict[str, Any]:
+    about = {"format_version": FORMAT_VERSION, "values": run.values, "replicate": run.replicate, "seed": run.seed}
     if isinstance(outcome, BaseException):
         cause = str(outcome) if isinstance(outcome, InputError) else f"{type(outcome).__name__}: {outcome}"
         return about | {"status": "failed", "error": " ".join(cause.split())}

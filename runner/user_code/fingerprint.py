@@ -1,4 +1,9 @@
-"""Telling whether a user's class, or anything that it reaches outside its agents, has changed."""
+"""Telling whether a user's class, or anything that it reaches outside its agents, has changed.
+
+It goes by bytecode and values. Source text will not do: a class typed at a prompt has none, and a file may be edited
+after it was loaded. Nor will a pickle, which differs in each process, and with a new line of comment. Checkpoints and
+sweeps store the digest, so any change in how it is made would refuse those that users have stopped.
+"""
 
 import hashlib
 import inspect
@@ -55,7 +60,7 @@ class Fingerprint:
         return next((name for name in names if self.parts.get(name) != later.parts.get(name)), None)
 
     def _add(self, name: str, value: Any) -> None:
-        digest = hashlib.sha256(self._described(value, 0).encode()).hexdigest()
+        digest = hashlib.sha256(self._as_text(value, 0).encode()).hexdigest()
         self.parts[name] = self.parts.get(name, "") + digest
 
     def _add_class(self, given: type) -> None:
@@ -86,7 +91,7 @@ class Fingerprint:
                 for used in sorted(names & set(vars(value))):
                     self._add(f"{name}.{used}", vars(value)[used])
 
-    def _described(self, value: Any, depth: int) -> str:
+    def _as_text(self, value: Any, depth: int) -> str:
         if isinstance(value, staticmethod | classmethod):
             value = value.__func__
         if isinstance(value, FunctionType):
@@ -103,7 +108,7 @@ class Fingerprint:
             return hashlib.sha256(value.tobytes()).hexdigest()
         if depth == _DEEPEST:
             return ""
-        return f"{type(value).__name__}({', '.join(self._described(item, depth + 1) for item in _inside(value))})"
+        return f"{type(value).__name__}({', '.join(self._as_text(item, depth + 1) for item in _inside(value))})"
 
     def _function(self, function: FunctionType) -> str:
         if is_library(function.__module__):
@@ -111,7 +116,7 @@ class Fingerprint:
         if id(function) not in self._seen:
             self._seen.add(id(function))
             self._add_what_it_reaches(function)
-        defaults = self._described((function.__defaults__, function.__kwdefaults__), 0)
+        defaults = self._as_text((function.__defaults__, function.__kwdefaults__), 0)
         return _instructions(function.__code__) + defaults
 
 

@@ -91,7 +91,7 @@ def _received(sent: bytes) -> OwnAnimal:
     return animal
 
 
-def marked(scenario: Scenario, animal: OwnAnimal | None) -> Scenario:
+def with_agent_name(scenario: Scenario, animal: OwnAnimal | None) -> Scenario:
     """The scenario with the animal's name in it. One that names a class cannot be run without it."""
     if animal is None and scenario.agent is not None:
         raise InputError(

@@ -14,10 +14,7 @@ from zoograze.analysis.laboratory import outside_the_published_range
 from zoograze.analysis.response.sums import FRAMES_AT_ONCE, in_steps, replicates_together
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.warnings.few_agents import too_few_agents
-from zoograze.runner.warnings.idle_settings import read_only_by, unused
 from zoograze.scenarios.scenario import Scenario
-
-__all__ = ["after", "before", "read_only_by", "unlikely_animals", "unused"]
 
 _HEAVY_GRAZING = 0.3
 

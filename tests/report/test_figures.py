@@ -12,10 +12,11 @@ from zoograze import InputError, animate, plot, run
 from zoograze.report.figures import animation
 from zoograze.report.figures.scene import Scene, _block_means
 from zoograze.result import measured
-from zoograze.runner.execution import processes
+from zoograze.runner.parallel import processes
 
 LAYER = {"domain.cells": [30, 10], "prey.pattern": "layer", "prey.depth": 15, "prey.mean": 3, "growth.rate": 0.5}
 LAYER |= {"time.days": 2, "record.interval": 0.2, "grazers.count": 2000, "curve.control": False, "replicates": 2}
+ALONE = {"curve.histories": False, "curve.trial": False}
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,7 @@ def scenes(monkeypatch):
 
 
 def test_a_slice_is_drawn_with_depth_down_and_x_across(scenes):
-    picture = np.asarray(next(animation.pictures(measured(run("bloom", LAYER | {"record.tracks": 0})))))[::-1]
+    picture = np.asarray(next(animation.pictures(measured(run("bloom", LAYER | ALONE | {"record.tracks": 0})))))[::-1]
     ax = scenes[0]._figure.axes[0]
 
     def brightness(x, depth):
@@ -56,11 +57,12 @@ def test_the_last_frame_shows_the_agents_their_trails_and_the_whole_response(res
 
 
 @pytest.mark.parametrize("tracks", [50, 250, 500])
+@pytest.mark.slow
 def test_tracks_dots_and_trails_are_spread_over_the_water_and_not_in_a_few_columns(scenes, tracks):
     """There are 50 rows of 64 agents, so that every 64th agent starts at the same x."""
     still = {"domain.cells": [64, 50], "grazers.count": 3200, "movement.rule": "none", "movement.motility": 0}
     still |= {"time.days": 0.1, "record.interval": 0.05, "record.tracks": tracks, "curve.control": False}
-    result = run("bloom", still | {"replicates": 1, "curve.histories": False})
+    result = run("bloom", still | ALONE, replicates=1)
     list(animation.pictures(measured(result)))
     _, _, trails, dots, *_ = scenes[0]._artists
     trailed = np.unique([segment[0, 0] for segment in trails.get_segments()])
@@ -68,14 +70,16 @@ def test_tracks_dots_and_trails_are_spread_over_the_water_and_not_in_a_few_colum
         assert stats.kstest(x, stats.uniform(0, 1280).cdf).pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_night_is_shown_and_very_many_agents_get_their_density(scenes):
     changes = {"movement.rule": "diel", "grazers.count": 200_000, "time.days": 0.2, "time.settle": 0, "replicates": 1}
-    list(animation.pictures(measured(run("bloom", LAYER | changes))))
+    list(animation.pictures(measured(run("bloom", LAYER | ALONE | changes))))
     _, density, _, dots, sky, clock, *_ = scenes[0]._artists
     assert sky.get_visible() and clock.get_text().endswith("night")
     assert density.get_segments() and len(dots.get_offsets()) == 500
 
 
+@pytest.mark.slow
 def test_animate_writes_gif_and_mp4_and_keeps_files(result, cli, monkeypatch):
     result.save("run", figures=False)
     assert cli("animate", "run", "--frames", 5).returncode == cli("animate", "run", "--out", "a.mp4").returncode == 0
@@ -98,6 +102,7 @@ def test_each_still_figure_draws_on_the_axes_given(result, name):
 
 
 @pytest.mark.parametrize(("format", "mark"), [("png", b"PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")])
+@pytest.mark.slow
 def test_stills_are_saved_in_each_format(result, cli, format, mark):
     result.save("run", figures=False)
     assert cli("plot", "run", "--format", format, "--out", "stills").returncode == 0
@@ -106,11 +111,13 @@ def test_stills_are_saved_in_each_format(result, cli, format, mark):
 
 def test_a_figure_that_does_not_apply_says_why():
     with pytest.raises(InputError, match="no depth"):
-        plot.depth_time(run("well-mixed", {"time.days": 0.02}), Figure().subplots())
+        plot.depth_time(run("well-mixed", {"time.days": 0.02}, replicates=1), Figure().subplots())
 
 
+@pytest.mark.slow
 def test_a_notebook_gets_a_summary_and_a_film(result):
-    assert "<td>type II</td>" in result._repr_html_() and "data:image/png" in result._repr_html_()
+    summary = result._repr_html_()
+    assert "<td>type II</td>" in summary and "data:image/png" in summary
     assert "data:image/gif" in animate(result, frames=2)._repr_html_()
 
 

@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from zoograze.runner.execution import processes
+from zoograze.runner.parallel import processes
 
 
 @pytest.fixture
@@ -11,7 +11,10 @@ def client():
     from distributed import Client, LocalCluster
 
     options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
         yield client
 
 

@@ -11,8 +11,8 @@ import pytest
 import xarray as xr
 
 from zoograze import InputError, load_scenario, run, sweep
-from zoograze.runner.execution import processes
 from zoograze.runner.execution.progress import Bar
+from zoograze.runner.parallel import processes
 from zoograze.runner.storage import checkpoints
 from zoograze.runner.storage.folders import claimed
 
@@ -32,7 +32,7 @@ EVERYTHING = load_scenario(
         },
         "grazers.count": 60,
         "feeding": {"capture": "encounter", "satiation": "gut", "max_rate": 4},
-        "curve": {"source": "steady-states", "levels": [1, 2], "control": True},
+        "curve": {"source": "steady-states", "levels": [1, 2], "control": True, "trial": False},
         "record.interval": 0.3,
     },
 )

@@ -13,7 +13,6 @@ import pytest
 import xarray as xr
 
 from zoograze import InputError, load_scenario, run, sweep, sweeping
-from zoograze.runner.execution import workers
 from zoograze.runner.sweeps.combinations import parse_vary
 
 BASE = load_scenario("rohr-two-regime", {"domain.cells": 16, "grazers.count": 600, "time.step": 0.05, "replicates": 2})
@@ -97,14 +96,16 @@ def test_running_again_does_only_what_is_missing_and_a_failure_stops_nothing(tmp
         sweep(BASE, {"growth.rate": [1]}, {"time.days": 2}, out=tmp_path)
 
 
-def test_a_worker_that_dies_loses_only_its_own_task_and_cores_are_shared():
+@pytest.mark.slow
+def test_a_worker_that_dies_loses_only_its_own_run_and_cores_are_shared(monkeypatch):
     def task(item, threads):
-        return os._exit(1) if item == "fatal" else (item, threads, os.environ["OMP_NUM_THREADS"])
+        return os._exit(1) if item == "fatal" else (threads, os.environ["OMP_NUM_THREADS"])
 
-    outcomes = dict(workers.locally(task, ["a", "fatal", "b", "c"], 2))
-    assert isinstance(outcomes.pop(1), Exception)
-    threads = max(1, workers.available_threads() // 2)
-    assert outcomes == {place: (item, threads, "1") for place, item in ((0, "a"), (2, "b"), (3, "c"))}
+    monkeypatch.setattr(sweeping, "_run", task)
+    monkeypatch.setattr(sweeping, "available_threads", lambda: 7)
+    outcomes = dict(sweeping._side_by_side(["a", "fatal", "b"], 2, None))
+    assert isinstance(outcomes.pop("fatal"), ChildProcessError)
+    assert outcomes == {"a": (3, "1"), "b": (3, "1")}
 
 
 def test_lists_and_ranges():

@@ -1,0 +1,61 @@
+"""How many processes on this machine a run's jobs are worth. The bits are the same with any number."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import cloudpickle
+
+from zoograze.abm.errors import InputError
+from zoograze.runner.execution.jobs import Job, JobInChunks
+from zoograze.runner.execution.resources import models_that_fit
+from zoograze.runner.parallel import processes
+from zoograze.runner.parallel.machines import Machines
+from zoograze.runner.parallel.pool import ThisProcess, WorkerPool
+from zoograze.runner.planning.plan import Plan, agents_in
+
+#: Work that would take fewer seconds than this is not worth forked workers, or ones that must start Python anew.
+_WORTH_FORKING, _WORTH_STARTING = 0.5, 10.0
+#: Rough seconds for a step, and for each agent and cell in it.
+_A_STEP, _AN_AGENT, _A_CELL = 5e-5, 1e-8, 2e-8
+_MOST_CELLS_TO_WARM_UP = 100_000
+
+
+def local_pool(jobs: Sequence[Job], machines: Machines) -> tuple[WorkerPool, list[JobInChunks]]:
+    """A pool, and each job as a task that its workers keep."""
+    size = min(machines.workers or _workers_worth_having(jobs, machines.cores), len(jobs))
+    tasks = [JobInChunks(job, threads=max(machines.cores // size, 1)) for job in jobs]
+    if size == 1:
+        return ThisProcess(), tasks
+    if fork := processes.can_fork():
+        _warm_up(jobs[0].plan)
+    return processes.Processes(size, fork, kept=tasks), tasks
+
+
+def _workers_worth_having(jobs: Sequence[Job], cores: int) -> int:
+    """A user's class stays in this process unless they ask, since it may keep notes here of what its agents do."""
+    if cores == 1 or not processes.may_start_workers() or any(job.plan.animal for job in jobs):
+        return 1
+    plans, forks = list({id(job.plan): job.plan for job in jobs}.values()), processes.can_fork()
+    if sum(map(_seconds_for, jobs)) < (_WORTH_FORKING if forks else _WORTH_STARTING):
+        return 1
+    if not forks:
+        try:
+            cloudpickle.dumps([plan.scenario for plan in plans])
+        except Exception:  # a user's function holds something that cannot be sent
+            return 1
+    return max(min(cores, *map(models_that_fit, plans)), 1)
+
+
+def _seconds_for(job: Job) -> float:
+    scenario = job.plan.scenario
+    a_step = _A_STEP + _AN_AGENT * agents_in(scenario) + _A_CELL * math.prod(job.plan.domain.grid)
+    return job.days / scenario.time.step * a_step
+
+
+def _warm_up(plan: Plan) -> None:
+    """Load or compile the loops once, for the workers to inherit, by a step of a model with few agents."""
+    if math.prod(plan.domain.grid) <= _MOST_CELLS_TO_WARM_UP:
+        with suppress(InputError):  # the real model will raise it
+            replace(plan.with_few_agents(), animal=None).model(0, 0, threads=1).step()
