@@ -1,4 +1,4 @@
-import ast
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -10,8 +10,7 @@ def test_no_two_classes_share_a_name():
     files = defaultdict(list)
     for folder in SOURCE:
         for path in (ROOT / folder).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.ClassDef):
-                    files[node.name].append(path.relative_to(ROOT).as_posix())
+            for name in re.findall(r"(?m)^ *class (\w+)[(:\[]", path.read_text(encoding="utf-8")):
+                files[name].append(path.relative_to(ROOT).as_posix())
     assert files["GrazingModel"] == ["abm/model.py"]
     assert {name: paths for name, paths in files.items() if len(paths) > 1} == {}

@@ -396,6 +396,7 @@ VERTICALS = {
 }
 
 
+@pytest.mark.slow
 @given(
     order=st.permutations(range(5)),
     vertical=st.sampled_from(sorted(VERTICALS)),

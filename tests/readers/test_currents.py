@@ -303,6 +303,7 @@ def test_a_run_says_what_it_read(planned, cli, tmp_path):
         "--set=curve.block=4",
         "--set=grazers.count=5000",
         "--set=curve.histories=false",
+        "--set=curve.trial=false",
         "--replicates=2",
     ]
     ran = cli("run", "stirred", "--prey=prey.nc", "--currents=currents0.nc", "--out=out", "--no-figures", *brief)
@@ -313,6 +314,7 @@ def test_a_run_says_what_it_read(planned, cli, tmp_path):
     assert "If the grazers" not in summary["answer"]
 
 
+@pytest.mark.slow
 def test_the_western_mediterranean(real_data):
     files = {"prey.file": "maps/west-med-log-chlorophyll.nc", "currents.file": "currents/west-med.nc"}
     plan = Plan.of(zoograze.load_scenario("observed", {key: str(real_data / own) for key, own in files.items()}))

@@ -31,6 +31,7 @@ def test_a_written_date_reads_back(moment, form):
     assert hours_of(moment.strftime(form))[0] == pytest.approx(moment.timestamp() / 3600, abs=1e-6)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.lists(st.tuples(CELLS, CELLS, CELLS), min_size=1, max_size=3), st.sampled_from(["date", "dt", "year"]))
 def test_any_text_gives_a_time_or_none(rows, name):

@@ -114,6 +114,7 @@ def with_a_gap(fields, kind):
     return fields
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     levels=st.sampled_from(["bounds", "thickness", "faces", "centres", "sigma", "s"]),
@@ -134,13 +135,10 @@ def test_every_layout_of_a_slice_has_one_mean(saved, levels, scale, sign, units,
     packing = {"dtype": "i2", "scale_factor": 0.01 * UNITS[units], "add_offset": 5 * UNITS[units], "_FillValue": -9999}
     path = saved(fields, encoding={"phy": packing} if packed else None)
     expected = weighted(SLICE, THICKNESS[:, None] * WIDTHS * (np.arange(20).reshape(5, 4) != 17))
-    quick = {"grazers.count": 50, "curve.sensitivity": False, "curve.control": False}
-    assert mean_of(path) == pytest.approx(expected, rel=1e-5)
-    assert run("observed", quick, prey=path, replicates=1).summary["final"]["mean_prey"] == pytest.approx(
-        expected, 1e-5
-    )
+    assert (mean_of(path), mean_in_a_run(path)) == pytest.approx((expected, expected), rel=1e-5)
 
 
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(
     curvilinear=st.booleans(),
@@ -542,6 +540,7 @@ def test_files_that_are_not_one_series_are_refused(saved, tmp_path, second, faul
         response(tmp_path / "b*.nc")
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_outputs_length(saved, monkeypatch):
     monkeypatch.setattr(model_output, "_MOST_BYTES_LOADED", 0)
     peaks = []

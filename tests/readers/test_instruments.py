@@ -10,6 +10,8 @@ from zoograze.scenarios.loading import parse_changes
 
 CARBON = 50 / 12.011
 DEPTH = np.linspace(0, 100, 51)
+#: Enough where a test looks only at the prey.
+FEW_AGENTS = {"grazers.count": 50, "curve.sensitivity": False}
 
 
 def truth(depth):
@@ -120,7 +122,7 @@ def as_workbook(table, path):
 @pytest.mark.parametrize("save", [as_erddap, as_ragged, as_workbook])
 def test_several_casts_are_points_or_a_slice(tmp_path, save):
     path = save(casts(), tmp_path / "casts")
-    response = run("observed", {"curve.sensitivity": False}, prey=path, replicates=2).response
+    response = run("observed", FEW_AGENTS, prey=path, replicates=2).response
     expected = [(n + 1) * truth(50 - 5 * n) * CARBON for n in range(4)]
     assert response["mean_prey"].to_numpy() == pytest.approx(expected, rel=1e-3) and response["label"].nunique() == 4
     water = read_prey(path, layout="slice")
@@ -133,6 +135,7 @@ def test_several_casts_are_points_or_a_slice(tmp_path, save):
     assert is_the_truth(read_prey(path, select=choice))
 
 
+@pytest.mark.slow
 def test_casts_that_scatter_about_a_type_two_curve_are_not_called_type_three(tmp_path):
     rng = np.random.default_rng(0)
     profiles = (level * rng.lognormal(0, rng.uniform(0.2, 1), 51) for level in rng.lognormal(0, 0.4, 12))
@@ -170,7 +173,7 @@ def test_a_map_in_long_form_with_two_times(tmp_path):
     ]
     path = as_erddap(pd.DataFrame(rows, columns=["time", "latitude", "longitude", "chl"]), tmp_path / "map.csv")
     assert read_prey(path, select={"time": 1}).prey == pytest.approx(2 * CARBON * np.array([[1, 11], [2, 12], [3, 13]]))
-    assert len(run("observed", prey=path, replicates=1).response) == 2
+    assert len(run("observed", FEW_AGENTS, prey=path, replicates=1).response) == 2
 
 
 @pytest.fixture

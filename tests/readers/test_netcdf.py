@@ -36,7 +36,7 @@ def test_observed_gives_the_area_weighted_closed_form(saved, start):
     prey = CHLOROPHYLL * CARBON
     area = np.cos(np.radians(LATITUDE))[:, None] * np.isfinite(prey)
     grazers = area * (np.nan_to_num(prey) if start == "settled" else 1)
-    summary = run("observed", {"grazers.start": start}, prey=saved(ocean())).summary
+    summary = run("observed", {"grazers.start": start, "curve.sensitivity": False}, prey=saved(ocean())).summary
     assert summary["final"]["mean_prey"] == pytest.approx(np.nansum(prey * area) / area.sum(), rel=1e-6)
     assert summary["final"]["grazing"] == pytest.approx(np.nansum(disk(prey) * grazers) / grazers.sum(), rel=1e-3)
     assert ("gathering is assumed" in " ".join(summary["warnings"])) == (start == "settled")

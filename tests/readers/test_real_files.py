@@ -3,6 +3,11 @@
 import pytest
 
 from zoograze import InputError, apparent_response, fit, read_prey, run
+from zoograze.analysis.trials.analysis import summarise
+from zoograze.analysis.trials.fitting import problems
+from zoograze.readers.tables.any_table import read_table
+from zoograze.readers.trials.reading import read_trials
+from zoograze.readers.trials.sheet import Design
 
 #: Mean prey, mean field, even grazers, ideal-free grazers.
 EXPECTED = [
@@ -15,10 +20,12 @@ EXPECTED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "select", "expected"), EXPECTED)
 def test_observed_water(real_data, name, select, expected):
+    options = {"prey": real_data / name, "select": select, "replicates": 2}
     settled, even = (
-        run("observed", {"movement.rule": rule}, prey=real_data / name, select=select, replicates=2).summary["final"]
+        run("observed", {"movement.rule": rule, "curve.sensitivity": False}, **options).summary["final"]
         for rule in ("ideal-free", "random")
     )
     measured = (settled["mean_prey"], settled["mean_field_grazing"], even["grazing"], settled["grazing"])
@@ -28,7 +35,7 @@ def test_observed_water(real_data, name, select, expected):
 @pytest.mark.parametrize(
     ("name", "variable", "mean"),
     [
-        ("marbl-columns.nc", "spC", 0.01395),
+        pytest.param("marbl-columns.nc", "spC", 0.01395, marks=pytest.mark.slow),
         ("cesm-2012.nc", None, 0.2833),
         ("cesm-2012.nc", "spC", 0.2475),
         ("roms-fennel.nc", None, 0.2353),
@@ -39,6 +46,7 @@ def test_ocean_models_are_weighted_by_volume(real_data, name, variable, mean):
     assert summary["final"]["mean_prey"] == pytest.approx(mean, rel=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "message"),
     [
@@ -66,24 +74,26 @@ def test_files_without_listed_values_are_read(real_data, name, shape, deepest):
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "expected"),
+    ("name", "select", "design", "expected"),
     [
-        ("gammarus.csv", {}, (2.3712, 0.10816, 564.8156)),
-        ("gammarus.csv", {"select": {"spp": "G.pulex"}}, (2.4630, 0.08561, 291.5765)),
-        ("bythotrephes.csv", {}, (1.2510, 0.02860, 130.0366)),
-        ("bythotrephes.csv", {"select": {"size": "medium"}}, (0.9894, 0, 39.0461)),
-        ("ReedfrogFuncresp.tab", {"depleted": False, "likelihood": "binomial"}, (0.52593, 0.016604, 46.7214)),
-        ("ReedfrogFuncresp.tab", {}, (0.71264, 0.019255, 46.8652)),
-        ("Fussmann_2005.csv", {"depleted": False}, (9.98890e-3 / 60, 6.79349e-5 * 60, 30418.829)),
+        ("gammarus.csv", {}, {}, (2.3712, 0.10816, 564.8156)),
+        ("gammarus.csv", {"spp": "G.pulex"}, {}, (2.4630, 0.08561, 291.5765)),
+        ("bythotrephes.csv", {}, {}, (1.2510, 0.02860, 130.0366)),
+        ("bythotrephes.csv", {"size": "medium"}, {}, (0.9894, 0, 39.0461)),
+        ("ReedfrogFuncresp.tab", {}, {"depleted": False, "likelihood": "binomial"}, (0.52593, 0.016604, 46.7214)),
+        ("ReedfrogFuncresp.tab", {}, {}, (0.71264, 0.019255, 46.8652)),
+        ("Fussmann_2005.csv", {}, {"depleted": False}, (9.98890e-3 / 60, 6.79349e-5 * 60, 30418.829)),
     ],
 )
-def test_published_fits(real_data, name, options, expected):
-    (disk,) = (own for own in fit(real_data / "trials" / name, **options).summary["fits"] if own["model"] == "disk")
+def test_published_fits(real_data, name, select, design, expected):
+    table = read_table(real_data / "trials" / name, select, [])
+    disk = summarise(problems(read_trials(table, {}, Design(**design)).trials)["disk"])
     assert list(disk["parameters"].values()) == pytest.approx(expected[:2], rel=1e-3)
     assert disk["nll"] == pytest.approx(expected[2], abs=0.001)
     assert disk["at_bound"] == ([] if expected[1] else ["handling_time"])
 
 
+@pytest.mark.slow
 def test_published_type_test(real_data):
     test = fit(real_data / "trials/bythotrephes.csv").summary["juliano"]
     assert (test["type"], test["terms"]) == ("III", pytest.approx([0.3646, -0.02066], rel=1e-3))

@@ -16,11 +16,13 @@ def test_frosts_calanus_is_rectilinear(real_data):
     assert line["nll"] <= 608.34 and found.summary["type"] == "I"
 
 
+@pytest.mark.slow
 def test_deaths_in_controls_are_not_taken_for_meals(real_data):
     _, line = fitted(real_data, "archer-2019.csv", "linear", duration="none")
     assert (*line["parameters"].values(), line["nll"]) == pytest.approx((0.918, 0.756, 23.077), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_three_miscounts_do_not_change_the_design(real_data):
     found, disk = fitted(real_data, "schroeder.csv", "disk", duration="none")
     assert disk["parameters"]["attack_rate"] == pytest.approx(1.30, abs=0.01) and found.summary["depleted"]
@@ -30,6 +32,7 @@ def test_an_exponent_that_the_data_leave_open(real_data):
     assert fitted(real_data, "forage-1797.csv", "free-exponent")[1]["intervals"]["exponent"][1] is None
 
 
+@pytest.mark.slow
 def test_daphnia_bottles(real_data):
     found, _ = fitted(real_data, "daphnia-bottles.csv", "linear", duration="Chl_Time_Diff")
     first = found.bottles.iloc[0]
@@ -37,6 +40,7 @@ def test_daphnia_bottles(real_data):
     assert 60 * found.summary["frost"]["fits"][0]["parameters"]["attack_rate"] == pytest.approx(0.0040, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_ciliates_on_logistic_prey(real_data):
     _, free = fitted(real_data, "daugaard-2019.csv", "free-exponent", select={"Temperature": 15})
     for name, published in {"attack_rate": 0.01646, "handling_time": 0.02925, "exponent": 1.867}.items():
