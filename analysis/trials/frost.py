@@ -26,7 +26,7 @@ def bottle_rates(trials: Trials, matches: np.ndarray | None) -> pd.DataFrame:
     elif matches is None:
         growth, counts = _at_the_same_level(np.log(trials.prey[rows]), np.log(trials.prey[controls]), net[controls])
     else:
-        sets = pd.BottleSeries(net[controls]).groupby(matches[controls]).agg(["mean", "size"]).reindex(matches[rows])
+        sets = pd.Series(net[controls]).groupby(matches[controls]).agg(["mean", "size"]).reindex(matches[rows])
         growth, counts = sets["mean"].to_numpy(), sets["size"].fillna(0).to_numpy(int)
     grazed = trials.rows(rows)
     coefficient = growth - net[rows]
