@@ -93,7 +93,9 @@ class GrazingModel(ArrayModel):
         self.spin_up_change: float | None = None
         starts = [(own.settings.grazers.biomass, water.grazers if water else None) for own in self.grazer_groups]
         if settings.time.spin_up_years:
-            starts = self._spin_up(Start.in_water(settings, self.prey_field, self.currents, water, forcing, array_grazer))
+            starts = self._spin_up(
+                Start.in_water(settings, self.prey_field, self.currents, water, forcing, array_grazer)
+            )
         for group, (biomass, places) in zip(self.grazer_groups, starts, strict=True):
             group.release(
                 self.prey_field.values,

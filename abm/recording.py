@@ -72,9 +72,10 @@ class Recorder:
         self._sums = {name.removeprefix("sum."): own.copy() for name, own in state.items() if name.startswith("sum.")}
 
     def starting_state(self) -> dict[str, float]:
-        """What a mean-field model needs to know of this replicate's water."""
+        """What a mean-field model needs to know of this replicate's water, and how far any spin-up settled."""
         prey, domain = self._model.prey_field, self._model.domain
-        return {"starting_prey": domain.mean(prey.values), "mean_growth_rate": domain.mean(prey.growth[0].rate)}
+        state = {"starting_prey": domain.mean(prey.values), "mean_growth_rate": domain.mean(prey.growth[0].rate)}
+        return state if (change := self._model.spin_up_change) is None else state | {"spin_up_change": change}
 
     def release(self) -> None:
         """Free the arrays now. A Mesa model refers to itself, so they would wait for the garbage collector."""

@@ -46,6 +46,7 @@ def run(
     grid: DataLike | None = None,
     grazers: DataLike | None = None,
     currents: DataLike | None = None,
+    forcing: DataLike | Sequence[DataLike] | None = None,
     select: Mapping[str, Any] | None = None,
     figures: bool = True,
     overwrite: bool = False,
@@ -54,8 +55,8 @@ def run(
 ) -> Result:
     """Run a scenario and measure its apparent response. Nothing is written unless `out` names a folder.
 
-    `prey`, `grid`, `grazers` and `currents` each take a DataFrame, DataArray or Dataset in place of a file. A saved run
-    keeps a copy of such data in its folder.
+    `prey`, `grid`, `grazers`, `currents` and `forcing` each take a DataFrame, DataArray or Dataset in place of a file.
+    A saved run keeps a copy of such data in its folder.
 
     Parameters
     ----------
@@ -84,6 +85,9 @@ def run(
         A table of measured grazers by depth, to go with `prey`.
     currents
         A netCDF file of u and v through time, or a pattern that names several, to go with a map of `prey`.
+    forcing
+        A table or netCDF file, or several, with a place's mixed layer or diffusivity, temperature and light, and any
+        observed chlorophyll and nitrate. Whatever it holds of these is taken.
     figures, overwrite, resume, progress
         Whether to write the report and its pictures, to replace results in `out`, to carry on an unfinished run there,
         and to show a progress bar.
@@ -108,6 +112,10 @@ def run(
         "prey.select": select or None,
     }
     given = {key: value for key, value in shortcuts.items() if value is not None}
+    if forcing is not None:
+        from zoograze.scenarios.forcing import with_forcing  # its readers are slow to import
+
+        changes = with_forcing(scenario, changes or {}, forcing)
     folder = None if out is None else Path(out)
     stored = stored_scenario(folder) if resume and folder else None
     plan = Plan.of(as_begun(scenario, {**(changes or {}), **given}, stored), OwnAnimal.of(agent_class))

@@ -11,7 +11,7 @@ from zoograze.abm.errors import InputError, suggest
 from zoograze.abm.settings.schema import TOO_DEEP, check_nesting, is_optional, shared_key, spec_of
 from zoograze.readers.tables.text import read_text
 from zoograze.scenarios import builtin
-from zoograze.scenarios.scenario import Scenario
+from zoograze.scenarios.scenario import FORCING_TABLES, Scenario
 
 ScenarioLike = str | os.PathLike[str] | Scenario
 _LARGEST_SCENARIO = 10_000_000
@@ -31,11 +31,12 @@ PATHS = {
     "grazers.file": DataFile("grazers", "table"),
     "currents.file": DataFile("currents", "grid"),
     "currents.grid": DataFile("currents-grid", "grid"),
-    "mixing.file": DataFile("mixing", "either"),
-    "mixing.grid": DataFile("mixing-grid", "grid"),
-    "temperature.file": DataFile("temperature", "either"),
-    "temperature.grid": DataFile("temperature-grid", "grid"),
 }
+for _section in FORCING_TABLES:
+    PATHS |= {
+        f"{_section}.file": DataFile(_section, "either"),
+        f"{_section}.grid": DataFile(f"{_section}-grid", "grid"),
+    }
 
 
 def load_scenario(scenario: ScenarioLike = "bloom", changes: Mapping[str, Any] | None = None) -> Scenario:

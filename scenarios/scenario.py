@@ -12,10 +12,14 @@ from zoograze.abm.settings import Settings
 from zoograze.abm.settings import conditions as when
 from zoograze.abm.settings.conditions import Chosen
 from zoograze.abm.settings.feeding import FeedingSettings
+from zoograze.abm.settings.forcing import of_the_file
 from zoograze.abm.settings.schema import Numbers, Section, choice, flag, number, shared_key, spec_of, text, whole
 
 FORMAT_VERSION = 5
 SERIES = ("steady-states", "scaled")
+OBSERVED = ("chlorophyll", "nitrate")
+#: The tables whose `file` holds a quantity through time.
+FORCING_TABLES = ("mixing", "temperature", "light", *OBSERVED)
 _WATER = ("prey", "growth", "nutrient", "detritus", "mixing", "grazers", "life")
 _SEEKS_FOOD = when.Condition(
     "movement.rule is one that seeks food, such as ideal-free",
@@ -114,6 +118,18 @@ class CurveSettings(Section):
         return self
 
 
+class ObservedSettings(Section):
+    """Observations that a run of whole years is scored against, as monthly means of the top 20 m."""
+
+    file: str | None = text(None, "Values by time, and perhaps by depth.", "a path")
+    variable: str | None = of_the_file("variable")
+    units: str | None = of_the_file("units")
+    select: dict[str, str] = of_the_file("select")
+    depth_column: str | None = of_the_file("depth_column")
+    time_column: str | None = of_the_file("time_column")
+    grid: str | None = of_the_file("grid")
+
+
 class RecordSettings(Section):
     """What run.nc holds. Each frame is a mean over every step since the last."""
 
@@ -133,7 +149,7 @@ class Scenario(Settings):
         The keys at the top of a scenario's file.
     domain, time, prey, growth, nutrient, detritus, mixing, light, temperature
         Its tables for the water.
-    grazers, feeding, movement, life, kinds, groups, curve, record
+    grazers, feeding, movement, life, kinds, groups, curve, chlorophyll, nitrate, record
         Its other tables. Units are mmol C m-3, metres and days.
 
     Examples
@@ -152,6 +168,8 @@ class Scenario(Settings):
         None, "The name of your own Grazer class, as a run records it. The class itself comes with --agent.", "a name"
     )
     curve: CurveSettings = CurveSettings()
+    chlorophyll: ObservedSettings = ObservedSettings()
+    nitrate: ObservedSettings = ObservedSettings()
     record: RecordSettings = RecordSettings()
 
     @model_validator(mode="before")
@@ -159,7 +177,9 @@ class Scenario(Settings):
     def _readable(cls, given: Any) -> Any:
         if isinstance(given, dict):
             check_version(given.get("format_version"), "The scenario")
-            if type(version := given.get("format_version")) is int and version in range(1, FORMAT_VERSION):  # keys were only added
+            if type(version := given.get("format_version")) is int and version in range(
+                1, FORMAT_VERSION
+            ):  # keys were only added
                 return given | {"format_version": FORMAT_VERSION}
         return given
 

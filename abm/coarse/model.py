@@ -111,7 +111,7 @@ class CoarseModel(Fields):
                     grazing += total(group.grazing)
                 if contents.sinks:
                     sinking += contents.sinking_flux()
-            sinking *= export_weights(domain)
+            sinking *= export_weights(domain.down, domain.volume.sum(axis=1))[:, None]
             shares = sums * domain.volume * (domain.copies / len(ticks))
             frames.append(shares.reshape(4, -1, domain.copies, domain.width).sum(axis=-1))
         return np.moveaxis(np.array(frames), -1, 0)

@@ -28,7 +28,13 @@ _done: dict[tuple, SpunUp] = {}
 
 def spun_up(start: Start) -> SpunUp:
     digest = hashlib.sha256()
-    for values in (start.tracers, start.rates, start.grazers, start.domain.volume, *(start.files or ForcingFiles()).arrays()):
+    for values in (
+        start.tracers,
+        start.rates,
+        start.grazers,
+        start.domain.volume,
+        *(start.files or ForcingFiles()).arrays(),
+    ):
         digest.update(values.tobytes())
     key = (start.likeness, *start.mortalities, digest.digest())
     if start.array_grazer or start.currents:  # neither a user's rule nor a random flow is in the key

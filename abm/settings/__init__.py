@@ -24,7 +24,15 @@ from zoograze.abm.settings.schema import Section, check_nesting, number, spec_of
 from zoograze.abm.settings.water import DomainSettings, GrowthSettings, MixingSettings, PreySettings
 
 #: A series sets the prey at every time, so nothing else may change it.
-_IN_A_SERIES = {"prey.depletion": False, "growth.rate": 0, "growth.mortality": 0, "nutrient.mean": None, "nutrient.deep": None, "prey.sinking": 0, "time.spin_up_years": 0}
+_IN_A_SERIES = {
+    "prey.depletion": False,
+    "growth.rate": 0,
+    "growth.mortality": 0,
+    "nutrient.mean": None,
+    "nutrient.deep": None,
+    "prey.sinking": 0,
+    "time.spin_up_years": 0,
+}
 
 
 class TimeSettings(Section):

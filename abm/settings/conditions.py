@@ -42,7 +42,14 @@ class InTable:
         return self.condition if table == self.table else Condition("", lambda scenario: True)
 
 
-Needs = Sequence[Condition | Chosen | InTable]
+class HasItsFile:
+    """The condition that the `file` of the setting's own table is set."""
+
+    def in_table(self, table: str) -> Condition:
+        return is_set(f"{table}.file")
+
+
+Needs = Sequence[Condition | Chosen | InTable | HasItsFile]
 
 
 def _in_use(scenario: Any, key: str) -> set[Any]:

@@ -30,9 +30,9 @@ _OF_A_FILE: dict[str, tuple[Any, str, str]] = {
 }
 
 
-def of_the_file(section: str, name: str) -> Any:
+def of_the_file(name: str) -> Any:
     """Declare one of the settings that every table with a file of forcing has."""
-    return text(*_OF_A_FILE[name], needs=[when.is_set(f"{section}.file")])
+    return text(*_OF_A_FILE[name], needs=[when.HasItsFile()])
 
 
 class LightSettings(Section):
@@ -55,11 +55,12 @@ class LightSettings(Section):
         needs=[_IN_REAL_UNITS],
     )
     file: str | None = text(None, "Each day's mean light at the surface, which takes the place of the sun's.", "a path")
-    variable: str | None = of_the_file("light", "variable")
-    units: str | None = of_the_file("light", "units")
-    select: dict[str, str] = of_the_file("light", "select")
-    time_column: str | None = of_the_file("light", "time_column")
-    grid: str | None = of_the_file("light", "grid")
+    variable: str | None = of_the_file("variable")
+    units: str | None = of_the_file("units")
+    select: dict[str, str] = of_the_file("select")
+    depth_column: str | None = of_the_file("depth_column")
+    time_column: str | None = of_the_file("time_column")
+    grid: str | None = of_the_file("grid")
     repeat: bool = flag(False, "Whether the file's year, or years, repeat.", needs=[when.is_set("light.file")])
 
     @property
@@ -110,12 +111,12 @@ class TemperatureSettings(Section):
         needs=[when.HAS_TEMPERATURE, when.HAS_DEPTH],
     )
     file: str | None = text(None, "Temperature by depth and time, which takes the place of the formula.", "a path")
-    variable: str | None = of_the_file("temperature", "variable")
-    units: str | None = of_the_file("temperature", "units")
-    select: dict[str, str] = of_the_file("temperature", "select")
-    depth_column: str | None = of_the_file("temperature", "depth_column")
-    time_column: str | None = of_the_file("temperature", "time_column")
-    grid: str | None = of_the_file("temperature", "grid")
+    variable: str | None = of_the_file("variable")
+    units: str | None = of_the_file("units")
+    select: dict[str, str] = of_the_file("select")
+    depth_column: str | None = of_the_file("depth_column")
+    time_column: str | None = of_the_file("time_column")
+    grid: str | None = of_the_file("grid")
     repeat: bool = flag(False, "Whether the file's year, or years, repeat.", needs=[when.is_set("temperature.file")])
     reference: float = number(
         20.0,

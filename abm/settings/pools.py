@@ -23,7 +23,7 @@ class NutrientSettings(Section):
     deep: float | None = number(
         None,
         "mmol C/m3",
-        'The value at which it is held at depth. Give nitrate with its unit, as "7.5 mmol N/m3". Unset: it is not held.',
+        'Its value at depth, where it is held. Give nitrate with its unit, as "7.5 mmol N/m3". Unset: it is not held.',
         most=1e9,
     )
     deep_below: float = number(200.0, "m", "The depth below which it is held.", needs=[_IS_HELD])

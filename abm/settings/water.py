@@ -204,7 +204,11 @@ class GrowthSettings(PatternSettings):
         None, "mmol C/m3", "Carrying capacity. Unset: none.", least=1e-12, needs=[when.PREY_GROWS]
     )
     iron: float = number(
-        1.0, "", "A factor on `rate` for a lack of iron, such as 0.5 where it is scarce.", most=1, needs=[when.PREY_GROWS]
+        1.0,
+        "",
+        "A factor on `rate` for a lack of iron, such as 0.5 where it is scarce.",
+        most=1,
+        needs=[when.PREY_GROWS],
     )
     light_saturation: float | None = number(
         None,
@@ -266,12 +270,12 @@ class MixingSettings(Section):
     file: str | None = text(
         None, "Diffusivity by depth and time, or the mixed layer's depth by time, in place of the formula.", "a path"
     )
-    variable: str | None = of_the_file("mixing", "variable")
-    units: str | None = of_the_file("mixing", "units")
-    select: dict[str, str] = of_the_file("mixing", "select")
-    depth_column: str | None = of_the_file("mixing", "depth_column")
-    time_column: str | None = of_the_file("mixing", "time_column")
-    grid: str | None = of_the_file("mixing", "grid")
+    variable: str | None = of_the_file("variable")
+    units: str | None = of_the_file("units")
+    select: dict[str, str] = of_the_file("select")
+    depth_column: str | None = of_the_file("depth_column")
+    time_column: str | None = of_the_file("time_column")
+    grid: str | None = of_the_file("grid")
     repeat: bool = flag(False, "Whether the file's year, or years, repeat.", needs=[when.is_set("mixing.file")])
     turbulence: float | Pairs = number(
         0.0,

@@ -2,20 +2,17 @@
 
 import numpy as np
 
-from zoograze.abm.domain import Domain
+from zoograze.abm.domain import Axis
 
 #: Metres.
 EXPORT_DEPTH = 100.0
 
 
-def has_export(domain: Domain) -> bool:
-    """Whether that depth lies between the foot of the first row and the bottom."""
-    return domain.has_depth and domain.down.edges[1] <= EXPORT_DEPTH <= domain.down.edges[-1]
+def export_weights(down: Axis, row_volumes: np.ndarray) -> np.ndarray:
+    """By row. The domain's mean of these times the sinking flux is the export, which is linear between two faces.
 
-
-def export_weights(domain: Domain) -> np.ndarray:
-    """By row. The mean of these times the sinking flux is the export, per m2 of sea. Between faces it is linear."""
-    if not has_export(domain):
-        return np.zeros((domain.down.cells, 1))
-    nearness = np.maximum(1 - np.abs(domain.down.edges[1:] - EXPORT_DEPTH) / domain.down.spacing, 0)
-    return (nearness / domain.volume.sum(axis=1).max())[:, None]
+    All are zero unless that depth lies between the foot of the first row and the bottom.
+    """
+    if down.name != "depth" or not down.edges[1] <= EXPORT_DEPTH <= down.edges[-1]:
+        return np.zeros(down.cells)
+    return np.maximum(1 - np.abs(down.edges[1:] - EXPORT_DEPTH) / down.spacing, 0) / row_volumes.max()

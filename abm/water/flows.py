@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from zoograze.abm.settings.currents import CurrentSettings
 Stream = Callable[[float], np.ndarray]
 
 
-class Steady(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Steady:
     """A flow that never changes."""
 
     stream: np.ndarray

@@ -23,10 +23,16 @@ class Forcing:
 
     def __init__(self, settings: Settings, domain: Domain, files: ForcingFiles | None) -> None:
         files = files or ForcingFiles()
-        read = {"mixing": files.diffusivity or files.layer_depth, "temperature": files.temperature, "light": files.light}
+        read = {
+            "mixing": files.diffusivity or files.layer_depth,
+            "temperature": files.temperature,
+            "light": files.light,
+        }
         for section, series in read.items():
             if series is None and settings.value(f"{section}.file") is not None:
-                raise InputError(f"{section}.file is set: pass what it holds as forcing=zoograze.read_forcing(scenario).")
+                raise InputError(
+                    f"{section}.file is set: pass what it holds as forcing=zoograze.read_forcing(scenario)."
+                )
         self._light = None
         if files.light:
             self._light = Replay(files.light, np.zeros(1), settings.time, settings.light.repeat, "light")

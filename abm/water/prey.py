@@ -32,7 +32,10 @@ class PreyField:
         """`rates` are each kind's growth rate in clear water."""
         kinds = list(settings.each_kind().values())
         self.contents, self.domain = contents, contents.domain
-        self.growth = [Growth(kind.growth, self.domain, rate, settings.light.brightness) for kind, rate in zip(kinds, rates, strict=True)]
+        self.growth = [
+            Growth(kind.growth, self.domain, rate, settings.light.brightness)
+            for kind, rate in zip(kinds, rates, strict=True)
+        ]
         #: The mean over the last step, which is what the grazers fed on and what cast the shade.
         self.offered = self.values.copy()
         self._half_saturation = settings.nutrient.half_saturation

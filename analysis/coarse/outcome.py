@@ -64,6 +64,9 @@ class Score(_Record):
     law: str
     course: Course
     errors: Three
+    #: That of the carbon that sinks through 100 m and, in a run of whole years, those of the monthly profiles.
+    export_error: float | None = None
+    profile_errors: Three | None = None
     #: The largest of the three root mean squares of the error through time, as a share of the agents' mean.
     course_error: float
     #: The largest of the three errors in each other history, and in each replicate of the run.

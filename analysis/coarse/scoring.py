@@ -1,6 +1,7 @@
 """Comparing a coarse model with the agents, and choosing among the laws.
 
-A record is indexed [replicate, frame, prey or grazers or grazing, row], and holds each row's part of the domain's mean.
+A record is indexed [replicate, frame, prey or grazers or grazing or export, row], and holds each row's part of the
+domain's mean.
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,13 +24,15 @@ class Observed(NamedTuple):
     name: str
     record: np.ndarray
     days: np.ndarray
+    #: In a run of whole years: the days that each frame adds to each month.
+    months: np.ndarray | None = None
 
     def means(self, record: np.ndarray) -> np.ndarray:
-        """Over the frames that make the curve, indexed [replicate, those three]."""
+        """Over the frames that make the curve, indexed [replicate, those four]."""
         return self.days.sum(axis=0) / self.days.sum() @ record.sum(axis=-1)
 
     def points(self, record: np.ndarray) -> np.ndarray:
-        """Indexed [point, those three], as means over the replicates."""
+        """Indexed [point, those four], as means over the replicates."""
         return self.days / self.days.sum(axis=1, keepdims=True) @ record.sum(axis=-1).mean(axis=0)
 
     def course(self, record: np.ndarray, row_volumes: np.ndarray) -> Course:
@@ -44,21 +47,37 @@ class Observed(NamedTuple):
         model, agents = (self.means(own).mean(axis=0) for own in (record, self.record[: len(record)]))
         return _three((model - agents) / self._scale(agents))
 
+    def export_error(self, record: np.ndarray) -> float | None:
+        """None where nothing sinks through 100 m, or the grid has no face there or above."""
+        model, agents = (float(self.means(own).mean(axis=0)[3]) for own in (record, self.record))
+        return model / agents - 1 if model > 0 and agents > 0 else None
+
+    def profile_errors(self, record: np.ndarray) -> Three | None:
+        """The mean size of the error in each month and layer, as a share of the agents' mean."""
+        layers, rows = record.shape[-1], self.record.shape[-1]
+        if self.months is None or layers == 1:
+            return None
+        # The share of each of the agents' rows that lies above each edge of the layers
+        above = (np.linspace(0, rows, layers + 1)[:, None] - np.arange(rows)).clip(0, 1)
+        in_layers = self.record.mean(axis=0) @ np.diff(above, axis=0).T
+        model, agents = (np.tensordot(self.months, own, axes=1) for own in (record.mean(axis=0), in_layers))
+        return _three(np.abs(model - agents).sum(axis=(0, 2)) / (agents.sum(axis=(0, 2)) + 1e-30))
+
     def each_replicate(self, record: np.ndarray) -> np.ndarray:
         agents = self.means(self.record)
-        return np.abs((self.means(record) - agents) / self._scale(agents)).max(axis=1)
+        return np.abs((self.means(record) - agents) / self._scale(agents))[:, :3].max(axis=1)
 
     def course_error(self, record: np.ndarray) -> float:
         agents = self.points(self.record)
         gaps = np.sqrt(np.mean((self.points(record) - agents) ** 2, axis=0))
-        return float((gaps / self._scale(agents.mean(axis=0))).max())
+        return float((gaps / self._scale(agents.mean(axis=0)))[:3].max())
 
     def _scale(self, means: np.ndarray) -> np.ndarray:
         return np.maximum(means, _DIED_OUT * self.record.sum(axis=-1).max(axis=(0, 1)) + 1e-30)
 
 
 def _three(values: np.ndarray) -> Three:
-    return Three(*values.tolist())
+    return Three(*values[:3].tolist())
 
 
 def score(
@@ -70,6 +89,8 @@ def score(
         law=law,
         course=run.course(record, row_volumes),
         errors=run.errors(record),
+        export_error=run.export_error(record),
+        profile_errors=run.profile_errors(record),
         course_error=run.course_error(record),
         histories={history.name: history.errors(own).worst for history, own in others},
         replicates=run.each_replicate(record).tolist(),

@@ -13,6 +13,12 @@ Select = Annotated[
     list[str] | None,
     typer.Option(metavar="NAME=VALUE", help="Pick a time, cast or level of the file. May be repeated."),
 ]
+ForcingPaths = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--forcing", metavar="FILE", help="A place's mixing, temperature, light and observations. May be repeated."
+    ),
+]
 Function = Annotated[
     str | None, typer.Option(metavar="FILE.py:NAME", help="Your own response function. The file is run as Python.")
 ]

@@ -10,6 +10,7 @@ import typer
 import zoograze
 from zoograze.cli.options import (
     Agent,
+    ForcingPaths,
     Function,
     Grid,
     NoFigures,
@@ -44,6 +45,7 @@ def run(
     grid: Grid = None,
     grazers: Annotated[Path | None, typer.Option(metavar="FILE", help="A measured profile of grazers.")] = None,
     currents: Annotated[Path | None, typer.Option(metavar="FILE", help="Currents for the map of prey.")] = None,
+    forcing: ForcingPaths = None,
     select: Select = None,
     function: Function = None,
     agent: Agent = None,
@@ -69,6 +71,7 @@ def run(
         grid=grid,
         grazers=grazers,
         currents=currents,
+        forcing=forcing or None,
         variable=variable,
         select=parsed_select(select),
         figures=not no_figures,

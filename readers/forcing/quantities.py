@@ -28,6 +28,8 @@ class Quantity(NamedTuple):
     unlike: str
 
 
+#: Names of all the sun's energy, of which plants can use a part.
+SHORTWAVE = r"\w*(shortwave|solarrad)\w*|swr(ad)?|swdown|qsw|qsr|rsds|rsntds|ssrd?|dswrf|soshfldo"
 DIFFUSIVITY = Quantity(
     "diffusivity",
     unit="m2/d",
@@ -64,7 +66,50 @@ TEMPERATURE = Quantity(
     preferred=r"tan",
     unlike=r"\bair\b|dew.?point|anomaly|tendency",
 )
-WANTED = {"mixing": (DIFFUSIVITY, LAYER_DEPTH), "temperature": (TEMPERATURE,)}
+LIGHT = Quantity(
+    "light at the surface",
+    unit="mol/m2/d",
+    usual_unit="mol/m2/d",
+    low=0,
+    high=300,
+    names=r"(surface)?(par|light|irradiance)|\w*photosynthetic(ally)?(active|available|photon|radiative)\w*",
+    other_names=rf"par(0|sfc|surf(ace)?|avg|mean)|ipar|i0|{SHORTWAVE}",
+    preferred=r"par",
+    unlike=r"attenuation|limitation|fraction|longwave|upwelling|clear.?sky",
+)
+CHLOROPHYLL = Quantity(
+    "chlorophyll",
+    unit="mg/m3",
+    usual_unit="mg/m3",
+    low=-0.1,
+    high=1000,
+    names=r"(surface|total)?chlorophylla?|chla?|chlora|massconcentrationofchlorophyll\w*",
+    other_names=r"t(ot)?chla?|chlatot(al)?|ssc(hl)?",
+    preferred=r"chlora",
+    unlike=r"anomaly|error|uncertainty",
+)
+NITRATE = Quantity(
+    "nitrate",
+    unit="mmol/m3",
+    usual_unit="mmol/m3",
+    low=-1,
+    high=1000,
+    names=r"(surface)?nitrate|no3|mole\w*ofnitrate\w*",
+    other_names=r"n(an|mn)|nox|no3no2|no2no3|nitratenitrite",
+    preferred=r"nan",
+    unlike=r"anomaly|error|uncertainty|flux",
+)
+WANTED = {
+    "mixing": (DIFFUSIVITY, LAYER_DEPTH),
+    "temperature": (TEMPERATURE,),
+    "light": (LIGHT,),
+    "chlorophyll": (CHLOROPHYLL,),
+    "nitrate": (NITRATE,),
+}
+
+
+class NotInTheFile(InputError):
+    """The file has nothing of a quantity, as opposed to having it in a form that cannot be read."""
 
 
 class Candidate(NamedTuple):
@@ -101,7 +146,7 @@ def choose(candidates: Sequence[Candidate], source: Source) -> Choice:
                 )
             return _choice(chosen, quantity, source)
     titles, held = " or ".join(own.title for own in wanted), ", ".join(own.name for own in candidates[:30]) or "nothing"
-    raise InputError(
+    raise NotInTheFile(
         f"It has no {titles} under a name that is known. Say which to read with {source.option('variable', 'NAME')}. "
         f"It holds {held}{', ...' if len(candidates) > 30 else '.'}"
     )
@@ -161,7 +206,9 @@ def _asked_for(candidates: Sequence[Candidate], source: Source) -> Choice:
     found = [own for own in candidates if own.name == asked] or [c for c in candidates if key(c.name) == key(asked)]
     if len(found) != 1:
         listed = suggest(asked, (own.name for own in candidates), "choices")
-        raise InputError(f"{source.section}.variable is {asked}, and the file has no one thing of that name. {listed}")
+        raise NotInTheFile(
+            f"{source.section}.variable is {asked}, and the file has no one thing of that name. {listed}"
+        )
     candidate = found[0]
     by_units = [own for own in wanted if _fits(source.request.units or _parts(candidate, own)[1], own)]
     by_name = [own for own in wanted if _is_called(candidate, own)]

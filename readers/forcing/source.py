@@ -12,7 +12,7 @@ from zoograze.readers.quantities.channels import Request
 
 @dataclass(frozen=True)
 class Source:
-    """`section` is "mixing" or "temperature". `request` has its variable, units, selection and grid."""
+    """`section` is a table of settings, such as "mixing". `request` has its variable, units, selection and grid."""
 
     section: str
     path: Path
@@ -21,15 +21,26 @@ class Source:
     time_column: str | None
     #: The days in a year of the model.
     year: float
+    #: Whether the file is only being searched, so that nothing says that it holds this section's quantity.
+    is_searched: bool = False
 
     @classmethod
-    def of(cls, scenario: Settings, section: str) -> Source | None:
+    def of(cls, scenario: Settings, section: str, path: Path | None = None) -> Source | None:
+        """With a `path`, that file takes the place of the section's own."""
         own = getattr(scenario, section)
-        if own.file is None:
+        if (file := path or own.file) is None:
             return None
         grid = None if own.grid is None else Path(own.grid).expanduser()
         request = Request(own.variable, dict(own.select), own.units, grid=grid, depth_option=f"{section}.depth_column")
-        return cls(section, Path(own.file).expanduser(), request, own.depth_column, own.time_column, scenario.time.year)
+        return cls(
+            section,
+            Path(file).expanduser(),
+            request,
+            own.depth_column,
+            own.time_column,
+            scenario.time.year,
+            path is not None,
+        )
 
     def option(self, key: str, value: str) -> str:
         """How to give one of this file's settings on the command line."""

@@ -57,6 +57,10 @@ def _choice(table: Table, unnamed: list[Column], source: Source) -> Choice:
     if request.variable is not None:
         asked = table.find(request.variable)
         name = request.variable if asked is None else table.own_name(asked)
+    elif unnamed and source.is_searched:
+        raise InputError(
+            "No heading says what its values are. Give it as one quantity, as with --set temperature.file=FILE."
+        )
     elif len(unnamed) > 1:
         raise InputError(
             f"It has {len(unnamed)} columns of values, without headings. Give the number of the one to read, as with "

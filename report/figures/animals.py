@@ -2,6 +2,7 @@
 
 import cmocean
 import numpy as np
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 
@@ -55,22 +56,31 @@ def tracks(ax: Axes, run: MeasuredRun) -> None:
         ax.plot(*path[-1], "o", color=colour, mec="black")
 
 
-def depth_time(ax: Axes, run: MeasuredRun, field: str = "prey") -> None:
-    """The first replicate's mean at each depth."""
+def depth_time(ax: Axes, run: MeasuredRun, field: str = "prey", since: float = 0.0) -> None:
+    """The first replicate's mean at each depth, from a day on, with any mixed layer drawn in."""
     view, fields = _view(run), run.fields
     names = [name for name in fields_to_draw() if name in fields]
     if view.down != "depth" or field not in names:
         raise InputError(
             "A plane has no depth." if view.down != "depth" else f"The field must be one of {', '.join(names)}."
         )
+    fields = fields.isel(time=slice(int((fields["time"] <= since + 1e-9).sum()), None))
     own = fields[field][0]
     values = (own if view.is_column else own.mean("x")).to_numpy().T
-    edges = np.append(0, fields["time"]), np.linspace(view.extent[1, 0], view.extent[1, 1], len(values) + 1)
+    edges = (
+        np.append(fields["time_bounds"][0, 0], fields["time"]),
+        np.linspace(view.extent[1, 0], view.extent[1, 1], len(values) + 1),
+    )
     colours = PREY_COLOURS if field == "prey" else cmocean.cm.dense.with_extremes(bad=style.LAND)
     low, high = prey_scale(values)
     mesh = ax.pcolormesh(*edges, np.maximum(values, low), cmap=colours, norm=LogNorm(low, high), rasterized=True)
     style.plain_log_ticks(ax.figure.colorbar(mesh, ax=ax, label=f"{field.capitalize()} (mmol C m⁻³)").ax.yaxis)
-    ax.set(xlabel="Time (d)", ylabel="Depth (m)", ylim=view.extent[1, ::-1])
+    if "mixed_layer_depth" in fields:
+        outlined = [patheffects.withStroke(linewidth=3, foreground=style.INK)]
+        days = fields["time_bounds"].mean("bound")
+        ax.plot(days, fields["mixed_layer_depth"], color="white", path_effects=outlined, label="Mixed layer")
+        ax.legend(loc="lower center", frameon=True)
+    ax.set(xlabel="Time (d)", ylabel="Depth (m)", xlim=edges[0][[0, -1]], ylim=view.extent[1, ::-1])
 
 
 def ideal_free(ax: Axes, run: MeasuredRun) -> None:

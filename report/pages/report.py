@@ -1,4 +1,4 @@
-"""The self-contained HTML report, and the two pictures saved beside it."""
+"""The self-contained HTML report, and the pictures saved beside it."""
 
 import base64
 from collections.abc import Callable
@@ -13,7 +13,8 @@ import jinja2
 from zoograze.analysis.response.closure import late_statistics
 from zoograze.report.figures import animation, curves, sheets, water
 from zoograze.report.figures import coarse as coarse_figures
-from zoograze.report.words import answer, coarse, digest, numbers, reach, response
+from zoograze.report.figures import year as year_figures
+from zoograze.report.words import answer, coarse, digest, numbers, reach, response, year
 from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.results.recorded_run import is_run
 
@@ -40,6 +41,8 @@ def _sheets(run: MeasuredRun) -> dict[str, Callable[[], bytes]]:
     if run.trial.blocks:
         top = float(depth[0] - depth.attrs["spacing"] / 2) if (depth := run.fields.get("depth")) is not None else 0.0
         wanted["coarse"] = partial(coarse_figures.sheet, run.trial, top)
+    if run.year and run.year.down:
+        wanted["year"] = partial(year_figures.sheet, run, run.year)
     if run.sensitivity:
         wanted["sensitivity"] = partial(sheets.sensitivity_sheet, run.sensitivity)
     if len(run.kinds) > 1:
@@ -52,11 +55,12 @@ def _sheets(run: MeasuredRun) -> dict[str, Callable[[], bytes]]:
 
 
 def write_report(run: MeasuredRun, folder: Path, next_command: str | None) -> None:
-    """Write report.html, response.png and, where there are agents to show, movement.gif."""
+    """Write report.html, response.png and, where the run has them to show, movement.gif and year.png."""
     wanted, painters = _sheets(run), animation.gif_painters(run) if is_run(run.fields) else []
     drawn: list[Any] = list(animation.side_by_side(run, [*wanted.values(), *painters]))
     pictures = dict(zip(wanted, drawn, strict=False))
-    (folder / "response.png").write_bytes(pictures["response"])
+    for name in pictures.keys() & {"response", "year"}:
+        (folder / f"{name}.png").write_bytes(pictures[name])
     if painters:
         pictures["movement"] = animation.gif(drawn[len(wanted) :])
         (folder / "movement.gif").write_bytes(pictures["movement"])
@@ -76,6 +80,7 @@ def _page(template: str, run: MeasuredRun, pictures: dict[str, bytes], next_comm
         digest=digest,
         reach=reach,
         coarse=coarse,
+        year=year,
         numbers=numbers,
         response=response,
         late=late_statistics,

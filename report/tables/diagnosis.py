@@ -226,8 +226,8 @@ def _highest_prey(scenario: Scenario, half_saturation: float) -> float:
         return max(scenario.curve.levels or [tenfold]) or tenfold
     kinds = scenario.each_kind().values()
     means = [1.0 if kind.prey.mean is None else kind.prey.mean for kind in kinds]
-    if scenario.nutrient.mean is not None:
-        return scenario.nutrient.mean + sum(means) + scenario.grazers.biomass
+    if scenario.nutrient.start is not None:
+        return scenario.nutrient.start + sum(means) + scenario.grazers.biomass
     limits = [
         (k.growth.capacity or tenfold) if k.growth.rate else 10 * mean for k, mean in zip(kinds, means, strict=True)
     ]

@@ -34,6 +34,8 @@ def further_tables(run: MeasuredRun) -> dict[str, pd.DataFrame]:
         tables["sensitivity"] = pd.DataFrame(run.sensitivity.cases).drop(columns="changes")
     if run.trial.blocks:
         tables["coarse"] = coarse_table(run.trial)
+    if run.year:
+        tables["months"] = run.year.table
     return tables
 
 
@@ -51,6 +53,8 @@ def coarse_table(trial: Trial) -> pd.DataFrame:
             **dict(zip(("mean_prey", "grazers", "grazing"), score.course.means, strict=True)),
             **errors("{}_error", score.errors),
             "chosen": law == block.chosen,
+            **({} if score.export_error is None else {"export_error": score.export_error}),
+            **errors("{}_profile_error", score.profile_errors),
             "course_error": score.course_error,
             "overall_error": score.overall,
             **errors("grid_{}_error", block.grid_errors),

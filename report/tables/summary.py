@@ -11,10 +11,12 @@ from zoograze.analysis.response.hill import Fit
 from zoograze.analysis.response.histories import Histories
 from zoograze.analysis.response.preference import SwitchingSlope
 from zoograze.analysis.response.sensitivity import Sensitivity
+from zoograze.analysis.year.likeness import Likeness
 from zoograze.report.words import coarse
 from zoograze.report.words.answer import answer
 from zoograze.report.words.numbers import json_estimate, json_number
 from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.results.year import Year
 from zoograze.scenarios.scenario import FORMAT_VERSION
 
 
@@ -106,11 +108,27 @@ def _coarse(trial: Trial) -> dict[str, Any] | None:
         "thickness": block.thickness,
         "curve": best.curve and best.curve._asdict(),
         "factors": best.factors and best.factors._asdict(),
+        "export_error": best.export_error,
         "course_error": best.course_error,
         "grid_error": block.grid_errors and block.grid_errors.worst,
         "continuum_error": trial.continuum_errors and trial.continuum_errors.worst,
         "histories": best.histories,
         "other_waters": [water.model_dump() for water in block.other_waters],
+    }
+
+
+def _year(year: Year) -> dict[str, Any]:
+    def scores(found: Likeness) -> dict[str, Any]:
+        numbers = {name: json_number(own) if isinstance(own, float) else own for name, own in found._asdict().items()}
+        return numbers | {"follows": not found.faults}
+
+    swimming = {key: own for name, change in year.swimming.items() for key, own in json_estimate(name, change).items()}
+    return {
+        "follows": year.follows,
+        **{name: scores(found) for name, found in year.likeness.items()},
+        "summer_maximum": year.summer_maximum,
+        "means": year.means,
+        "swimming": swimming or None,
     }
 
 
@@ -136,6 +154,8 @@ def summarise(run: MeasuredRun) -> dict[str, Any]:
         "histories": _histories(run.histories),
         "sensitivity": _sensitivity(run.sensitivity) if run.sensitivity else None,
         "coarse": _coarse(run.trial),
+        "year": _year(run.year) if run.year else None,
+        "spin_up_change": json_number(fields.attrs.get("spin_up_change")),
         "final": {name: json_number(value) for name, value in apparent.whole.table.iloc[-1].items()},
         "blocks": [_curve(curve) for curve in (apparent.largest, *apparent.blocks)],
         "layers": [_curve(curve) for curve in apparent.layers],

@@ -9,10 +9,12 @@ import pandas as pd
 from zoograze.analysis.response.apparent import Curve
 from zoograze.analysis.response.points import TERMS
 from zoograze.analysis.response.sensitivity import GATHERING
+from zoograze.report.words import year
 from zoograze.report.words.numbers import PREY, brief, brief_interval, brief_span, compared, length, listed, percent
 from zoograze.runner.planning.assumptions import assumed_exponent, gathering_emerges
 from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.results.year import Year
 
 _NOTABLE = 0.02
 #: Grazing that is also this far from the mean field the other way is given as a range.
@@ -30,11 +32,16 @@ _CAUSES = {
 _PLAINER = {"the dark value": "the fluorometer's dark value", GATHERING: "how the grazers gather"}
 
 
-class BottleAndWater(NamedTuple):
-    """The bottle beside the water."""
+class AnswerTable(NamedTuple):
+    """The bottle beside the water or, for a year, the errors of a model that uses it."""
 
-    headings: tuple[str, str, str]
-    rows: list[tuple[str, str, str]]
+    headings: tuple[str, ...]
+    rows: list[tuple[str, ...]]
+
+
+def about_a_year(run: MeasuredRun) -> Year | None:
+    """A run of whole years beside grazers that only drift answers another question: what swimming changes."""
+    return run.year if run.year and "grazing" in run.year.swimming and not overturned(run) else None
 
 
 def _points(run: MeasuredRun) -> pd.DataFrame:
@@ -72,6 +79,10 @@ def title(run: MeasuredRun) -> str:
     """The finding in a few words."""
     if overturned(run) or (point := furthest(run)) is None:
         return "this run gives no curve"
+    if year.doubt(run):
+        return "this water does not follow the place"
+    if measured := about_a_year(run):
+        return year.title(measured)
     if run.is_measured_water and not gathering_emerges(run.scenario):
         return "grazing depends on where the grazers are"
     if not _cause(run, point):
@@ -80,7 +91,12 @@ def title(run: MeasuredRun) -> str:
 
 
 def finding(run: MeasuredRun) -> str:
-    """It follows the scenario's name, so it begins in lower case."""
+    """It follows the scenario's name, so it begins in lower case. Its sentences are on lines of their own."""
+    said = year.finding(measured) if (measured := about_a_year(run)) else _in_this_water(run)
+    return "\n".join([*doubt, said[0].upper() + said[1:]]) if (doubt := year.doubt(run)) else said
+
+
+def _in_this_water(run: MeasuredRun) -> str:
     if (doubt := overturned(run)) or (point := furthest(run)) is None:
         return doubt or ""
     if run.is_measured_water and not gathering_emerges(run.scenario):
@@ -176,17 +192,24 @@ def _where(run: MeasuredRun) -> str:
     return "in this run" if run.has_a_history and not run.histories.holds else "in this water"
 
 
-def table(run: MeasuredRun) -> BottleAndWater | None:
+def table(run: MeasuredRun) -> AnswerTable | None:
+    if about_a_year(run) and run.trial.main:
+        headings, *rows = year.errors(run.trial)
+        return AnswerTable(headings, rows)
+    return curves(run)
+
+
+def curves(run: MeasuredRun) -> AnswerTable | None:
     if overturned(run):
         return None
     bottle, curve = run.bottle.curve, run.apparent.main
     assumed = run.is_measured_water and not gathering_emerges(run.scenario)
-    rows = [("Response", f"type {bottle.type}", type_of(curve))]
+    rows: list[tuple[str, ...]] = [("Response", f"type {bottle.type}", type_of(curve))]
     if np.isfinite(bottle.max_rate):
         rows.append(
             (f"Half-saturation K, {PREY}", brief(bottle.half_saturation), half_saturation(curve, bottle.max_rate))
         )
-    return BottleAndWater(("", "in a bottle", _where(run) + (", as assumed" if assumed else "")), rows)
+    return AnswerTable(("", "in a bottle", _where(run) + (", as assumed" if assumed else "")), rows)
 
 
 def reach(run: MeasuredRun) -> Iterator[str]:
@@ -197,6 +220,7 @@ def reach(run: MeasuredRun) -> Iterator[str]:
         yield f"The {' and the '.join(run.extinct)} died out before the end."
     if is_run(run.fields) and run.apparent.replicates == 1:
         yield "One replicate gives no type and no interval."
+    yield from year.likeness(run)
     if said := _over_histories(run):
         yield said
     if run.is_measured_water and gathering_emerges(run.scenario):
@@ -218,6 +242,8 @@ def _over_histories(run: MeasuredRun) -> str | None:
         return (
             f"Runs from other starting prey give the same curve to within {percent(max(histories.largest_gap, 0.001))}."
         )
+    if histories.holds is None and about_a_year(run) and run.scenario.time.spin_up_years:
+        return None  # a spin-up that has not settled gives a warning
     if histories.holds is None:
         return "Runs from other starting prey were not compared, so the curve may hold only for this start."
     others = "Runs from other starting prey" if histories.runs else "Its other rises and falls"
@@ -230,8 +256,8 @@ def _over_histories(run: MeasuredRun) -> str | None:
 def answer(run: MeasuredRun) -> str:
     """All of it as plain sentences."""
     said, bottle, curve = finding(run), run.bottle.curve, run.apparent.main
-    sentences = [said[0].upper() + said[1:]]
-    if found := table(run):
+    sentences = (said[0].upper() + said[1:]).split("\n")
+    if found := curves(run):
         constant = (
             f"with K = {brief(bottle.half_saturation)} {PREY}" if bottle.half_saturation > 0 else "and never saturate"
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from zoograze.analysis.response.hill import Estimate
-from zoograze.report.words import answer, coarse, reach, response
+from zoograze.report.words import answer, coarse, reach, response, year
 from zoograze.report.words.numbers import PREY, figure, with_interval
 from zoograze.runner.results.measured_run import MeasuredRun
 
@@ -19,6 +19,8 @@ def warnings(run: MeasuredRun) -> list[str]:
 
 
 def for_a_model(run: MeasuredRun) -> list[str]:
+    if answer.about_a_year(run):
+        return year.for_a_model(run.trial)
     return [] if answer.overturned(run) else coarse.in_short(run.trial)
 
 
@@ -39,6 +41,10 @@ def details(run: MeasuredRun) -> str:
     main, trial = run.apparent.main, run.trial
     paragraphs = [
         digest(run),
+        " ".join(year.notes(run, run.year)) if run.year else None,
+        "\n".join(_aligned([own.headings, *own.rows]))
+        if answer.about_a_year(run) and (own := answer.curves(run))
+        else None,
         "\n".join(_aligned(list(state(run)))),
         " ".join(
             filter(None, (main.verdict.reason, response.unexplained(run), response.source(run), response.control(run)))

@@ -103,7 +103,10 @@ def control(run: MeasuredRun) -> str | None:
     verdict, last = run.control.main.verdict, run.control.whole.table.iloc[-1]
     kind = "the type is undetermined" if verdict.type == "undetermined" else f"the response is type {verdict.type}"
     start = " and from the same start" if run.has_a_history else ""
-    said = f"With grazers that swim at random in the same water{start}, {kind}."
+    drifts = run.scenario.curve.control_rule == "none"
+    said = f"With grazers that {'only drift' if drifts else 'swim at random'} in the same water{start}, {kind}."
+    if not drifts and any(group.life.enabled for group in run.scenario.each_group().values()):
+        said += ' For living grazers that is no neutral control: set curve.control_rule = "none".'
     if not last["mean_field_grazing"]:
         return said
     ratio = last["grazing"] / last["mean_field_grazing"]

@@ -15,10 +15,12 @@ from zoograze.abm.coarse.law import Law
 from zoograze.abm.coarse.model import Member
 from zoograze.abm.coarse.start import Start
 from zoograze.abm.errors import InputError
+from zoograze.abm.water.export import export_weights
 from zoograze.abm.water.pools import POOLS
 from zoograze.analysis.coarse.fitting import BlockMeans
 from zoograze.analysis.coarse.scoring import Observed
 from zoograze.analysis.response.sums import in_steps
+from zoograze.analysis.year.months import Calendar
 from zoograze.runner.planning.plan import Plan
 
 _CELLS_AT_ONCE = 100_000
@@ -32,6 +34,7 @@ class RecordedWater:
     plan: Plan
     frame_ends: tuple[int, ...]
     days: np.ndarray
+    months: np.ndarray | None
 
     @classmethod
     def of(cls, name: str, plan: Plan, fields: xr.Dataset) -> RecordedWater:
@@ -39,7 +42,8 @@ class RecordedWater:
         bounds, point, time = fields["time_bounds"].to_numpy(), fields["point"].to_numpy(), plan.scenario.time
         ends = np.rint(bounds[: len(bounds) // len(plan.levels), 1] / time.days * time.steps).astype(int)
         days = (point == np.arange(point.max() + 1)[:, None]) * np.diff(bounds).ravel()
-        return cls(name, plan, tuple(ends.tolist()), days)
+        months = Calendar(time.start_day, time.year).days_by_month(fields)
+        return cls(name, plan, tuple(ends.tolist()), days, months if plan.domain.has_depth else None)
 
     @cached_property
     def starts(self) -> list[list[Start]]:
@@ -66,7 +70,10 @@ class RecordedWater:
 
     def check_against(self, fields: xr.Dataset) -> None:
         """Refuse water that was made again and is not that of the run."""
-        for name, values in (("starting_prey", "tracers"), ("mean_growth_rate", "rates")):
+        checked = {"mean_growth_rate": "rates"}
+        if not self.plan.scenario.time.spin_up_years:  # or the agents did not begin where the starts do
+            checked["starting_prey"] = "tracers"
+        for name, values in checked.items():
             kinds = len(self.plan.scenario.kinds) or 1 if values == "tracers" else 1
             made = [own[-1].domain.mean(getattr(own[-1], values)[:kinds]) for own in self.starts]
             if name in fields and not np.allclose(made, fields[name], rtol=1e-4, atol=0):
@@ -75,20 +82,21 @@ class RecordedWater:
     def observe(self, fields: xr.Dataset, grids: Sequence[Grid] = ()) -> tuple[Observed, list[list[BlockMeans]]]:
         """What the agents did, and their block means, indexed [replicate][grid]. The fields are read once."""
         each = [self._read(fields, replicate, grids) for replicate in range(fields.sizes["replicate"])]
-        return Observed(self.name, np.array([record for record, _ in each]), self.days), [means for _, means in each]
+        return Observed(self.name, np.array([record for record, _ in each]), self.days, self.months), [
+            means for _, means in each
+        ]
 
     def _read(self, fields: xr.Dataset, replicate: int, grids: Sequence[Grid]) -> tuple[np.ndarray, list[BlockMeans]]:
         domain, frames, point = self.plan.domain, len(self.frame_ends), fields["point"].to_numpy()
         bounds = fields["time_bounds"].to_numpy()[:frames]
         record, pieces = [], [_Pieces(grid, self.starts[replicate][0]) for grid in grids]
-        own_grid = Grid(domain, domain.grid)
+        own_grid, to_export = Grid(domain, domain.grid), export_weights(domain.down, domain.volume.sum(axis=1))
         for level in range(len(self.plan.levels)):
             for some in in_steps(frames, _CELLS_AT_ONCE // math.prod(domain.grid)):
                 place = slice(level * frames + some.start, level * frames + some.stop)
                 read = _Frames.read(fields, replicate, place, domain.grid)
-                record.append(
-                    np.einsum("qfij,ij->fqi", np.array([read.prey, read.grazers, read.grazing]), domain.volume)
-                )
+                compared = np.array([read.prey, read.grazers, read.grazing, read.sinking * to_export[:, None]])
+                record.append(np.einsum("qfij,ij->fqi", compared, domain.volume))
                 if pieces and (judged := point[place] >= 0).any():
                     read, start = read.taking(judged), self.starts[replicate][level]
                     grown = start.production(own_grid, read.tracers, bounds[some][judged])
@@ -105,6 +113,7 @@ class _Frames:
     grazers: np.ndarray
     grazing: np.ndarray
     active: np.ndarray
+    sinking: np.ndarray
     tracers: np.ndarray
 
     @classmethod
@@ -117,7 +126,8 @@ class _Frames:
         tracers = field("prey_by_kind") if "prey_by_kind" in fields else prey
         tracers = np.concatenate([tracers, *(field(pool.name) for pool in POOLS if pool.name in fields)], axis=1)
         active = field("active_grazers") if "active_grazers" in fields else grazers
-        return cls(prey[:, 0], grazers[:, 0], field("grazing")[:, 0], active[:, 0], tracers)
+        sinking = field("sinking_flux") if "sinking_flux" in fields else np.zeros(prey.shape)
+        return cls(prey[:, 0], grazers[:, 0], field("grazing")[:, 0], active[:, 0], sinking[:, 0], tracers)
 
     def taking(self, kept: np.ndarray) -> _Frames:
         return self if kept.all() else _Frames(*(values[kept] for values in vars(self).values()))

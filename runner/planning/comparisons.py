@@ -34,6 +34,9 @@ def mean_field_of(
     if scenario.forced:  # the twin has no seasons and no temperature
         return None
     (kind,), (group,) = kinds.values(), groups.values()
+    is_open = scenario.nutrient.deep is not None or scenario.detritus.share or kind.prey.sinking
+    if is_open or scenario.time.spin_up_years or kind.growth.light_saturation:  # nor has it any of these
+        return None
     depth = 0.0 if scenario.domain.shape == "plane" else scenario.domain.size[-1]
     model = MeanFieldModel(
         response,

@@ -22,9 +22,9 @@ def has_a_history(scenario: Scenario) -> bool:
     """Whether the prey changes by itself, so that how it began can matter. A series has only the file's history."""
     if scenario.prey.layout == "series":
         return False
-    growths = [kind.growth for kind in scenario.each_kind().values()]
+    kinds = scenario.each_kind().values()
     varied = scenario.curve.source == "steady-states" and "growth." in scenario.curve.vary
-    return scenario.prey.depletion or varied or any(growth.rate for growth in growths)
+    return scenario.prey.depletion or varied or any(kind.growth.rate or kind.prey.sinking for kind in kinds)
 
 
 def tries_histories(scenario: Scenario) -> bool:
@@ -53,7 +53,7 @@ def history_plans(plan: Plan, least: float, most: float) -> dict[str, Plan]:
         some = {"curve.levels": levels[np.unique(np.linspace(0, levels.size - 1, _MOST_LEVELS).round().astype(int))]}
         return {f"from {start:g}": starting_at(start, some) for start in map(_rounded, (least / 2, 2 * most))}
     if scenario.curve.source == "pooled":  # it must forget even a start far outside its range, from which it declines
-        held = np.inf if scenario.nutrient.mean is None else scenario.nutrient.mean + means.sum()
+        held = np.inf if scenario.nutrient.start is None else scenario.nutrient.start + means.sum()
         low, high = _rounded(least / 5), min(_rounded(5 * most), held)  # more than it holds would be another water
         return {f"from {start:g}": starting_at(start, {}) for start in (low, high)}
     starts = least * (most / least) ** _PLACES

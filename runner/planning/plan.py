@@ -20,7 +20,7 @@ from zoograze.abm.water.forcing import Forcing
 from zoograze.abm.water.forcing_files import ForcingFiles
 from zoograze.readers.maps.survey import Survey
 from zoograze.runner.user_code.own_animal import OwnAnimal, with_agent_name
-from zoograze.scenarios.scenario import SERIES, Scenario
+from zoograze.scenarios.scenario import FORCING_TABLES, OBSERVED, SERIES, Scenario
 
 _FRAMES = 60
 _FEWEST_FRAMES = 4
@@ -38,6 +38,8 @@ class Plan:
     survey: Survey | None = None
     animal: OwnAnimal | None = None
     forcing: ForcingFiles = field(default=ForcingFiles(), kw_only=True)
+    #: Monthly means at the surface, by name.
+    observed: dict[str, np.ndarray] = field(default_factory=dict, kw_only=True)
 
     @classmethod
     def of(cls, scenario: Scenario, animal: OwnAnimal | None = None, read: dict[str, Survey] | None = None) -> Plan:
@@ -45,18 +47,21 @@ class Plan:
         return cls._with_prey(scenario, animal, read).with_forcing()
 
     def with_forcing(self) -> Plan:
-        """With the files of mixing and temperature read."""
+        """With the files of forcing and of observations read."""
         scenario = self.scenario
-        if not scenario.forced:
+        if not (scenario.forced or any(scenario.value(name).file for name in OBSERVED)):
             return self
-        from zoograze.readers.forcing import read_forcing  # the readers are imported only by runs that need them
+        # The readers are imported only by runs that need them.
+        from zoograze.readers.forcing.reading import read_forcing, read_observations
 
-        forcing = read_forcing(scenario)
+        forcing, observed = read_forcing(scenario), read_observations(scenario, OBSERVED)
         Forcing(scenario, self.domain, forcing)  # refuses files that do not last for the run
-        keys = ("mixing.file", "mixing.grid", "temperature.file", "temperature.grid")
-        names = {key: name for key in keys if (name := scenario.value(key))}
-        paths = {key: str(Path(name).expanduser().resolve()) for key, name in names.items()}
-        return replace(self, scenario=scenario.changed(paths), forcing=forcing)
+        forcing = forcing._replace(
+            assumptions=(*forcing.assumptions, *observed.assumptions), warnings=(*forcing.warnings, *observed.warnings)
+        )
+        keys = [f"{section}.{key}" for section in FORCING_TABLES for key in ("file", "grid")]
+        paths = {key: str(Path(name).expanduser().resolve()) for key in keys if (name := scenario.value(key))}
+        return replace(self, scenario=scenario.changed(paths), forcing=forcing, observed=observed.months)
 
     @classmethod
     def _with_prey(cls, scenario: Scenario, animal: OwnAnimal | None, read: dict[str, Survey] | None) -> Plan:
@@ -114,7 +119,7 @@ class Plan:
         changes: dict[str, str | None] = {}
         for name, group in self.scenario.each_group().items():
             if self.animal or rule_named(group.movement.rule).seeks_food:
-                changes[f"groups.{name}.movement.rule" if name else "movement.rule"] = "random"
+                changes[f"groups.{name}.movement.rule" if name else "movement.rule"] = self.scenario.curve.control_rule
         if not (self.scenario.curve.control and changes):
             return None
         return replace(self, scenario=self.scenario.changed(changes | {"agent": None}), animal=None)

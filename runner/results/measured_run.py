@@ -28,7 +28,9 @@ from zoograze.runner.planning.comparisons import bottle_of, hyperbola_ratio, mea
 from zoograze.runner.planning.histories import has_a_history
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.results.recorded_run import RecordedRun, is_run
+from zoograze.runner.results.year import Year
 from zoograze.runner.warnings.checks import after, unlikely_animals
+from zoograze.runner.warnings.place import not_compared
 
 _DIED_OUT = 1e-9
 _STEADY_WITHIN = 0.02
@@ -131,6 +133,11 @@ class MeasuredRun:
         return try_laws(self.recorded, self.bottle, blocks, self._as_main[0], host)
 
     @cached_property
+    def year(self) -> Year | None:
+        """For a run of whole years."""
+        return Year.of(self.recorded)
+
+    @cached_property
     def grazing_closure(self) -> closure.GrazingClosure | None:
         """Replicates of measured times or casts share their water, so none would be unseen."""
         if self.apparent.source == "fields":
@@ -186,7 +193,7 @@ class MeasuredRun:
         )
         if is_run(self.fields):  # a stored run may lack these
             warnings = [said for said in unlikely_animals(self.scenario) if said not in warnings] + warnings
-        warnings += self.recorded.checks.failures
+        warnings += [*not_compared(self.scenario, self.fields, self.year is not None), *self.recorded.checks.failures]
         return warnings + list(filter(None, (self.unsteady_warning, self.hysteresis_warning)))
 
     @cached_property

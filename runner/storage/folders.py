@@ -25,13 +25,14 @@ TABLE_FILES = (
     "histories.csv",
     "sensitivity.csv",
     "coarse.csv",
+    "months.csv",
     "summary.json",
 )
-FIGURE_FILES = ("report.html", "response.png", "movement.gif")
+FIGURE_FILES = ("report.html", "response.png", "year.png", "movement.gif")
 #: Made from a run afterwards, by `zoograze animate`. They go when the run that they show is replaced.
 FILM_FILES = ("animation.gif", "animation.mp4")
 UNFINISHED = "unfinished"
-_WITH_A_GRID = ("currents", "mixing", "temperature")
+_WITH_A_GRID = ("currents", "mixing", "temperature", "light", "chlorophyll", "nitrate")
 #: Copies of data that the run was given in memory.
 GIVEN_FILES = tuple(
     f"given-{role}.{kind}"

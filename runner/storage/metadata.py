@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from zoograze.abm.water.forcing import Forcing
 from zoograze.analysis.remarks import write_remarks
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage.variables import skeleton, variable
@@ -20,6 +21,9 @@ def dataset_without_frames(plan: Plan, outcomes: Sequence[Any], warnings: Sequen
         fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
     errors = [max(own["budget_error"] for own in levels) for levels in finished]
     fields["budget_error"] = variable("budget_error", ("replicate",), errors)
+    if "spin_up_change" in finished.flat[0]:
+        fields.attrs["spin_up_change"] = max(own["spin_up_change"] for own in finished.flat)
+    _add_the_place(fields, plan)
     assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
     assumptions += plan.forcing.assumptions
     if scenario.temperature.affects_feeding:
@@ -30,6 +34,8 @@ def dataset_without_frames(plan: Plan, outcomes: Sequence[Any], warnings: Sequen
     if plan.animal:
         assumptions.append(plan.animal.description)
         fields.attrs["own_movement"] = plan.animal.movement
+    if scenario.time.spin_up_years and plan.animal and plan.animal.movement == "swim":
+        assumptions.append("In the spin-up the grazers moved by movement.rule, since a class's own `swim` has no flux.")
     if step < 0.99 * scenario.time.days / scenario.time.steps:
         assumptions.append(f"Steps of {scenario.time.step:g} d were divided into {step:.3g} d to suit the rates.")
     if "current_speed" in finished.flat[0]:
@@ -46,3 +52,20 @@ def dataset_without_frames(plan: Plan, outcomes: Sequence[Any], warnings: Sequen
     write_remarks(fields, assumptions, [*warnings, *checks.before(plan)])
     fields.attrs["step"] = step
     return fields
+
+
+def _add_the_place(fields: xr.Dataset, plan: Plan) -> None:
+    """Each frame's light and mixed layer, and what was observed."""
+    scenario = plan.scenario
+    if scenario.forced and len(plan.levels) == 1:
+        forcing, bounds = Forcing(scenario, plan.domain, plan.forcing), plan.time_bounds().tolist()
+        if scenario.light.given:
+            suns = np.array([forcing.sun(start, end - start) for start, end in bounds])
+            fields["surface_light"] = variable("surface_light", ("time",), suns * scenario.light.brightness)
+        if mixing := forcing.mixing:
+            middles = [scenario.time.start_day + (start + end) / 2 for start, end in bounds]
+            depths = [mixing.layer_depth(day, or_turbocline=True) for day in middles]
+            fields["mixed_layer_depth"] = variable("mixed_layer_depth", ("time",), depths)
+    for name, months in plan.observed.items():
+        fields["month"] = variable("month", ("month",), np.arange(1, 13, dtype=np.int32))
+        fields[f"observed_{name}"] = variable(f"observed_{name}", ("month",), months)

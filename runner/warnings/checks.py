@@ -13,6 +13,7 @@ from zoograze.abm.settings.members import GroupSettings
 from zoograze.analysis.laboratory import outside_the_published_range
 from zoograze.analysis.response.sums import FRAMES_AT_ONCE, in_steps, replicates_together
 from zoograze.runner.planning.plan import Plan
+from zoograze.runner.warnings import place
 from zoograze.runner.warnings.few_agents import too_few_agents
 from zoograze.scenarios.scenario import Scenario
 
@@ -31,6 +32,7 @@ def before(plan: Plan) -> Iterator[str]:
                 f"time.days={series.days[-1]:.10g}."
             )
     yield from plan.forcing.warnings
+    yield from place.not_the_places(scenario)
     patchy = any(kind.prey.pattern != "uniform" for kind in kinds)
     groups = scenario.each_group().values()
     yield from dict.fromkeys(said for group in groups for said in too_few_agents(plan, group))
@@ -87,6 +89,7 @@ def _start(plan: Plan, group: GroupSettings, patchy: bool) -> Iterator[str]:
 
 def after(scenario: Scenario, fields: xr.Dataset) -> Iterator[str]:
     """What a run's recorded fields show."""
+    yield from place.unsettled(scenario, fields)
     if scenario.prey.depletion and (share := _share_eaten_in_a_step(fields)) > _HEAVY_GRAZING:
         yield (
             f"The result depends on the step, since grazers take about {min(share, 1):.0%} of a cell's prey in each. "

@@ -1,0 +1,159 @@
+"""A run of whole years, in words: whether it follows its place, what swimming changes, and a coarse model's errors."""
+
+import calendar
+import math
+from collections.abc import Iterator
+
+from zoograze.analysis.coarse.outcome import MATCHES, WORKS, BlockTrial, Score, Trial
+from zoograze.analysis.year import likeness as tests
+from zoograze.analysis.year.likeness import Likeness
+from zoograze.report.words import coarse
+from zoograze.report.words.coarse import signed
+from zoograze.report.words.numbers import brief, length, listed, percent
+from zoograze.runner.results.measured_run import MeasuredRun
+from zoograze.runner.results.year import Year
+
+NAMES = {"grazing": "grazing", "prey": "prey", "grazers": "grazers", "export": "export at 100 m"}
+_SHORT_LAWS = {"bottle": "bottle curve", "swimming": "with swimming", "curve": "fitted curve"}
+
+
+def correlation(value: float) -> str:
+    return f"{value:.2f}".replace("-", "−") if math.isfinite(value) else "none"
+
+
+def change(share: float) -> str:
+    return f"{share:+.1%}".replace("-", "−")
+
+
+def month(number: int | None) -> str:
+    return calendar.month_name[number] if number else "–"
+
+
+def _scores(found: Likeness) -> dict[str, str]:
+    peaks = f"{month(found.peak)} (observed: {month(found.observed_peak)})"
+    sunlight = "" if found.sunlight_peak is None else f" (sunlight alone: {correlation(found.sunlight_correlation)})"
+    return {
+        "correlation": f"r = {correlation(found.correlation)}{sunlight}",
+        "peak": f"peak in {month(found.peak) + ' as observed' if found.peak == found.observed_peak else peaks}",
+        "mean": f"mean {brief(found.mean_ratio)} times the observed",
+    }
+
+
+def doubt(run: MeasuredRun) -> list[str]:
+    """It comes before the finding, and follows the scenario's name."""
+    if run.year is None or run.year.follows is not False:
+        return []
+    name, found = next(iter(run.year.likeness.items()))
+    return [
+        "this water does not follow the place, so what it shows may not hold there.",
+        f"{name.capitalize()}: {', '.join(_scores(found).values())}.",
+    ]
+
+
+def likeness(run: MeasuredRun) -> Iterator[str]:
+    """Where the water does follow the place, or was not compared with one."""
+    if run.year is None:
+        return
+    if run.year.follows is None and run.year.swimming:
+        yield "This water was not compared with observations."
+    for name, found in run.year.likeness.items() if run.year.follows else ():
+        scores = _scores(found)
+        if found.faults:
+            yield f"Its {name} does not: {', '.join(scores[fault] for fault in found.faults)}."
+        elif name == next(iter(run.year.likeness)):
+            yield f"Its {name} follows the place: {', '.join(scores.values())}."
+
+
+def finding(year: Year) -> str:
+    changes = [f"{NAMES[name]} by {signed(year.swimming[name].value)}" for name in _headline(year)]
+    return f"swimming changes the year's {listed(changes)}, against grazers that only drift."
+
+
+def title(year: Year) -> str:
+    share, low, high = year.swimming["grazing"]
+    if abs(share) < 0.005 or low < 0 < high:
+        return "swimming makes no clear change to the year's grazing"
+    return f"swimming {'raises' if share > 0 else 'lowers'} the year's grazing by {abs(share):.0%}"
+
+
+def _headline(year: Year) -> list[str]:
+    return [name for name in ("grazing", "prey", "export") if name in year.swimming]
+
+
+def _in_profiles(score: Score) -> float | None:
+    """The larger error of the monthly profiles of prey and of grazing."""
+    return max(score.profile_errors.prey, score.profile_errors.grazing) if score.profile_errors else None
+
+
+def _worst(score: Score) -> float:
+    return max(score.errors.worst, abs(score.export_error or 0.0), _in_profiles(score) or 0.0)
+
+
+def mending(block: BlockTrial) -> Score | None:
+    """The chosen law; or else the simplest that clearly lessens the largest error, of profiles and export too."""
+    if block.best is not block.bottle:
+        return block.best
+    least = min(map(_worst, block.scores.values()))
+    best = next(score for score in block.scores.values() if _worst(score) <= least + MATCHES)
+    return None if best is block.bottle else best
+
+
+def errors(trial: Trial) -> list[tuple[str, ...]]:
+    """A table, with its headings first: the bottle curve in each grid, and under it any law that mends it."""
+    rows: list[tuple[str, ...]] = [("Error of a model", "grazing", "prey", "export", "profiles")]
+    for block in trial.blocks[:2]:
+        for score in filter(None, (block.bottle, mending(block))):
+            law = _SHORT_LAWS.get(score.law) or coarse.NAMES[score.law].lower()
+            means = (score.errors.grazing, score.errors.prey, score.export_error)
+            rows.append(
+                (
+                    f"{coarse.cells(block)}, {law}" if score is block.bottle else f"  {law}",
+                    *("–" if error is None else signed(error) for error in means),
+                    "–" if (off := _in_profiles(score)) is None else f"{off:.0%}",
+                )
+            )
+    return rows
+
+
+def for_a_model(trial: Trial) -> list[str]:
+    """The table of errors stands above this."""
+    block = trial.main
+    if block is None or block.best is not block.bottle or block.bottle.errors.worst > WORKS:
+        return coarse.in_short(trial)
+    said = [f"For yearly means, a model with {coarse.cells(block)} can keep the bottle curve."]
+    if abs(block.bottle.export_error or 0.0) > WORKS:
+        said = [f"A model with {coarse.cells(block)} can keep the bottle curve for yearly means, but not for export."]
+    return [*said, *filter(None, [coarse.limit(block)])]
+
+
+def settling(run: MeasuredRun) -> str | None:
+    if (change := run.fields.attrs.get("spin_up_change")) is None:
+        return None
+    return (
+        f"The water was spun up for {run.scenario.time.spin_up_years} years, with the grazers as a field. "
+        f"By then a year changed it by {percent(change)}."
+    )
+
+
+def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
+    """What the report says of the year, under its figures."""
+    if said := settling(run):
+        yield said
+        if not run.histories.runs:
+            yield "Other starts were not tried, so the water may have another cycle that this run does not show."
+    if (depth := year.summer_maximum) is not None:
+        yield f"In late summer, chlorophyll is highest at {length(depth)}."
+    if "export" in year.means:
+        yield "Export is the carbon that sinks through 100 m. It leaves out what mixing and swimming carry down."
+    if year.likeness:
+        yield (
+            f"To follow a place, r must be at least {tests.LEAST_CORRELATION}, the peak within a month, and the mean "
+            f"within a factor of {tests.MOST_FACTOR:g}."
+        )
+        yield "Twelve months are few, and neighbouring ones are alike, so a high r is weak evidence."
+        yield "It says nothing of the grazers, which were not observed."
+    for name, found in year.likeness.items():
+        if not found.faults and found.sunlight_correlation >= found.correlation:
+            yield f"Sunlight alone follows the {name} as well as this run does."
+    if year.likeness and run.scenario.name == "station":
+        yield "Some built-in values were tuned at BATS, BIOTRANS and Papa, so a match there is no test of them."

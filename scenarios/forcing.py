@@ -1,0 +1,31 @@
+"""Files that describe a place: finding out what each holds, and which settings should name it."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from zoograze.abm.errors import InputError
+from zoograze.readers.forcing.quantities import WANTED
+from zoograze.readers.forcing.reading import holds
+from zoograze.readers.sources.in_memory import DataLike, path_of
+from zoograze.scenarios.loading import ScenarioLike, load_scenario
+from zoograze.scenarios.scenario import Scenario
+
+
+def with_forcing(
+    scenario: ScenarioLike, changes: Mapping[str, Any], forcing: DataLike | Sequence[DataLike]
+) -> dict[str, Any]:
+    """The changes, with each file set for all that it holds. A later file wins, and a change wins over all."""
+    loaded, named, found = load_scenario(scenario, changes), dict(Scenario.flatten(changes)), {}
+    for data in forcing if isinstance(forcing, list | tuple) else [forcing]:
+        path = Path(path_of(data, "forcing", "either")).expanduser()
+        if not (sections := [section for section in WANTED if holds(path, section, loaded)]):
+            raise InputError(
+                f"{path} has no mixed-layer depth, diffusivity, temperature, light, chlorophyll or nitrate under a "
+                "name that is known. Head its columns like `mld (m)` and `sst (degC)`, or name one yourself, as with "
+                "--set mixing.variable=NAME."
+            )
+        for section in sections:
+            if f"{section}.file" not in named:
+                found[f"{section}.file"] = str(path) if isinstance(data, str | Path) else data
+    return found | dict(changes)
