@@ -19,6 +19,8 @@ class Likeness(NamedTuple):
     peak: int
     observed_peak: int
     mean_ratio: float
+    #: From the lowest month to the highest, over the same in the observations.
+    range_ratio: float
     #: What the light at the surface would score by itself. For nitrate, which falls as light rises, the darkness.
     sunlight_correlation: float
     sunlight_peak: int | None
@@ -56,6 +58,7 @@ def likeness(model: np.ndarray, observed: np.ndarray, sunlight: np.ndarray | Non
         peak(model),
         peak(observed),
         float(model[months].mean() / seen.mean()) if seen.mean() > 0 else math.nan,
+        float(np.ptp(model[months]) / np.ptp(seen)) if np.ptp(seen) else math.nan,
         math.nan if sunlight is None else correlation(sunlight),
         None if sunlight is None else peak(sunlight),
     )

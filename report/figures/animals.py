@@ -4,7 +4,7 @@ import cmocean
 import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
-from matplotlib.colors import LogNorm
+from matplotlib.colors import LogNorm, Normalize
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.water.pools import POOLS
@@ -56,7 +56,7 @@ def tracks(ax: Axes, run: MeasuredRun) -> None:
         ax.plot(*path[-1], "o", color=colour, mec="black")
 
 
-def depth_time(ax: Axes, run: MeasuredRun, field: str = "prey", since: float = 0.0) -> None:
+def depth_time(ax: Axes, run: MeasuredRun, field: str = "prey", since: float = 0.0, log: bool = True) -> None:
     """The first replicate's mean at each depth, from a day on, with any mixed layer drawn in."""
     view, fields = _view(run), run.fields
     names = [name for name in fields_to_draw() if name in fields]
@@ -72,14 +72,16 @@ def depth_time(ax: Axes, run: MeasuredRun, field: str = "prey", since: float = 0
         np.linspace(view.extent[1, 0], view.extent[1, 1], len(values) + 1),
     )
     colours = PREY_COLOURS if field == "prey" else cmocean.cm.dense.with_extremes(bad=style.LAND)
-    low, high = prey_scale(values)
-    mesh = ax.pcolormesh(*edges, np.maximum(values, low), cmap=colours, norm=LogNorm(low, high), rasterized=True)
-    style.plain_log_ticks(ax.figure.colorbar(mesh, ax=ax, label=f"{field.capitalize()} (mmol C m⁻³)").ax.yaxis)
+    norm = LogNorm(*prey_scale(values)) if log else Normalize(0, np.nanmax(values) or 1)
+    mesh = ax.pcolormesh(*edges, np.maximum(values, norm.vmin), cmap=colours, norm=norm, rasterized=True)
+    scale = ax.figure.colorbar(mesh, ax=ax, label=f"{field.capitalize()} (mmol C m⁻³)").ax.yaxis
+    if log:
+        style.plain_log_ticks(scale)
     if "mixed_layer_depth" in fields:
         outlined = [patheffects.withStroke(linewidth=3, foreground=style.INK)]
         days = fields["time_bounds"].mean("bound")
         ax.plot(days, fields["mixed_layer_depth"], color="white", path_effects=outlined, label="Mixed layer")
-        ax.legend(loc="lower center", frameon=True)
+        ax.legend(loc="best", frameon=True)
     ax.set(xlabel="Time (d)", ylabel="Depth (m)", xlim=edges[0][[0, -1]], ylim=view.extent[1, ::-1])
 
 

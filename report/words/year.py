@@ -56,12 +56,19 @@ def likeness(run: MeasuredRun) -> Iterator[str]:
         return
     if run.year.follows is None and run.year.swimming:
         yield "This water was not compared with observations."
-    for name, found in run.year.likeness.items() if run.year.follows else ():
-        scores = _scores(found)
-        if found.faults:
-            yield f"Its {name} does not: {', '.join(scores[fault] for fault in found.faults)}."
-        elif name == next(iter(run.year.likeness)):
-            yield f"Its {name} follows the place: {', '.join(scores.values())}."
+    if not run.year.follows:
+        return
+    (name, found), *others = run.year.likeness.items()
+    yield f"Its {name} follows the place: {', '.join(_scores(found).values())}."
+    for name, found in others:
+        if faults := [*filter(None, [_wrong_range(found)]), *(_scores(found)[fault] for fault in found.faults[::-1])]:
+            yield f"Its {name} does not: {faults[0]}."
+
+
+def _wrong_range(found: Likeness) -> str | None:
+    if 1 / tests.MOST_FACTOR <= found.range_ratio <= tests.MOST_FACTOR or math.isnan(found.range_ratio):
+        return None
+    return f"seasonal range {brief(found.range_ratio)} times the observed"
 
 
 def finding(year: Year) -> str:
@@ -153,6 +160,8 @@ def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
         yield "Twelve months are few, and neighbouring ones are alike, so a high r is weak evidence."
         yield "It says nothing of the grazers, which were not observed."
     for name, found in year.likeness.items():
+        if wrong := _wrong_range(found):
+            yield f"The {name} has a {wrong}."
         if not found.faults and found.sunlight_correlation >= found.correlation:
             yield f"Sunlight alone follows the {name} as well as this run does."
     if year.likeness and run.scenario.name == "station":
