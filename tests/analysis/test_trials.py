@@ -27,6 +27,7 @@ def rate(model, prey, attack, handling, power):
     return attack * prey**power / (1 + attack * handling * prey**power)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["disk", "ivlev", "free-exponent"])
 @given(prey=st.floats(1, 1e6), attack=st.floats(1e-4, 10), handling=st.floats(1e-6, 1), power=st.floats(0.5, 3))
 def test_depletion_is_the_rate_integrated(model, prey, attack, handling, power):
@@ -177,6 +178,7 @@ def test_bottles_with_growing_prey_give_back_the_animal_and_the_growth():
     assert disk.unscaled(disk.best) == pytest.approx(FitParameters(ATTACK, HANDLING, growth=0.4), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 @given(attack=st.floats(0.01, 3), handling=st.floats(0.001, 0.3))
 def test_without_growth_the_solver_gives_each_closed_form(model, attack, handling):
@@ -196,6 +198,7 @@ def test_intervals_of_bottles_with_growing_prey_cover_the_truth():
     assert np.mean(covered, axis=0) == pytest.approx([0.95] * 4, abs=0.03)
 
 
+@pytest.mark.slow
 def test_dilution_intervals_cover_the_truth_and_only_a_bend_is_called_one():
     rng, x = np.random.default_rng(4), np.repeat([0.2, 0.4, 0.7, 1], 3)
     lines = [
@@ -214,6 +217,7 @@ def test_dilution_intervals_cover_the_truth_and_only_a_bend_is_called_one():
     )
 
 
+@pytest.mark.slow
 def test_groups_differ_only_when_they_do():
     rng, halves = np.random.default_rng(5), [np.arange(70) < 35, np.arange(70) >= 35]
 

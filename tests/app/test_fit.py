@@ -158,6 +158,7 @@ def test_the_written_animal_has_the_fitted_curve(tmp_path, model):
     assert curve.intake(CARBON) == pytest.approx(rates[model], abs=2e-3)
 
 
+@pytest.mark.slow
 def test_a_clearance_or_a_coefficient_is_not_fitted_as_an_intake(tmp_path):
     pd.DataFrame({"prey (mmol C/m3)": CARBON, "clearance (mL/ind/h)": RATE / CARBON * COPEPOD * 1e6 / 24}).to_csv(
         tmp_path / "f.csv"
@@ -171,6 +172,7 @@ def test_a_clearance_or_a_coefficient_is_not_fitted_as_an_intake(tmp_path):
         constant.scenario()
 
 
+@pytest.mark.slow
 def test_a_dilution_series_by_group(cli):
     x, wobble = np.repeat([25, 50, 75, 100], 2), np.tile([0.01, -0.01], 4)
     rows = [
@@ -250,6 +252,7 @@ def test_advice_leads_to_a_fit(tmp_path, table, likelihood, depleted):
     pytest.fail("Two pieces of advice were not enough")
 
 
+@pytest.mark.slow
 def test_the_figure_shows_each_bottle_against_its_own_controls(tmp_path, monkeypatch):
     """The two batches' prey grow at different rates, so other controls would give other rates."""
     rng, rows = np.random.default_rng(0), []
