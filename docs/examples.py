@@ -6,6 +6,7 @@ of `...` for lines left out. A page's examples run in order, in one folder. A `s
 
 import atexit
 import io
+import os
 import re
 import runpy
 import shlex
@@ -26,6 +27,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import xarray as xr
+from filelock import FileLock
 
 from zoograze.cli import main
 
@@ -35,6 +37,14 @@ PAGES = [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]
 TOLERANCE = 0.05
 GAP = "..."
 WIDTH = 88
+#: Full-size runs that several pages and tests read. Each is made once.
+SHARED = {
+    "bloom": ["run"],
+    "seasons": ["run", "seasons", "--no-figures"],
+    "stirred": ["run", "stirred", "--no-figures"],
+}
+#: Added to a sweep whose output no page shows. It still runs every combination, but briefly.
+BRIEFLY = ["--set", "time.days=0.3", "--set", "grazers.count=2000"]
 
 _EXAMPLE = re.compile(r"^```(sh|python)\n(.*?)^```\n(?:\s*^```text\n(.*?)^```$)?", re.DOTALL | re.MULTILINE)
 _COMMAND = re.compile(r"(?:^|&& \.venv/bin/)zoograze (.*)", re.MULTILINE)
@@ -101,19 +111,33 @@ def _call(words: list[str]) -> str:
 
 
 @cache
-def _default_run() -> tuple[Path, str]:
-    """Several pages begin with it, so it is made once and copied."""
+def shared_folder() -> Path:
+    """Processes that have the same ZOOGRAZE_SHARED_RUNS share their full-size runs."""
+    if named := os.environ.get("ZOOGRAZE_SHARED_RUNS"):
+        return Path(named).resolve()
     folder = Path(tempfile.mkdtemp())
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    with chdir(folder):
-        return folder, _call(["run"])
+    return folder
+
+
+def shared_run(name: str) -> tuple[Path, str]:
+    """The folder of one of the SHARED runs, which is only to be read, and what its command printed."""
+    home = shared_folder() / name
+    home.mkdir(parents=True, exist_ok=True)
+    with FileLock(home / "lock"):
+        if not (home / "printed.txt").exists():
+            shutil.rmtree(home / "runs", ignore_errors=True)  # what a failed attempt left
+            with chdir(home), mock.patch.dict("os.environ", COLUMNS="100"):
+                (home / "printed.txt").write_text(_call(SHARED[name]), encoding="utf-8")
+    return home / "runs" / name, (home / "printed.txt").read_text(encoding="utf-8")
 
 
 def _run_command(words: list[str]) -> str:
-    if words == ["run"]:
-        folder, printed = _default_run()
-        shutil.copytree(folder, ".", dirs_exist_ok=True)
-        return printed
+    for name, command in SHARED.items():
+        if words == command:
+            folder, printed = shared_run(name)
+            shutil.copytree(folder, Path("runs", name))
+            return printed
     if words[-2:-1] == [">"]:
         Path(words[-1]).write_text(_call(words[:-2]), encoding="utf-8")
         return ""
@@ -136,6 +160,8 @@ def outputs(in_order: list[Example], folder: Path) -> Iterator[str]:
         with chdir(folder), mock.patch.dict("os.environ", COLUMNS="100"):
             if example.language == "python":
                 printed = _run_python(example.code, names)
+            elif example.shown is None and example.commands[0][0] == "sweep":
+                printed = "".join(_run_command([*words, *BRIEFLY]) for words in example.commands)
             else:
                 printed = "".join(map(_run_command, example.commands))
         yield printed

@@ -54,6 +54,7 @@ def places(model):
     return np.array([swarm.x, swarm.y], dtype=float)[:, np.argsort(swarm.id)]
 
 
+@pytest.mark.slow
 def test_a_filament_narrows_to_the_width_that_strain_and_mixing_set():
     """Four eddies meet in the middle, where they squeeze a patch along y and draw it out along x."""
     cells, strain, mixing = 128, 1.0, 9.0
@@ -152,6 +153,7 @@ def test_carbon_closes_and_neither_threads_nor_a_resume_change_a_bit(name):
 
 
 @given(seed=st.integers(0, 1000), step=st.floats(0.02, 2))
+@pytest.mark.slow
 def test_any_flow_and_step_keep_a_rough_field_within_its_range(seed, step):
     sea = open_sea(seed)
     prey = sea.prey * np.random.default_rng(seed).choice([0.5, 50], sea.prey.shape)

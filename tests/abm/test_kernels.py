@@ -88,6 +88,7 @@ def test_the_normal_numbers_are_the_quantiles_with_exact_mean_and_variance():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the cache folder is set as on Linux")
 @pytest.mark.parametrize("is_installed", [True, False])
+@pytest.mark.slow
 def test_an_installed_copy_keeps_its_compiled_loops_elsewhere(tmp_path, is_installed):
     copy = tmp_path / ("site-packages" if is_installed else "checkout")
     copy.mkdir()

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from zoograze import GrazingModel, InputError, load_scenario, run
 
+ALONE = {"curve.histories": False, "curve.trial": False}
 NPZ = load_scenario("npz-patchy", {"domain.cells": 8, "grazers.count": 64})
 
 
@@ -14,6 +15,7 @@ def total(model):
     return model.nutrient.mean() + model.prey.mean() + sum(model.agents.get("biomass"))
 
 
+@pytest.mark.slow
 def test_mass_holds_over_five_years_of_births_and_deaths():
     changes = {"time": {"days": 5 * 365, "step": 0.05}, "feeding.half_saturation": 7, "growth.rate": 1.5}
     model = GrazingModel(NPZ, rng=1, **changes, movement={"motility": 50})
@@ -35,6 +37,7 @@ def test_mass_holds_over_five_years_of_births_and_deaths():
     capture=st.sampled_from(["rate", "encounter"]),
     response=st.sampled_from(["disk", "proportion", "sigmoid"]),
 )
+@pytest.mark.slow
 def test_any_community_conserves_mass_and_stays_positive(seed, count, lag, closure, capture, response):
     model = GrazingModel(
         NPZ,
@@ -64,6 +67,7 @@ def test_agent_objects_follow_splitting_and_merging_and_change_nothing():
         _ = (first - set(watched.agents)).pop().gut
 
 
+@pytest.mark.slow
 def test_extinction_is_a_result(tmp_path):
     starving = {"life.mortality": 8, "time.days": 30, "replicates": 2, "curve.histories": False}
     summary = run(NPZ, starving, out=tmp_path).summary
@@ -74,7 +78,7 @@ def test_extinction_is_a_result(tmp_path):
 
 def test_the_report_sets_a_stirred_run_beside_its_mean_field_twin():
     stirred = {"domain.cells": 1, "feeding.response": "sigmoid", "time.days": 40, "replicates": 2}
-    populations = run(NPZ, stirred).summary["populations"]
+    populations = run(NPZ, stirred | ALONE).summary["populations"]
     for pool in ("nutrient", "prey", "grazers"):
         assert populations["bottle"][pool] == pytest.approx(populations["agents"][pool], rel=0.03)
     assert "apparent" in populations
@@ -83,7 +87,9 @@ def test_the_report_sets_a_stirred_run_beside_its_mean_field_twin():
 @pytest.mark.parametrize(("pattern", "positive"), [("two-waters", True), ("uniform", False)])
 @pytest.mark.slow
 def test_grazers_gather_by_growing_only_where_growth_is_patchy(pattern, positive):
-    last = run("growth-aggregation", {"growth.pattern": pattern, "time.days": 15}).response.iloc[-1]
+    last = run(
+        "growth-aggregation", {"growth.pattern": pattern, "time.days": 15, "curve.control": False} | ALONE
+    ).response.iloc[-1]
     assert last["aggregation_low"] > 0.1 * last["grazing"] if positive else last["aggregation"] <= 0
 
 
@@ -115,7 +121,7 @@ def test_a_trait_is_spread_about_its_mean(spread):
 
 @pytest.mark.slow
 def test_switching_arises_from_patchiness_and_food_seeking_alone():
-    short = {"time.days": 5, "curve.control": False, "replicates": 3}
+    short = {"time.days": 5, "curve.control": False, "replicates": 3} | ALONE
     patchy, stirred = (run("two-prey", short | {"prey.pattern": pattern}) for pattern in ("layer", "uniform"))
     assert patchy.summary["kinds"]["diatoms"]["switching"] == "switching"
     assert patchy.summary["kinds"]["diatoms"]["bottle_switching_slope"] == 0

@@ -20,7 +20,7 @@ def finished(*args, **kwargs):
     return model
 
 
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("rule", [pytest.param(own, marks=[pytest.mark.slow] * (own != "ideal-free")) for own in RULES])
 @given(
     step=st.floats(1e-4, 2),
     count=st.integers(1, 300),

@@ -166,6 +166,7 @@ def test_a_function_written_for_single_numbers_drives_a_run_that_reopens_without
     assert apparent_response(tmp_path).response["mean_field_grazing"].to_numpy() == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_run_with_a_function_of_several_prey_is_measured_exactly_when_given_it_again(tmp_path):
     function = {"feeding.response": lambda n: n / (3 + n.sum(axis=0))}
     result = run("two-prey", function | {"time.days": 0.2, "curve.control": False}, out=tmp_path, figures=False)

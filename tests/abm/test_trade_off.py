@@ -101,6 +101,7 @@ def test_what_the_rule_needs_is_named():
 
 def test_points_are_whole_days_and_clear_water_is_warned_of():
     changes = {"movement.rule": "trade-off", "time.days": 3, "grazers.count": 100, "curve.histories": False}
+    changes |= {"curve.trial": False}
     result = run(
         load_scenario("thin-layer"),
         changes | {"growth.attenuation": 0, "growth.self_shading": 0, "domain.cells": 10, "curve.control": False},

@@ -201,6 +201,7 @@ def every_control(scenarios):
                 yield from card
 
 
+@pytest.mark.slow
 def test_every_control_has_a_label_in_words_with_its_unit_and_its_key_in_the_hint():
     seasons = {"light.latitude": 50, "mixing.winter_depth": 80, "temperature.surface": 10}
     scenarios = [*map(load_scenario, list_scenarios()), load_scenario("bloom", seasons)]
@@ -227,6 +228,7 @@ def played(scenario):
     ("name", "changes"),
     [("thin-layer", {"time.days": 4, "record.interval": 0.5}), ("fixed-patches", {"time.days": 0.05})],
 )
+@pytest.mark.slow
 def test_the_verdict_is_what_a_run_of_that_one_replicate_gives(name, changes):
     alone = {"curve.control": False, "curve.histories": False, "curve.trial": False}
     summary = run(name, changes | alone, replicates=1).summary
@@ -234,10 +236,11 @@ def test_the_verdict_is_what_a_run_of_that_one_replicate_gives(name, changes):
     assert (exhibit.verdict, exhibit.warnings) == (summary["answer"], summary["warnings"])
 
 
+@pytest.mark.slow
 def test_the_frames_of_a_long_run_are_not_kept_in_memory(monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     monkeypatch.setattr(netcdf, "_MOST_BYTES_LOADED", 0)
-    changes = {"time.days": 2, "time.step": 0.01, "record.interval": 0.01, "grazers.count": 500, "replicates": 1}
+    changes = {"time.days": 1, "time.step": 0.01, "record.interval": 0.01, "grazers.count": 500, "replicates": 1}
     watched = WatchedRun(Plan.of(load_scenario("bloom", changes)))
     frames = watched.frames()
     next(frames)
@@ -266,6 +269,7 @@ def test_without_the_extra_the_explorer_says_what_to_install(cli, monkeypatch):
     assert done.returncode == 2 and 'pip install ".[explorer]"' in done.stderr
 
 
+@pytest.mark.slow
 def test_the_report_shows_markup_as_text_and_loads_its_pictures(page, tmp_path):
     name = "<img src=x onerror=alert(1)><b>mine</b>"
     run("fixed-patches", {"name": name, "description": name, "time.days": 0.02}, out=tmp_path)

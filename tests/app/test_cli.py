@@ -13,6 +13,7 @@ import zoograze
 
 SMALL = ["--set", "grazers.count=600", "--set", "domain.cells=12x6", "--set", "time.days=3", "--replicates", "3"]
 SMALL += ["--set", "record.interval=0.3"]
+ALONE = [*SMALL, "--set", "curve.histories=false", "--set", "curve.trial=false"]
 
 
 def test_a_run_writes_the_whole_folder(cli):
@@ -36,15 +37,17 @@ def test_a_run_writes_the_whole_folder(cli):
         assert np.asarray(figure).std() > 10
 
 
+@pytest.mark.slow
 def test_a_second_run_gets_a_new_folder_and_figures_change_nothing(cli):
-    cli("run", *SMALL)
-    cli("run", *SMALL, "--no-figures")
+    cli("run", *ALONE)
+    cli("run", *ALONE, "--no-figures")
     assert not Path("runs/bloom-2/report.html").exists()
     assert Path("runs/bloom/response.csv").read_text() == Path("runs/bloom-2/response.csv").read_text()
 
 
+@pytest.mark.slow
 def test_response_extracts_again_with_other_blocks(cli):
-    cli("run", *SMALL, "--no-figures", "--out", "first")
+    cli("run", *ALONE, "--no-figures", "--out", "first")
     assert cli("response", "first", "--block", "3x2", "--out", "again", "--no-figures").returncode == 0
     assert Path("again/response.csv").read_text() == Path("first/response.csv").read_text()
     summary = json.loads(Path("again/summary.json").read_text())
@@ -52,6 +55,7 @@ def test_response_extracts_again_with_other_blocks(cli):
     assert summary["control"] is not None
 
 
+@pytest.mark.slow
 def test_diagnose_takes_a_users_function(cli):
     Path("mine.py").write_text("def fasham(n):\n    return n**2 / (3 * n.sum(axis=0) + (n**2).sum(axis=0))\n")
     done = cli("diagnose", "two-prey", "--function", "mine.py:fasham", "--out", "found")
@@ -104,8 +108,9 @@ def test_help_imports_nothing_heavy(tmp_path):
     assert not imported & {"numpy", "numba", "mesa", "matplotlib", "xarray", "pandas", "pydantic", "scipy"}
 
 
+@pytest.mark.slow
 def test_messages_fit_what_the_folder_holds(cli):
-    fresh = cli("run", *SMALL, "--set", "growth.rate=0", "--out", "here", "--resume", "--verbose")
+    fresh = cli("run", *ALONE, "--set", "growth.rate=0", "--out", "here", "--resume", "--verbose")
     assert "starts from the beginning" in fresh.stderr and "never rises" in fresh.stdout
     swept = cli("sweep", "well-mixed", "--vary", "time.days=0.02", "--out", "here", "--no-figures")
     assert "here/report.html" in fresh.stdout and "report.html" not in swept.stdout

@@ -72,6 +72,7 @@ def no_windows():
     pyplot.close("all")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PUBLIC)
 def test_the_examples_run(name, tmp_path, monkeypatch, no_windows):
     for label, thing in {name: PUBLIC[name], **methods(name)}.items():

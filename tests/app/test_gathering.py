@@ -22,14 +22,20 @@ def counted_casts(rng, count, exponent):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("casts", "exponent"), [(8, 0.5), (40, 0.5), (20, 0.0)])
-def test_the_interval_covers_the_truth_though_most_bins_are_empty(casts, exponent):
+def test_the_interval_covers_the_truth_though_most_bins_are_empty(casts, exponent, monkeypatch):
     rng = np.random.default_rng(0)
-    found = [measure(list(counted_casts(rng, casts, exponent)), None) for _ in range(400)]
+    surveys = [list(counted_casts(rng, casts, exponent)) for _ in range(400)]
+    usual = [measure(survey, None).exponent for survey in surveys[:5]]
+    # A tenth of the exponents are searched, in a tenth of the time. Roots are interpolated, so they hardly move.
+    monkeypatch.setattr("zoograze.analysis.gathering._EXPONENTS", np.linspace(-4, 6, 101))
+    found = [measure(survey, None) for survey in surveys]
+    assert np.array([own.exponent for own in found[:5]]) == pytest.approx(np.array(usual), abs=0.002)
     assert np.mean([own.empty_share for own in found]) == pytest.approx(0.7, abs=0.03)
     assert np.mean([own.exponent.low < exponent < own.exponent.high for own in found]) == pytest.approx(0.95, abs=0.03)
 
 
 @pytest.mark.parametrize(("rule", "exponent"), [("ideal-free", 0.5), ("random", 0)])
+@pytest.mark.slow
 def test_agents_sampled_like_a_camera_give_their_exponent_back(tmp_path, rule, exponent):
     water = {"domain.shape": "column", "domain.cells": 20, "prey.length": 10, "grazers.start": "even", "time.days": 3}
     scenario, rows = load_scenario("fixed-patches", water | {"domain.size": 100, "grazers.count": 2000}), []
@@ -59,6 +65,7 @@ def two_kinds_of_cast(path, heading="chl (mg/m3)"):
     return table
 
 
+@pytest.mark.slow
 def test_groups_ratios_and_the_written_scenario(cli):
     two_kinds_of_cast("c.csv")
     done = cli("gathering", "c.csv", "--by", "light", "--json", "--write-scenario", "s.toml", "--out", "o")
@@ -123,6 +130,7 @@ def test_a_run_gives_each_cast_its_own_grazers(tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_field_data(real_data, name, options, expected):
     found = gathering(real_data / "field" / name, **options).summary
     keys = ("casts", "exponent", "ratio", "ratio_if_even", "ratio_if_proportional")

@@ -136,6 +136,7 @@ def test_load_says_what_a_folder_holds_instead(tmp_path, interrupted):
         "models/marbl-columns.nc",
     ],
 )
+@pytest.mark.slow
 def test_real_files_opened_with_xarray_are_read_alike(real_data, name):
     expected, found = zoograze.inspect(real_data / name), zoograze.inspect(xr.load_dataset(real_data / name))
     pd.testing.assert_frame_equal(found.fields, expected.fields, rtol=1e-6)

@@ -10,6 +10,7 @@ from zoograze import inspect, run
 CASTS = "cast,depth (m),chl (mg/m3),cdom (ppb)\nA,0,1,9\nA,40,1,9\nA,300,0,9\nB,0,2,9\nB,40,4,9\n"
 
 
+@pytest.mark.slow
 def test_it_says_what_a_run_then_takes(cli):
     Path("casts.csv").write_text(CASTS)
     done = cli("inspect", "casts.csv", "--verbose")
@@ -39,6 +40,7 @@ def test_a_refusal_lists_the_variables_and_writes_nothing(cli):
     assert cli("inspect", "raw.csv", "--set", "prey.units=5 mg chl/m3", "--no-figures").returncode == 0
 
 
+@pytest.mark.slow
 def test_a_volume_that_only_response_reads_is_described_and_drawn(tmp_path):
     axes = {name: (name, np.arange(4.0), {"units": "m"}) for name in ("depth", "y", "x")}
     values = np.random.default_rng(0).lognormal(size=(4, 4, 4))

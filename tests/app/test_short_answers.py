@@ -49,6 +49,7 @@ def casts(exponent, count=6, heading="chl (mg/m3)"):
     return pd.concat(map(pd.DataFrame, tables))
 
 
+@pytest.mark.slow
 def test_the_tutorials_trials_lead_from_inspect_to_a_run(cli):
     shutil.copy(TUTORIAL / "trials.csv", "my trials.csv")
     said = short(follow(cli, short(cli("inspect", "my trials.csv"))))
@@ -72,15 +73,18 @@ def test_the_tutorials_trials_lead_from_inspect_to_a_run(cli):
         ({"prey (ug/L)": PREY, "eaten": RATE, "grazers (ind/L)": 2}, r"\) ug per grazer per trial"),
     ],
 )
+@pytest.mark.slow
 def test_rates_have_the_sheets_own_units(columns, expected):
     assert re.search(expected, repr(zoograze.fit(pd.DataFrame(columns), depleted=False)))
 
 
+@pytest.mark.slow
 def test_a_curve_that_never_levels_off_is_given_no_maximum():
     said = repr(zoograze.fit(pd.DataFrame({"prey (ug/L)": PREY, "rate (ug/h)": PREY * WOBBLE})))
     assert "Attack rate" in said and "Maximum rate" not in said
 
 
+@pytest.mark.slow
 def test_a_parameter_at_the_end_of_its_search_is_not_shown_as_an_estimate():
     fitted = zoograze.fit(pd.DataFrame({"prey": PREY, "rate": np.where(PREY > 7, WOBBLE, 0)}))
     steep = next(fit for fit in fitted.summary["fits"] if fit["model"] == "free-exponent")
@@ -91,6 +95,7 @@ def test_a_parameter_at_the_end_of_its_search_is_not_shown_as_an_estimate():
     assert "above 6" in repr(found) and "above 6" in found.details
 
 
+@pytest.mark.slow
 def test_groups_that_differ_replace_the_pooled_fit(cli):
     kinds = (pd.DataFrame({"kind": kind, "prey": PREY, "rate": RATE * size}) for kind, size in (("a b", 1), ("c", 3)))
     pd.concat(kinds).to_csv("t.csv", index=False)
@@ -121,6 +126,7 @@ def test_the_first_line_of_gathering_is_no_surer_than_the_casts(table, finding):
 
 
 @pytest.mark.parametrize(("heading", "water"), [("chl (mg/m3)", "--prey c.csv"), ("fluorescence (V)", "lognormal")])
+@pytest.mark.slow
 def test_gathering_leads_to_a_run(cli, heading, water):
     casts(0.5, heading=heading).to_csv("c.csv", index=False)
     said = follow(cli, short(cli("gathering", "c.csv", "--no-figures", "--set", "grazers.count=500"))).stdout
@@ -128,6 +134,7 @@ def test_gathering_leads_to_a_run(cli, heading, water):
     follow(cli, said.replace("zoograze run", "zoograze run --no-figures --replicates 1"))
 
 
+@pytest.mark.slow
 def test_inspect_leads_to_a_run_that_reads_the_file_alike(cli):
     shutil.copy(TUTORIAL / "casts.csv", "c.csv")
     said = short(cli("inspect", "c.csv", "--select", "cast=10", "--set", "prey.carbon_to_chlorophyll=100"))

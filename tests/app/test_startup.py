@@ -9,11 +9,10 @@ from zoograze.cli.startup import import_for_good
 def test_a_module_is_imported_without_the_collector_which_then_carries_on(tmp_path, monkeypatch):
     (tmp_path / "a_library.py").write_text("import gc\ncollecting = gc.isenabled()\n")
     monkeypatch.syspath_prepend(tmp_path)
-    import_for_good("a_library")
-    frozen = gc.get_freeze_count()
     gc.unfreeze()
+    import_for_good("a_library")
     assert not sys.modules.pop("a_library").collecting
-    assert frozen > 0
+    assert gc.get_freeze_count() > 0
     assert gc.isenabled()
 
 

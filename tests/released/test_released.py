@@ -22,6 +22,7 @@ def stored(request, tmp_path):
     return shutil.copytree(request.param, tmp_path / "stored")
 
 
+@pytest.mark.slow
 def test_a_stored_run_is_measured_and_drawn_again(stored, tmp_path):
     result, table = zoograze.apparent_response(stored / "run"), pd.read_csv(stored / "run/response.csv")
     pd.testing.assert_frame_equal(result.response[table.columns], table, rtol=1e-5, atol=1e-9)
@@ -30,6 +31,7 @@ def test_a_stored_run_is_measured_and_drawn_again(stored, tmp_path):
     assert (tmp_path / "film.gif").read_bytes().startswith(b"GIF")
 
 
+@pytest.mark.slow
 def test_a_stored_checkpoint_is_carried_on(stored):
     result = zoograze.run(stored / "run/scenario.toml", out=stored / "stopped", resume=True, figures=False)
     # Processors round differently, which can turn an agent's choice, so only the prey's course is close.
@@ -75,6 +77,7 @@ def test_work_begun_on_a_released_built_in_scenario_goes_on_as_it_was(file):
 
 
 @pytest.mark.parametrize("name", ["benchmark", "diel-migration"])
+@pytest.mark.slow
 def test_a_stopped_run_and_a_sweep_outlive_a_change_to_their_built_in_scenario(name, tmp_path, interrupted):
     old = HERE / f"builtin/format-1/{name}.toml"
     small = {"domain.cells": 8, "grazers.count": 200, "time.days": 0.4, "time.settle": 0, "replicates": 1}
@@ -90,6 +93,7 @@ def test_a_stopped_run_and_a_sweep_outlive_a_change_to_their_built_in_scenario(n
     assert len(after) == 2 and after["seed"][0] == before["seed"][0]
 
 
+@pytest.mark.slow
 def test_a_stored_run_gets_its_trial_when_it_is_exported(stored):
     said = " ".join(zoograze.export(stored / "run", "fortran").replace("!", " ").split())
     assert "Against the agents" in said and "not tried in a model" not in said

@@ -17,6 +17,7 @@ CASTS = Path(__file__).parents[2] / "docs/tutorial/casts.csv"
 COLUMN = ["domain.shape=column", "domain.cells=20", "growth.pattern=uniform", "grazers.count=3000", "replicates=2"]
 COLUMN += ["curve.control=false", "time.step=0.05"]
 UNSTEADY = [*COLUMN, "curve.source=steady-states", "curve.levels=0.5,0.7,1", "time.days=3", "curve.histories=false"]
+ALONE = {"curve.histories": False, "curve.trial": False}
 
 
 def sets(changes):
@@ -51,14 +52,15 @@ def test_the_answer_is_short_and_its_next_command_works_as_pasted(cli, words, le
 
 
 def test_levels_that_are_not_steady_replace_the_finding():
-    result = small("bloom", UNSTEADY)
+    result = small("bloom", [*UNSTEADY, "curve.trial=false"])
     assert repr(result).startswith("bloom: no level reached a steady state in 3 d")
     assert "type" not in repr(result) and "at steady state" not in result.details.lower()
     assert result.summary["answer"].startswith("No level") and "still changing" in result.summary["warnings"][-1]
 
 
+@pytest.mark.slow
 def test_a_pooled_run_gives_the_mean_of_what_it_pools():
-    result = zoograze.run("seasons", {"time.days": 160, "domain.cells": 8, "curve.histories": False}, replicates=2)
+    result = zoograze.run("seasons", {"time.days": 160, "domain.cells": 8} | ALONE, replicates=2)
     said = float(re.search(r"Mean prey after the spin-up +([\d.]+) mmol", result.details)[1])
     assert said == pytest.approx(float(result.dataset["prey"].sel(time=slice(80.1, None)).mean()), rel=0.005)
     assert said != pytest.approx(result.summary["final"]["mean_prey"], rel=0.05)
@@ -66,7 +68,7 @@ def test_a_pooled_run_gives_the_mean_of_what_it_pools():
 
 @pytest.fixture(scope="module")
 def bloom():
-    return small("bloom", COLUMN)
+    return small("bloom", [*COLUMN, "curve.trial=false"])
 
 
 def test_the_k_of_other_starts_leaves_out_the_runs_own(bloom):
@@ -93,6 +95,7 @@ def test_a_type_three_says_how_strong_it_is(bloom):
     assert "weak type III (clearance rises 1" in repr(mild)
 
 
+@pytest.mark.slow
 def test_a_limit_of_the_search_is_not_given_as_an_estimate(tmp_path):
     changes = {"feeding": {"response": "sigmoid", "half_saturation": 10, "capture": "rate"}, "time.days": 0.05}
     result = zoograze.run("well-mixed", changes | {"curve.levels": [0.5, 0.7, 1, 1.5, 2]}, out=tmp_path, replicates=2)
@@ -125,7 +128,7 @@ def test_grazing_on_both_sides_of_the_bottle_curve_is_given_as_a_range():
 
 
 def test_a_run_too_short_to_pool_still_says_what_was_eaten():
-    said = repr(zoograze.run("seasons", {"time.days": 2, "curve.histories": False}, replicates=2))
+    said = repr(zoograze.run("seasons", {"time.days": 2} | ALONE, replicates=2))
     assert said.startswith("seasons: the grazers eat") and "undetermined" in said
 
 

@@ -115,6 +115,7 @@ def printed(compiled, tmp_path):
 
 class TestTheText:
     @pytest.mark.parametrize("rule", RULES)
+    @pytest.mark.slow
     def test_every_rule_is_standard_fortran(self, compiled, rule):
         text = exported({"movement.rule": rule, "movement.depth_keeping": 1 / 3, "grazers.spread": 0.2})
         compiled(text)
@@ -170,6 +171,7 @@ class TestGrazing:
         assert "_factor" not in exported({})
 
 
+@pytest.mark.slow
 class TestSteadyStates:
     depth = centres(UNEVEN)
     prey = 0.05 + 3 * np.exp(-(((depth - 30) / 15) ** 2))
@@ -269,6 +271,7 @@ def columns(draw):
 
 
 @pytest.mark.parametrize("rule", [*(rule for rule in RULES if rule != "none"), "arrays"])
+@pytest.mark.slow
 def test_any_step_conserves_stays_positive_and_ignores_the_order(swimmer, rule):
     check_any_step(swimmer(rule))
 
@@ -327,6 +330,7 @@ def stated_errors():
 @pytest.mark.parametrize("seconds", [300, 3600])
 @pytest.mark.parametrize("metres", [1, 10])
 @pytest.mark.parametrize("case", ["surface", "thin", "migrating"])
+@pytest.mark.slow
 def test_the_errors_stated_in_the_file_are_the_compiled_codes(swimmer, case, metres, seconds):
     thickness, steps, days = np.full(100 // metres, float(metres)), DAY // seconds, 6
     depth = centres(thickness)

@@ -34,6 +34,7 @@ def summed(offset, changes):
     return np.mean(grazing / disk(mean)), half
 
 
+@pytest.mark.slow
 def test_one_shape_is_type_two_under_every_assumption(tmp_path):
     summary = run("observed", {"grazers.count": 10_000}, prey=casts(tmp_path / "a.csv"), replicates=3).summary
     assert summary["apparent"]["type"] == "II" and summary["sensitivity"]["type_holds"] is True
@@ -68,6 +69,7 @@ def test_a_sensors_offset_makes_a_type_three_that_is_not_said_to_hold(tmp_path):
     assert apparent_response(tmp_path / "out").summary == summary
 
 
+@pytest.mark.slow
 def test_a_dark_value_that_is_given_is_subtracted_and_not_varied(tmp_path):
     few = {"grazers.count": 500, "prey.select": {"cast": "3"}}
     plain = run("observed", few | {"curve.sensitivity": False}, prey=casts(tmp_path / "a.csv"), replicates=1)

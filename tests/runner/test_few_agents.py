@@ -55,6 +55,7 @@ def test_quadratic_deaths_are_the_continuums_whether_or_not_agents_scatter(water
         (4, STILL | {"currents.pattern": "uniform", "currents.direction": 30}, True),
     ],
 )
+@pytest.mark.slow
 def test_the_warning_comes_where_the_bias_is(agents_a_cell, changes, is_biased):
     scenario = stirred(agents_a_cell, changes)
     assert (bias(scenario) > 0.01, warns(scenario)) == (is_biased, is_biased)

@@ -6,9 +6,11 @@ import pytest
 from zoograze import apparent_response, load_scenario, run
 from zoograze.result import measured
 
+NO_TRIAL = {"curve.trial": False}
 SMALL_BLOOM = load_scenario(
     "bloom",
-    {"domain.cells": [16, 10], "grazers.count": 2000, "time.step": 0.05, "curve.control": False, "replicates": 2},
+    {"domain.cells": [16, 10], "grazers.count": 2000, "time.step": 0.05, "curve.control": False, "replicates": 2}
+    | NO_TRIAL,
 )
 
 
@@ -22,6 +24,7 @@ def test_even_water_has_no_history_so_its_curve_holds():
     assert "In this water" in summary["answer"] and "starting prey give the same curve" in summary["answer"]
 
 
+@pytest.mark.slow
 def test_histories_change_nothing_else_and_can_be_turned_off(tmp_path):
     tried = run(SMALL_BLOOM, out=tmp_path, figures=False)
     assert tried.summary["histories"]["holds"] is False and "no one curve holds" in tried.summary["answer"]
@@ -38,8 +41,10 @@ def test_prey_that_is_held_has_no_histories_to_try():
     assert np.sqrt(((result.response["moment_grazing"] / result.response["grazing"] - 1) ** 2).mean()) < 0.03
 
 
+@pytest.mark.slow
 def test_the_stretches_of_a_cycling_run_are_compared_without_further_runs():
     changes = {"curve.histories": False, "domain.cells": 20, "grazers.count": 400, "time.days": 60, "replicates": 2}
+    changes |= NO_TRIAL
     patchy = run("npz-patchy", changes).summary["histories"]
     assert patchy["holds"] is False and patchy["cases"][0]["name"].startswith("stretch")
     mixed = run("npz-patchy", changes | {"domain.cells": 1, "record.interval": 0.1, "growth.attenuation": 0}).summary[
@@ -48,6 +53,7 @@ def test_the_stretches_of_a_cycling_run_are_compared_without_further_runs():
     assert mixed["holds"] is None and mixed["largest_gap"] < 0.03
 
 
+@pytest.mark.slow
 def test_a_history_that_cannot_be_run_is_a_warning_and_loses_nothing():
     runaway = {"growth.rate": 4.5, "domain.cells": 4, "growth.share": 0.25, "grazers.count": 50, "replicates": 2}
     result = run("rohr-two-regime", runaway)

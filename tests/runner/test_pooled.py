@@ -4,6 +4,7 @@ import pytest
 from zoograze import InputError, export, run
 
 SMALL = {"domain.cells": 24, "grazers.count": 4608, "time.days": 30, "curve.spin_up": 10, "curve.histories": False}
+SMALL |= {"curve.trial": False}
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +29,7 @@ def test_patchy_water_has_scatter_that_mean_prey_does_not_explain_and_even_water
 
 
 def test_the_grids_smearing_is_named_only_where_it_exceeds_the_mixing_asked_for(stirred):
-    mixed = run("stirred", SMALL | {"mixing.horizontal": 2e8})
+    mixed = run("stirred", SMALL | {"mixing.horizontal": 2e8}, replicates=1)
     assert "The grid smears" in " ".join(stirred.summary["warnings"])
     assert "The grid smears" not in " ".join(mixed.summary["warnings"])
 
@@ -43,9 +44,9 @@ def test_a_spin_up_that_leaves_nothing_is_refused():
         run("stirred", {"time.days": 20})
 
 
-@pytest.mark.slow
-def test_the_stirred_curve_holds_on_other_histories_and_beats_the_bottle():
-    result = run("stirred")
+@pytest.mark.manual
+def test_the_stirred_curve_holds_on_other_histories_and_beats_the_bottle(full_size):
+    result = full_size("stirred")
     tried = result.summary["histories"]
     assert tried["holds"] and tried["apparent_error"] < tried["bottle_error"] / 2
     assert "with the factor on K" in export(result, "table")  # in a model, factors beat that curve

@@ -148,6 +148,7 @@ def test_casts_without_times_or_at_one_time_are_refused(tmp_path):
         read_prey(path, layout="series")
 
 
+@pytest.mark.slow
 def test_it_is_one_run_that_tries_no_other_starts_and_claims_no_gathering(bloom):
     result = run(
         "thin-layer", bloom | {"movement.rule": "ideal-free", "grazers.start": "settled", "time.settle": 0} | UNCHECKED

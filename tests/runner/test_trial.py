@@ -48,6 +48,7 @@ def test_swimming_is_chosen_where_grazers_gather_between_layers(column):
     assert "model with 10 m layers" in repr(result)
 
 
+@pytest.mark.slow
 def test_a_stored_trial_is_the_one_that_would_be_made_again(column, tmp_path):
     result, folder = column
     copy = shutil.copytree(folder, tmp_path / "run")
@@ -59,6 +60,7 @@ def test_a_stored_trial_is_the_one_that_would_be_made_again(column, tmp_path):
     pd.testing.assert_frame_equal(zoograze.apparent_response(copy).tables["coarse"], result.tables["coarse"])
 
 
+@pytest.mark.slow
 def test_an_export_describes_its_own_block_and_points_to_the_fortran(column):
     said = words(zoograze.export(column[1], "pisces", block="25m"))
     assert "model with 25 m layers" in said and "--to fortran" in said and "type III" not in said
@@ -68,6 +70,7 @@ def test_an_export_describes_its_own_block_and_points_to_the_fortran(column):
 
 
 @pytest.mark.parametrize("rule", ["none", "random"])
+@pytest.mark.slow
 def test_no_swimming_is_invented(rule):
     result = zoograze.run("bloom", COLUMN | {"movement.rule": rule, "curve.histories": False})
     assert result.summary["coarse"]["law"] == "bottle"
@@ -76,7 +79,7 @@ def test_no_swimming_is_invented(rule):
 
 
 def test_prey_that_is_held_is_not_tried():
-    result = zoograze.run("well-mixed", {"time.days": 0.1})
+    result = zoograze.run("well-mixed", {"time.days": 0.1}, replicates=2)
     assert result.summary["coarse"] is None and "coarse" not in result.tables
     assert "not tried in a model" in words(text := zoograze.export(result, "fortran")) and "subroutine swim" not in text
 
@@ -114,6 +117,7 @@ class Sinker(zoograze.Grazer):
     ],
     ids=lambda changes: next(iter(changes.values())),
 )
+@pytest.mark.slow
 def test_on_the_runs_own_grid_the_continuum_follows_the_agents(changes):
     own = Shy if "agent" in changes else None
     result = zoograze.run("bloom", COLUMN | changes | {"curve.histories": False, "replicates": 1}, agent_class=own)
@@ -121,6 +125,7 @@ def test_on_the_runs_own_grid_the_continuum_follows_the_agents(changes):
     assert errors.loc["swimming"].abs().max() < 3 < 8 < errors.loc["bottle"].abs().max()
 
 
+@pytest.mark.slow
 def test_a_users_rule_keeps_its_trial_in_the_folder(tmp_path):
     brief = COLUMN | {"curve.histories": False, "time.days": 4}
     zoograze.run("bloom", brief, agent_class=Shy, out=tmp_path / "run", figures=False)
@@ -130,6 +135,7 @@ def test_a_users_rule_keeps_its_trial_in_the_folder(tmp_path):
     assert "no flux to derive" in words(zoograze.export(one_by_one, "fortran"))
 
 
+@pytest.mark.slow
 def test_water_whose_file_has_changed_is_not_tried(tmp_path):
     (cast := tmp_path / "cast.csv").write_text("depth,chlorophyll\n0,0.4\n20,3\n60,0.1\n")
     changes = {"growth.rate": 0.5, "prey.depletion": True, "curve.sensitivity": False, "curve.histories": False}
@@ -165,9 +171,9 @@ def test_the_simplest_law_that_is_clearly_better_is_chosen(errors, chosen):
     assert choose(scores) == chosen
 
 
-@pytest.mark.slow
-def test_seasons_gives_the_errors_of_a_separate_solver():
-    result = zoograze.run("seasons", {"curve.histories": False})
+@pytest.mark.manual
+def test_seasons_gives_the_errors_of_a_separate_solver(full_size):
+    result = full_size("seasons", histories=False)
     expected = {10: [[-11, 2, -19], [-13, 1, -20], [-1, -1, -1]], 20: [[-12, 1, -20], [-18, -1, -22], [-1, -1, -1]]}
     for thickness, rows in expected.items():
         errors, chosen = errors_in(result, thickness=thickness)
@@ -176,9 +182,9 @@ def test_seasons_gives_the_errors_of_a_separate_solver():
     assert "These are the bottle's values" in words(zoograze.export(result, "marbl", block="20m"))
 
 
-@pytest.mark.slow
-def test_factors_halve_the_error_in_stirred_water_on_unseen_seeds():
-    result = zoograze.run("stirred", {"curve.histories": False})
+@pytest.mark.manual
+def test_factors_halve_the_error_in_stirred_water_on_unseen_seeds(full_size):
+    result = full_size("stirred", histories=False)
     found = result.summary["coarse"]
     assert (found["width"], found["law"]) == (100_000, "factors") and found["law_error"] < found["bottle_error"] / 2
     text = zoograze.export(result, "marbl")

@@ -35,6 +35,7 @@ def test_an_export_carries_the_warning_once(tmp_path, monkeypatch, stored_with_i
             "feeding.half_saturation": 10,
             "feeding.satiation": "none",
             "feeding.capture": "rate",
+            "time.days": 0.05,
         }
         run("well-mixed", slow, replicates=2, out=tmp_path / "run", figures=False)
     assert export(tmp_path / "run", "marbl").count("Check the units") == 1

@@ -6,7 +6,8 @@ import pytest
 from zoograze import list_scenarios, load_scenario, run
 from zoograze.scenarios.loading import parse
 
-ONE_START = {"curve.histories": False}
+NO_TRIAL = {"curve.trial": False}
+ONE_START = {"curve.histories": False} | NO_TRIAL
 MICROGRAMS = 12.011
 
 
@@ -16,7 +17,7 @@ def test_a_scenario_written_out_reads_back_the_same(name):
     assert parse(scenario.to_toml()) == scenario
 
 
-@pytest.mark.parametrize("step", [pytest.param(0.001, marks=pytest.mark.slow), 0.01, 0.1])
+@pytest.mark.parametrize("step", [*(pytest.param(step, marks=pytest.mark.slow) for step in (0.001, 0.01)), 0.1])
 @pytest.mark.parametrize("satiation", ["none", "gut"])
 @pytest.mark.parametrize("capture", ["rate", "encounter"])
 def test_the_bottle_gives_the_disk(capture, satiation, step):
@@ -28,7 +29,8 @@ def test_the_bottle_gives_the_disk(capture, satiation, step):
     assert result.summary["apparent"]["type"] == "II"
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 20))])
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_fixed_patterns_are_never_type_three(seed):
     assert run("well-mixed", {"time.days": 0.2}, seed=seed).summary["apparent"]["type"] == "II"
     patchy = run("fixed-patches", {"time.days": 0.1}, seed=seed).summary["apparent"]
@@ -36,8 +38,9 @@ def test_fixed_patterns_are_never_type_three(seed):
     assert patchy["half_saturation_high"] < 10
 
 
-def test_the_bloom_is_type_three_only_because_the_grazers_seek_food():
-    summary = run("bloom").summary
+@pytest.mark.manual
+def test_the_bloom_is_type_three_only_because_the_grazers_seek_food(full_size):
+    summary = full_size("bloom").summary
     assert (summary["apparent"]["type"], summary["control"]["type"]) == ("III", "II")
     assert summary["blocks"][-1]["half_saturation"] == pytest.approx(10, rel=0.03)
     assert summary["closure"]["apparent_error"] < summary["closure"]["bottle_error"] / 5
@@ -52,6 +55,7 @@ def test_the_bloom_is_type_three_only_because_the_grazers_seek_food():
     assert least <= summary["apparent"]["half_saturation"] < from_two["half_saturation"] <= most
 
 
+@pytest.mark.slow
 def test_fast_swimmers_approach_rohrs_two_kinds_of_water():
     result = run("rohr-two-regime", ONE_START)
     assert result.summary["apparent"]["type"] == "III"
@@ -63,6 +67,7 @@ def covers_zero(table):
     return (table["aggregation_low"] <= 0) & (table["aggregation_high"] >= 0)
 
 
+@pytest.mark.slow
 def test_grazers_that_stay_put_have_no_aggregation_term():
     result = run("rohr-two-regime", {"movement.rule": "none"} | ONE_START)
     assert covers_zero(result.response).all()
@@ -78,8 +83,9 @@ def test_chance_aggregation_is_within_its_interval_as_often_as_it_should_be():
     assert np.mean(covered) >= 0.89  # 95 in 100, less three standard deviations
 
 
+@pytest.mark.slow
 def test_morozovs_column_matches_the_continuum():
-    result = run("morozov-column", {"curve.levels": [2, 4, 8]}, replicates=2)
+    result = run("morozov-column", {"curve.levels": [2, 4, 8]} | NO_TRIAL, replicates=2)
     assert result.response["mean_prey"].to_numpy() * MICROGRAMS == pytest.approx([1.141, 3.542, 5.630], rel=0.02)
     assert result.response["grazing"].to_numpy() == pytest.approx([0.3436, 1.2501, 2.478], rel=0.02)
     assert result.summary["apparent"]["type"] == "III" and result.summary["histories"]["holds"] is True
@@ -88,13 +94,14 @@ def test_morozovs_column_matches_the_continuum():
 
 @pytest.mark.slow
 def test_a_thin_layer_forms_and_draws_the_searchers():
-    result = run("thin-layer", replicates=3)
+    result = run("thin-layer", ONE_START, replicates=3)
     assert (result.summary["apparent"]["type"], result.summary["control"]["type"]) == ("III", "II")
     assert float(result.dataset["prey"][0, 30].idxmax()) == pytest.approx(15, abs=0.5)
 
 
+@pytest.mark.slow
 def test_diel_migrants_eat_mostly_at_night():
-    result = run("diel-migration", {"time.days": 8}, replicates=2)
+    result = run("diel-migration", {"time.days": 8, "curve.control": False} | ONE_START, replicates=2)
     eaten = result.dataset["grazing"].mean(["replicate", "depth"]).to_numpy()[-16:]
     assert np.mean(eaten[[0, 1, 14, 15]]) > 5 * np.mean(eaten[6:10])
     assert len(result.response) == 8

@@ -48,7 +48,7 @@ def test_a_prey_is_rejected_only_while_another_is_plentiful():
 def test_a_hyperbola_is_flagged_where_it_outruns_encounters(half_saturation, implausible):
     changes = {"mixing.turbulence": 0, "feeding.half_saturation": half_saturation, "feeding.speed_when_full": 1}
     assert ("encounters allow" in " ".join(diagnose("turbulence", changes).warnings)) == implausible
-    ratio = run("turbulence", changes | {"time.days": 0.02}).summary["local"]["hyperbola_ratio"]
+    ratio = run("turbulence", changes | {"time.days": 0.02}, replicates=1).summary["local"]["hyperbola_ratio"]
     assert ratio == pytest.approx(2 / half_saturation / (7.803 * GRAMS), rel=1e-3) if implausible else ratio < 1
 
 

@@ -78,6 +78,7 @@ def test_bad_parameters_are_named():
         MeanFieldModel(functional_response(), growth_rate=-1)
 
 
+@pytest.mark.slow
 def test_a_sweep_agrees_with_single_runs():
     responses = [functional_response(name, **CURVE) for name in ("disk", "sigmoid")]
     options = {"capacity": 5, "attenuation": 0.1, "self_shading": 0.1}

@@ -66,6 +66,7 @@ def test_catching_too_much_fails_the_means(monkeypatch):
     assert {f"Encounters, {n} a step: mean catch" for n in (0.2, 3.2, 1000)} <= set(failures(mechanisms.encounters))
 
 
+@pytest.mark.slow
 def test_a_slow_climb_up_the_gradient_fails_and_spares_the_control(monkeypatch):
     monkeypatch.setattr(movement.Gradient, "_cells_a_day", lambda self: (0.0, 0.75 * self.settings.speed[0]))
     assert failures(mechanisms.gradient) == ["Gradient rule: settled share in a band, at its worst"]

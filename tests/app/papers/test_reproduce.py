@@ -14,10 +14,10 @@ from zoograze.papers.continuum_column import ContinuumColumn
 from zoograze.papers.reproducing import PAPERS, tally
 from zoograze.papers.workbook import Workbook
 
-LONG = ("gentleman-neuheimer-2008", "morozov-2010", "convergence")
+QUICK = "flynn-mitra-2016"
 
 
-@pytest.mark.parametrize("paper", [pytest.param(own, marks=[pytest.mark.slow] * (own in LONG)) for own in PAPERS])
+@pytest.mark.parametrize("paper", [pytest.param(own, marks=[pytest.mark.slow] * (own != QUICK)) for own in PAPERS])
 def test_every_comparison_holds(paper):
     table = reproduce(paper, quick=True)
     assert table[table["outcome"] == "FAIL"].to_dict("records") == []
@@ -33,8 +33,14 @@ def seek_too_little(monkeypatch):
     monkeypatch.setattr(movement.IdealFree, "settled", lambda self, prey: prey**0.7)
 
 
+def rohrs_base_case(book):
+    case = rohr_2022_patchiness.Case()
+    rohr_2022_patchiness._compare(book, "base", case, case.agents(book.quick))
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [eat_too_much, seek_too_little])
-@pytest.mark.parametrize("comparison", [morozov_2010._profiles, rohr_2022_patchiness.reproduce])
+@pytest.mark.parametrize("comparison", [morozov_2010._profiles, rohrs_base_case])
 def test_a_broken_rule_fails_the_comparisons(monkeypatch, fault, comparison):
     fault(monkeypatch)
     comparison(book := Workbook("broken", quick=True))
