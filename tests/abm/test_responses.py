@@ -155,6 +155,7 @@ def test_a_bad_response_is_named_before_any_run(name, settings, message):
     assert message in str(error.value)
 
 
+@pytest.mark.slow
 def test_a_function_written_for_single_numbers_drives_a_run_that_reopens_without_it(tmp_path):
     def intake(prey):
         return 0 if prey < 0.3 else math.log1p(prey - 0.3)

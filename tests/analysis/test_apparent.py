@@ -54,6 +54,7 @@ def test_cells_count_by_volume_and_missing_ones_not_at_all():
 
 
 @given(seed=st.integers(0, 2**32), cells=st.integers(2, 40))
+@pytest.mark.slow
 def test_the_split_is_exact_at_every_block_size(seed, cells):
     rng = np.random.default_rng(seed)
     prey, grazers, luck = rng.lognormal(0, 1.5, (3, 2, 8, cells))
@@ -108,7 +109,8 @@ def test_verdicts(grazing, noise, replicates, expected):
     assert judge(points(grazing, noise=noise, replicates=replicates)).type == expected
 
 
-@pytest.mark.parametrize("replicates", [2, 5, *(pytest.param(own, marks=pytest.mark.slow) for own in (3, 10, 30))])
+@pytest.mark.parametrize("replicates", [2, 3, 5, 10, 30])
+@pytest.mark.slow
 def test_noise_on_a_level_clearance_is_seldom_called_type_three(replicates):
     rng = np.random.default_rng(5)
     calls = [judge(points(0.2 * PREY, noise=0.2, replicates=replicates, rng=rng)).type for _ in range(1500)]

@@ -34,7 +34,7 @@ def seek_too_little(monkeypatch):
 
 
 def rohrs_base_case(book):
-    case = rohr_2022_patchiness.Case()
+    case = rohr_2022_patchiness.TwoWaters()
     rohr_2022_patchiness._compare(book, "base", case, case.agents(book.quick))
 
 
