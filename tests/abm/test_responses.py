@@ -155,6 +155,7 @@ def test_a_bad_response_is_named_before_any_run(name, settings, message):
     assert message in str(error.value)
 
 
+@pytest.mark.slow
 def test_a_function_written_for_single_numbers_drives_a_run_that_reopens_without_it(tmp_path):
     def intake(prey):
         return 0 if prey < 0.3 else math.log1p(prey - 0.3)
@@ -166,6 +167,7 @@ def test_a_function_written_for_single_numbers_drives_a_run_that_reopens_without
     assert apparent_response(tmp_path).response["mean_field_grazing"].to_numpy() == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_run_with_a_function_of_several_prey_is_measured_exactly_when_given_it_again(tmp_path):
     function = {"feeding.response": lambda n: n / (3 + n.sum(axis=0))}
     result = run("two-prey", function | {"time.days": 0.2, "curve.control": False}, out=tmp_path, figures=False)
