@@ -41,6 +41,7 @@ WIDTH = 88
 SHARED = {
     "bloom": ["run"],
     "seasons": ["run", "seasons", "--no-figures"],
+    "station": ["run", "station", "--no-figures"],
     "stirred": ["run", "stirred", "--no-figures"],
 }
 #: Added to a sweep whose output no page shows. It still runs every combination, but briefly.

@@ -15,6 +15,10 @@ _FALLS_WITH_DEPTH = when.Condition(
     "temperature.surface is set without a file, or temperature.stratified is true",
     lambda s: s.temperature.given and (s.temperature.stratified or s.temperature.file is None),
 )
+_LEAVES_THE_DEEP_OPEN = when.Condition(
+    "temperature.file is set, or temperature.amplitude is without temperature.deep",
+    lambda s: s.temperature.file is not None or (s.temperature.amplitude and s.temperature.deep is None),
+)
 _HAS_A_DEEP_VALUE = when.Condition(
     "temperature.deep is set or temperature.stratified is true",
     lambda s: s.temperature.stratified or s.temperature.deep is not None,
@@ -108,7 +112,7 @@ class TemperatureSettings(Section):
     stratified: bool = flag(
         False,
         "Whether it falls toward `deep` below the mixed layer even where a file gives only the surface's.",
-        needs=[when.HAS_TEMPERATURE, when.HAS_DEPTH],
+        needs=[when.HAS_TEMPERATURE, when.HAS_DEPTH, _LEAVES_THE_DEEP_OPEN],
     )
     file: str | None = text(None, "Temperature by depth and time, which takes the place of the formula.", "a path")
     variable: str | None = of_the_file("variable")

@@ -50,6 +50,8 @@ COUNTS_ELSEWHERE = {
     "prey.carbon_to_chlorophyll": "converts units and exports",
     "prey.carbon_to_nitrogen": "converts units and exports",
     "nutrient.mean": "adds a pool to what is recorded, even where nothing grows",
+    "detritus.share": "adds a pool to what is recorded",
+    "prey.shade_adaptation": "changes the chlorophyll that is reported",
     "grazers.file": "is read by a run, before the model is made",
     "time.settle": "lets agents swim, be mixed and fill their guts, and only some animals do none of those",
     "feeding.preferences": "also weights the prey that swimmers steer by, in the responses that ignore it",
@@ -80,7 +82,7 @@ def other_values(spec, now):
 def keys_of(scenario):
     """Every key of the model, and the same for the last kind and the last group, with the values that they have."""
     for key, _ in Settings.declared():
-        if "." in key:
+        if "." in key and key != "time.spin_up_years":  # which always counts, and takes years
             yield key, scenario.value(key)
     for table, members in (("kinds", scenario.each_kind()), ("groups", scenario.each_group())):
         name, member = list(members.items())[-1]
