@@ -16,7 +16,7 @@ from zoograze.abm.coarse.start import Start
 from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.kernels import flux
 from zoograze.abm.responses import Hill
-from zoograze.abm.water.layers import Faces
+from zoograze.abm.water.layers import RowFaces
 
 
 def means(start, shape, law, frames=1):
@@ -115,7 +115,7 @@ def test_a_law_in_one_box_reaches_its_closed_form():
 
 
 def test_diffusivities_are_taken_in_series():
-    faces = Faces(Grid(Domain.column(4, 20.0), (2, 1)).domain)
+    faces = RowFaces(Grid(Domain.column(4, 20.0), (2, 1)).domain)
     assert faces.in_series(np.array([1000.0, 10.0, 1.0])) == pytest.approx([1 / (0.25 / 1000 + 0.5 / 10 + 0.25 / 1)])
     assert faces.in_series(np.array([1000.0, 0.0, 1.0])) == [0]
 

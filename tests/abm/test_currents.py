@@ -116,6 +116,7 @@ def evenness(model):
 
 
 @EVERY_FLOW
+@pytest.mark.slow
 def test_even_prey_stays_even_and_passive_agents_do_not_gather(name):
     model = in_flow(name, **{"grazers.count": 40_000})
     before = places(model)

@@ -196,6 +196,7 @@ def test_forcing_that_cannot_be_used_is_refused_before_the_run(tmp_path, text, c
         with_file(tmp_path, "mixing", text, **changes)
 
 
+@pytest.mark.slow
 def test_bermudas_mixing_keeps_the_even_even_and_closes_the_budget(real_data):
     files = {"mixing.file": "bats-mixing.nc", "temperature.file": "bats-temperature.csv"}
     scenario = load_scenario("seasons", {key: str(real_data / "forcing" / name) for key, name in files.items()})

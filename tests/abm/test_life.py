@@ -76,6 +76,7 @@ def test_extinction_is_a_result(tmp_path):
     assert "died out" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_report_sets_a_stirred_run_beside_its_mean_field_twin():
     stirred = {"domain.cells": 1, "feeding.response": "sigmoid", "time.days": 40, "replicates": 2}
     populations = run(NPZ, stirred | ALONE).summary["populations"]

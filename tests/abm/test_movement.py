@@ -67,6 +67,7 @@ def test_ideal_free_swimmers_settle_as_a_power_of_prey_at_any_step_length(expone
     assert mean_profile(model) == pytest.approx(expected / expected.mean(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_gradient_swimmers_settle_as_drift_and_diffusion_say():
     # Where the gradient is gentle, Z is proportional to P^(speed × sensitivity / motility).
     movement = {"rule": "gradient", "motility": 400, "speed": 800, "sensitivity": 0.5}
@@ -120,6 +121,7 @@ def test_agents_and_prey_spread_alike_through_a_changing_diffusivity():
 @pytest.mark.parametrize("rule", RULES)
 class TestEveryRule:
     @given(motility=st.floats(0, 3e4), sides=st.sampled_from(["walls", "periodic"]), stirring=st.floats(0, 1e4))
+    @pytest.mark.slow
     def test_keeps_every_agent_in_the_water(self, rule, motility, sides, stirring):
         model = GrazingModel(
             rng=4,

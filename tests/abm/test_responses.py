@@ -94,6 +94,7 @@ def test_type_three_in_both_parameter_schemes():
 
 @pytest.mark.parametrize("name", SEVERAL)
 @given(prey=st.tuples(st.floats(0.01, 100), st.floats(0.01, 100)))
+@pytest.mark.slow
 def test_several_prey(name, prey):
     response = multi_prey_response(name, **ANIMAL | {"preferences": P} | SEVERAL[name][0])
     assert response.intake(prey) == pytest.approx(SEVERAL[name][1](np.array(prey)))
@@ -110,6 +111,7 @@ class TestEveryResponse:
     @pytest.mark.parametrize(
         ("capture", "satiation"), [("rate", "none"), ("encounter", "none"), ("rate", "gut"), ("encounter", "gut")]
     )
+    @pytest.mark.slow
     def test_is_followed_by_agents_in_a_bottle_or_refused(self, name, kinds, settings, capture, satiation):
         response = multi_prey_response(name, kinds, **settings)
         feeding = settings | {"response": name, "capture": capture, "satiation": satiation, "item_size": 1e-4}

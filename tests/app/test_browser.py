@@ -183,6 +183,7 @@ def test_the_explorer_fits_a_laptop_and_a_phone_and_nothing_is_covered(explorer,
 
 
 @pytest.mark.parametrize("name", [name for name in list_scenarios() if name != "observed"])
+@pytest.mark.slow
 def test_every_control_takes_its_own_value_and_none_is_idle(name):
     scenario = load_scenario(name)
     for control in (control for card in cards(scenario, {}).values() for control in card):

@@ -60,6 +60,7 @@ def test_forcing_may_be_a_table():
     assert forcing.temperature.values.ravel().tolist()[:3] == [10, 15, 20]
 
 
+@pytest.mark.slow
 def test_a_run_on_data_in_memory_is_repeated_from_its_folder_alone(tmp_path):
     first = zoograze.run("observed", QUICK, prey=PROFILE, grazers=CAST, out=tmp_path / "run", figures=False)
     for key in ("prey.file", "grazers.file"):
@@ -73,6 +74,7 @@ def test_a_run_on_data_in_memory_is_repeated_from_its_folder_alone(tmp_path):
     assert [path.name for path in moved.glob("given-*")] == ["given-prey.csv"]
 
 
+@pytest.mark.slow
 def test_currents_may_be_a_dataset_and_the_run_be_resumed(tmp_path, interrupted):
     water = ocean().rename(phyc="prey")[["prey"]]
     speed = xr.ones_like(water["prey"]).expand_dims(time=pd.date_range("2020-01-01", periods=3)) / 1000

@@ -69,6 +69,7 @@ def test_no_name_flag_or_key_has_gone():
 @pytest.mark.parametrize(
     "file", sorted(HERE.glob("builtin/*/*.toml")), ids=lambda file: f"{file.parent.name}-{file.stem}"
 )
+@pytest.mark.slow
 def test_work_begun_on_a_released_built_in_scenario_goes_on_as_it_was(file):
     """If this fails, a built-in file has changed. Put its former value in `builtin.FORMER`."""
     stored = zoograze.load_scenario(file, {"time.days": 99})

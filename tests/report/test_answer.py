@@ -118,6 +118,7 @@ def test_each_curve_is_named_where_it_lies_and_no_names_overlap(bloom, monkeypat
         assert np.interp(place[0], *points[points[:, 0].argsort()].T) == pytest.approx(place[1], abs=0.02)
 
 
+@pytest.mark.slow
 def test_grazing_on_both_sides_of_the_bottle_curve_is_given_as_a_range():
     """Grazers that half follow the prey gain where it is scarce, and saturate in its patches where it is rich."""
     changes = {"movement.exponent": 0.3, "prey.variance": 2, "time.days": 0.05, "domain.cells": 16}

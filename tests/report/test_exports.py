@@ -103,6 +103,7 @@ def test_a_slice_has_layers_and_takes_blocks_in_metres():
     pd.testing.assert_frame_equal(*(table_of(result, block=size).iloc[:, :5] for size in ("320m,50m", [2, 4])))
 
 
+@pytest.mark.slow
 def test_a_run_of_the_first_format_exports_and_says_that_it_has_no_histories(tmp_path):
     stored = shutil.copytree(Path(__file__).parents[1] / "released/format-1/run", tmp_path / "run")
     assert "has no other histories" in words(export(stored, "marbl"))

@@ -33,6 +33,7 @@ def scenes(monkeypatch):
     return made
 
 
+@pytest.mark.slow
 def test_a_slice_is_drawn_with_depth_down_and_x_across(scenes):
     picture = np.asarray(next(animation.pictures(measured(run("bloom", LAYER | ALONE | {"record.tracks": 0})))))[::-1]
     ax = scenes[0]._figure.axes[0]

@@ -145,6 +145,7 @@ class TestTheText:
         assert "approximation" in exported(hungry)
         assert "approximation" not in exported(hungry | {"movement.hunger": 0})
 
+    @pytest.mark.slow
     def test_names_stay_inside_their_comments(self, compiled):
         names = ["Calanus\nstop", "Årstid /* {{ 1 }} \\", "x" * 300]
         kinds = {name: {} for name in names}
@@ -161,10 +162,12 @@ class TestGrazing:
         rates = printed(exported({}), "grazing([-1.0_wp, 0.0_wp, 1.5_wp, 4.0_wp, 1e30_wp])")
         assert rates == pytest.approx([0, 0, 1, 2 * 4**1.3 / (1.5**1.3 + 4**1.3), 2])
 
+    @pytest.mark.slow
     def test_it_follows_the_runs_temperature(self, printed):
         text = exported({"temperature.surface": 12, "temperature.reference": 15, "temperature.feeding_q10": 3})
         assert printed(text, "grazing(1.5_wp, [5.0_wp, 15.0_wp, 35.0_wp])") == pytest.approx([1 / 3, 1, 9])
 
+    @pytest.mark.slow
     def test_factors_are_there_only_if_given(self, printed):
         text = exported({}, values=VALUES._replace(growth_factor=0.89, mortality_factor=1.17))
         assert printed(text, "growth_factor, mortality_factor") == pytest.approx([0.89, 1.17])

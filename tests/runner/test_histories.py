@@ -35,6 +35,7 @@ def test_histories_change_nothing_else_and_can_be_turned_off(tmp_path):
     assert "In this run" in untried.summary["answer"] and "were not compared" in untried.summary["answer"]
 
 
+@pytest.mark.slow
 def test_prey_that_is_held_has_no_histories_to_try():
     result = run("fixed-patches", {"time.days": 0.05})
     assert result.summary["histories"]["holds"] is None and "starting prey" not in result.summary["answer"]
@@ -60,6 +61,7 @@ def test_a_history_that_cannot_be_run_is_a_warning_and_loses_nothing():
     assert any("could not be run" in warning for warning in result.summary["warnings"]) and len(result.response) == 60
 
 
+@pytest.mark.slow
 def test_a_nutrient_makes_up_for_another_start():
     changes = {"domain.cells": 5, "grazers.count": 100, "time.days": 10, "replicates": 1}
 

@@ -38,6 +38,7 @@ def bloom(tmp_path):
 
 
 @pytest.mark.parametrize("motility", [2000, 40])
+@pytest.mark.slow
 def test_fast_swimmers_follow_a_sinking_layer_and_slow_ones_lag(tmp_path, motility):
     # In a Gaussian layer of variance s² that sinks at v, the mean lag is v T (1 - exp(-t / T)), with T = s² / M.
     days = np.linspace(0, 2, 41)
@@ -172,6 +173,7 @@ def test_migrants_are_told_that_a_series_starts_at_midnight(bloom):
     assert any("first time as midnight" in warning for warning in warnings)
 
 
+@pytest.mark.slow
 def test_a_resumed_series_is_identical_to_an_unbroken_one(bloom, tmp_path, interrupted):
     scenario = load_scenario("observed", bloom | UNCHECKED | {"prey.period": 5, "time.days": 7})
     unbroken = run(scenario)

@@ -78,6 +78,7 @@ def test_no_swimming_is_invented(rule):
     assert ("subroutine swim" in zoograze.export(result, "fortran")) == (rule == "random")
 
 
+@pytest.mark.slow
 def test_prey_that_is_held_is_not_tried():
     result = zoograze.run("well-mixed", {"time.days": 0.1}, replicates=2)
     assert result.summary["coarse"] is None and "coarse" not in result.tables

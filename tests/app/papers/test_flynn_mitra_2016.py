@@ -45,6 +45,7 @@ def test_a_prey_is_rejected_only_while_another_is_plentiful():
 
 
 @pytest.mark.parametrize(("half_saturation", "implausible"), [(5, True), (40, False)])
+@pytest.mark.slow
 def test_a_hyperbola_is_flagged_where_it_outruns_encounters(half_saturation, implausible):
     changes = {"mixing.turbulence": 0, "feeding.half_saturation": half_saturation, "feeding.speed_when_full": 1}
     assert ("encounters allow" in " ".join(diagnose("turbulence", changes).warnings)) == implausible

@@ -48,6 +48,7 @@ def test_type_two_oscillates():
 
 
 @pytest.mark.parametrize(("change", "prey"), [({"half_saturation": 1.4}, 0.3294), ({"max_rate": 0.75}, 0.4308)])
+@pytest.mark.slow
 def test_weaker_type_two_grazing_settles(change, prey):
     assert course("disk", CURVE | change)["prey"].iloc[-1] == pytest.approx(prey, abs=1e-4)
 
@@ -57,6 +58,7 @@ def lagged(lag):
 
 
 @pytest.mark.parametrize(("lag", "damped"), [(1.4, True), (1.6, False)])
+@pytest.mark.slow
 def test_a_lag_destabilises_between_1_4_and_1_6_days(lag, damped):
     prey = lagged(lag).run((0.76, 0.32, 0.92), 70)["prey"]
     assert (prey.loc[50:].std() < prey.loc[10:30].std()) == damped

@@ -74,6 +74,7 @@ def test_the_command_reports_failure_and_unknown_papers(cli, monkeypatch):
         (0.14, [(1.856, 0.4728), (4.727, 1.1173), (6.804, 1.382)], ()),
     ],
 )
+@pytest.mark.slow
 def test_the_continuum_column_matches_a_separate_solver(saturation, states, rises):
     column = ContinuumColumn(100, saturation)
     found = [(state.mean_prey, state.grazing) for state in map(column.at_rate, (2, 4, 8))]
