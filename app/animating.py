@@ -7,8 +7,8 @@ from zoograze.abm.errors import InputError
 from zoograze.report.figures import animation
 from zoograze.report.pages.report import embedded
 from zoograze.result import Result, measured
-from zoograze.runner.results.recorded_run import is_run
 from zoograze.runner.storage.folders import staged_file
+from zoograze.runner.storage.recorded_run import is_run
 from zoograze.running import apparent_response
 
 

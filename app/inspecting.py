@@ -14,7 +14,7 @@ from zoograze.readers.trials.reading import read_trials
 from zoograze.readers.trials.sheet import Design
 from zoograze.report.pages.inspection import Inspection, variable_lines
 from zoograze.runner.planning.plan import Plan
-from zoograze.runner.results.recorded_run import open_recorded
+from zoograze.runner.storage.recorded_run import open_recorded
 from zoograze.scenarios.loading import load_scenario, with_paths
 
 

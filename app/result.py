@@ -17,9 +17,9 @@ from zoograze.report.tables.summary import summarise
 from zoograze.report.words.digest import details, digest
 from zoograze.report.words.next_step import next_step
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import RecordedRun, is_run
 from zoograze.runner.storage.folders import FIGURE_FILES, RUN_FILES, TABLE_FILES, staged
 from zoograze.runner.storage.netcdf import open_fields
+from zoograze.runner.storage.recorded_run import RecordedRun, is_run
 from zoograze.scenarios.scenario import Scenario
 
 

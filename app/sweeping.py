@@ -24,8 +24,8 @@ from zoograze.runner.parallel.cluster import Cluster, SchedulerLost, connected
 from zoograze.runner.parallel.machines import check_choice
 from zoograze.runner.parallel.pool import ThisProcess, WorkerPool
 from zoograze.runner.parallel.processes import Processes
-from zoograze.runner.results.recorded_run import RecordedRun
 from zoograze.runner.storage.folders import claimed
+from zoograze.runner.storage.recorded_run import RecordedRun
 from zoograze.runner.sweeps import folder as sweep_folder
 from zoograze.runner.sweeps.combinations import SweepRun, runs_of
 from zoograze.runner.user_code.own_animal import OwnAnimal, with_agent_name

@@ -57,6 +57,8 @@ class Spec:
     choices: tuple[str, ...] = ()
     form: str = ""
     per_axis: bool = False
+    #: Whether its values are whole numbers.
+    counts: bool = False
     #: The setting has no effect unless all of these hold.
     needs: Needs = ()
 
@@ -109,9 +111,8 @@ def whole(
     default: Any, description: str, *, least: int = 1, most: float = 1e12, per_axis: bool = False, needs: Needs = ()
 ) -> Any:
     """Declare a setting that counts something."""
-    return number(
-        default, "", description, least=least, most=most, form="a whole number", per_axis=per_axis, needs=needs
-    )
+    spec = Spec(description, "", least, most, form="a whole number", per_axis=per_axis, counts=True, needs=tuple(needs))
+    return _declare(default, spec)
 
 
 def choice(options: tuple[str, ...], description: str, *, needs: Needs = ()) -> Any:

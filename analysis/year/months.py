@@ -1,6 +1,5 @@
 """Means by calendar month, from frames of any length."""
 
-import calendar
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import xarray as xr
 from zoograze.analysis.response.sums import FRAMES_AT_ONCE, in_steps
 
 #: Where the months begin and end, as shares of the year.
-EDGES = np.cumsum(calendar.mdays) / 365
+EDGES = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) / 365
 #: Metres. Chlorophyll and nitrate "at the surface" are means down to here.
 SURFACE_LAYER = 20.0
 

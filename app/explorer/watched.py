@@ -10,9 +10,9 @@ from zoograze.result import Result
 from zoograze.runner.execution.jobs import ModelJob, Recorded
 from zoograze.runner.execution.resources import check_it_fits
 from zoograze.runner.planning.plan import Plan
-from zoograze.runner.results.recorded_run import RecordedRun
 from zoograze.runner.storage.frame_files import Frames
 from zoograze.runner.storage.metadata import dataset_without_frames
+from zoograze.runner.storage.recorded_run import RecordedRun
 
 
 def is_only_drawn(name: str) -> bool:

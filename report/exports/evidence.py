@@ -8,7 +8,7 @@ from zoograze.analysis.response.apparent import IN_TIME, Curve
 from zoograze.analysis.response.histories import other_stretches
 from zoograze.analysis.response.safe_fit import Sample, binned, binned_by_place, near_the_first
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.storage.recorded_run import is_run
 
 _PARTS = 4
 

@@ -16,7 +16,7 @@ from zoograze.report.words import coarse, reach
 from zoograze.report.words.answer import answer
 from zoograze.report.words.numbers import figure
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.storage.recorded_run import is_run
 
 
 def settings_text(

@@ -13,7 +13,7 @@ from zoograze.report.figures.animation import prey_scale
 from zoograze.report.figures.maps import View
 from zoograze.report.figures.scene import PREY_COLOURS
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.storage.recorded_run import is_run
 
 _TRACKS = 5
 _MOST_DOTS = 4000
@@ -72,8 +72,9 @@ def depth_time(ax: Axes, run: MeasuredRun, field: str = "prey", since: float = 0
         np.linspace(view.extent[1, 0], view.extent[1, 1], len(values) + 1),
     )
     colours = PREY_COLOURS if field == "prey" else cmocean.cm.dense.with_extremes(bad=style.LAND)
-    norm = LogNorm(*prey_scale(values)) if log else Normalize(0, np.nanmax(values) or 1)
-    mesh = ax.pcolormesh(*edges, np.maximum(values, norm.vmin), cmap=colours, norm=norm, rasterized=True)
+    low, high = prey_scale(values) if log else (0, np.nanmax(values) or 1)
+    norm = LogNorm(low, high) if log else Normalize(low, high)
+    mesh = ax.pcolormesh(*edges, np.maximum(values, low), cmap=colours, norm=norm, rasterized=True)
     scale = ax.figure.colorbar(mesh, ax=ax, label=f"{field.capitalize()} (mmol C m⁻³)").ax.yaxis
     if log:
         style.plain_log_ticks(scale)

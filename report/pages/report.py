@@ -16,7 +16,7 @@ from zoograze.report.figures import coarse as coarse_figures
 from zoograze.report.figures import year as year_figures
 from zoograze.report.words import answer, coarse, digest, numbers, reach, response, year
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.storage.recorded_run import is_run
 
 
 def embedded(picture: bytes) -> str:

@@ -13,8 +13,8 @@ from zoograze.report.words import year
 from zoograze.report.words.numbers import PREY, brief, brief_interval, brief_span, compared, length, listed, percent
 from zoograze.runner.planning.assumptions import assumed_exponent, gathering_emerges
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import is_run
 from zoograze.runner.results.year import Year
+from zoograze.runner.storage.recorded_run import is_run
 
 _NOTABLE = 0.02
 #: Grazing that is also this far from the mean field the other way is given as a range.

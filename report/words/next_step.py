@@ -5,7 +5,7 @@ import numpy as np
 from zoograze.analysis.coarse.outcome import WORKS
 from zoograze.report.words.answer import furthest, overturned
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.storage.recorded_run import is_run
 
 #: A grid on which no law works is tried again with blocks this many times smaller.
 _FINER = 4

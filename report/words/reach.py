@@ -5,7 +5,7 @@ import numpy as np
 from zoograze.analysis.response.histories import root_mean_square
 from zoograze.report.words.numbers import PREY, listed, percent, span
 from zoograze.runner.results.measured_run import MeasuredRun
-from zoograze.runner.results.recorded_run import is_run
+from zoograze.runner.storage.recorded_run import is_run
 
 
 def histories(run: MeasuredRun) -> str | None:

@@ -29,7 +29,7 @@ from zoograze.runner.parallel.machines import forked_pool, in_order
 from zoograze.runner.parallel.pool import Call
 from zoograze.runner.planning.histories import has_a_history, stored_history
 from zoograze.runner.planning.plan import Plan
-from zoograze.runner.results.recorded_run import RecordedRun, is_run
+from zoograze.runner.storage.recorded_run import RecordedRun, is_run
 
 _WHY_NO_SWIMMING = {
     "swim": "A class that moves its agents one at a time has no flux to derive. An ArrayGrazer has.",

@@ -14,8 +14,8 @@ from zoograze.runner.parallel.machines import Machines
 from zoograze.runner.planning.assumptions import assumptions_of
 from zoograze.runner.planning.histories import history_plans, tries_histories
 from zoograze.runner.planning.plan import Plan
-from zoograze.runner.results.recorded_run import Checks, RecordedRun
 from zoograze.runner.storage.checkpoints import Checkpoints
+from zoograze.runner.storage.recorded_run import Checks, RecordedRun
 from zoograze.runner.user_code.function_tables import function_tables
 
 

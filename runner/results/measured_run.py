@@ -27,8 +27,8 @@ from zoograze.runner.coarse.trial import try_laws
 from zoograze.runner.planning.comparisons import bottle_of, hyperbola_ratio, mean_field_of, timescales_of
 from zoograze.runner.planning.histories import has_a_history
 from zoograze.runner.planning.plan import Plan
-from zoograze.runner.results.recorded_run import RecordedRun, is_run
 from zoograze.runner.results.year import Year
+from zoograze.runner.storage.recorded_run import RecordedRun, is_run
 from zoograze.runner.warnings.checks import after, unlikely_animals
 from zoograze.runner.warnings.place import not_compared
 

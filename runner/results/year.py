@@ -15,7 +15,7 @@ from zoograze.analysis.response.points import margin
 from zoograze.analysis.year.chlorophyll import adapted_ratio, chlorophyll, light_felt
 from zoograze.analysis.year.likeness import Likeness, likeness
 from zoograze.analysis.year.months import SURFACE_LAYER, Calendar, by_row, monthly, row_volumes
-from zoograze.runner.results.recorded_run import RecordedRun, is_run
+from zoograze.runner.storage.recorded_run import RecordedRun, is_run
 from zoograze.scenarios.scenario import OBSERVED, Scenario
 
 

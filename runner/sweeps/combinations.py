@@ -51,7 +51,7 @@ def _values(key: str, words: str) -> list[Any]:
     if not (math.isfinite(low + high) and count >= 2 and count % 1 == 0) or (words[1] == "o" and min(low, high) <= 0):
         raise InputError(f"{key}={words} is not a range. Write lin:0:1:5, or log:0.1:10:3 with both ends above zero.")
     values = (np.geomspace if words.startswith("log") else np.linspace)(low, high, int(count))
-    whole = (spec := Scenario.spec(key)) is not None and "whole" in spec.form
+    whole = (spec := Scenario.spec(key)) is not None and spec.counts
     return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
 
 
