@@ -27,7 +27,7 @@ def registered():
     pools.POOLS.remove(Pellets)
 
 
-SLICE = {"domain": {"shape": "slice", "cells": [100, 100], "size": [100, 100]}, "time": {"days": 4, "step": 0.1}}
+SLICE = {"domain": {"shape": "slice", "cells": [100, 70], "size": [100, 70]}, "time": {"days": 4, "step": 0.1}}
 SLICE |= {"grazers": {"count": 50}}
 
 
@@ -44,7 +44,7 @@ def after_four_days(which, changes):
 
 
 def mean_and_variance(amounts):
-    metres = np.arange(100) + 0.5
+    metres = np.arange(len(amounts)) + 0.5
     mean = np.average(metres, weights=amounts)
     return mean, np.average((metres - mean) ** 2, weights=amounts)
 
@@ -70,9 +70,9 @@ def test_what_sinks_out_is_counted_in_both_models():
     agents.run_model()
     coarse = CoarseModel(Grid(start.domain, (8, 1)), [Member(start, Law(), (240,))])
     coarse.run([240])
-    for model in (agents, coarse):
+    for model, grazers in ((agents, agents.grazer_groups[0].carbon()), (coarse, coarse.grazers.mean())):
         water = model.prey_field.contents
-        held = model.prey.mean() + model.grazers.mean() + sum(field.mean() for field in model.pools.values())
+        held = model.prey.mean() + grazers + sum(field.mean() for field in model.pools.values())
         assert water.lost > 0.1 * 2 * 30 / 160  # more than those of the start would give, since deaths add to them
         assert held + water.lost == pytest.approx(0.5 + 5 + 0.3 + 0.1, rel=1e-10)
 
@@ -80,9 +80,9 @@ def test_what_sinks_out_is_counted_in_both_models():
 def test_it_is_recorded_and_resumed_and_drawn(tmp_path, interrupted):
     whole = zoograze.run("seasons", SEASON, workers=1)
     with interrupted(100):
-        zoograze.run("seasons", SEASON, out=tmp_path / "run", workers=1)
-    resumed = zoograze.run("seasons", SEASON, out=tmp_path / "run", workers=1, resume=True)
-    assert whole.fields["pellets"].attrs["long_name"] == "carbon of faecal pellets"
-    assert whole.fields["pellets"].std() > 0 and whole.fields["pellets"].equals(resumed.fields["pellets"])
-    assert resumed.fields["budget_error"] < 1e-10 and resumed.summary["coarse"]["law"]
+        zoograze.run("seasons", SEASON, out=tmp_path / "run", figures=False, workers=1)
+    resumed = zoograze.run("seasons", SEASON, out=tmp_path / "run", figures=False, workers=1, resume=True)
+    assert whole.dataset["pellets"].attrs["long_name"] == "carbon of faecal pellets"
+    assert whole.dataset["pellets"].std() > 0 and whole.dataset["pellets"].equals(resumed.dataset["pellets"])
+    assert resumed.dataset["budget_error"] < 1e-10 and resumed.summary["coarse"]["law"]
     assert "Pellets" in zoograze.plot.depth_time(resumed, field="pellets").figure.axes[1].get_ylabel()
