@@ -12,6 +12,7 @@ from zoograze.abm.grazers import life
 from zoograze.abm.grazers.acclimation import Acclimation
 from zoograze.abm.grazers.animals import Animals
 from zoograze.abm.grazers.scattering import Scattering
+from zoograze.abm.grazers.stirring import stirring_at
 from zoograze.abm.kernels import exchange, feeding, living, swimming, transport
 from zoograze.abm.kernels.compiled import Piece, Scratch, aligned
 from zoograze.abm.kernels.swarm import Swarm, release, sort_by_cell
@@ -86,6 +87,7 @@ class Group(Animals):
         self._chunks.run(transport.carry, self.swarm, self.walls, faces, sinking, np.uint64(self._key))
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
+        stirring = stirring_at(self._key, stirring, self.steering)
         arguments = (self.swarm, self.walls, stirring, steering, np.uint64(self._key))
         self.biomass = self._chunks.sum(swimming.move, *arguments, each=self._each).reshape(self.domain.grid)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from zoograze.abm.kernels.chance import Purpose, draw, high_half, uniform
-from zoograze.abm.kernels.compiled import Piece, inlined, kernel
+from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, inlined, kernel, stage
 from zoograze.abm.kernels.swarm import INSIDE, Swarm
 from zoograze.abm.kernels.walls import Walls, cell_at
 
@@ -125,36 +125,63 @@ def _within(corner: int, place: float) -> np.float32:
     return min(np.float32(corner + place), np.float32(corner + 1) * INSIDE)
 
 
+@stage
+def _within_their_cells(scratch: Scratch, tile: slice, swarm: Swarm, faces: Faces, sinking: float) -> int:
+    """Move the agents that reach no face, as most do not. List the others in `scratch.searching`, and count them.
+
+    Arithmetic takes the place of branches, which could not be predicted.
+    """
+    xs, ys, others = swarm.x[tile], swarm.y[tile], np.uint32(0)
+    for i in range(xs.size):
+        column, row = np.uint32(xs[i]), np.uint32(ys[i])
+        x, y, scale = float(xs[i]) - column, float(ys[i]) - row, faces.per_volume[row, column]
+        left, right = faces.across[row, column] * scale, faces.across[row, column + 1] * scale
+        top, bottom = faces.down[row, column] * scale * sinking, faces.down[row + 1, column] * scale * sinking
+        to_x, to_y = _moved(x, left, right, 1.0), _moved(y, top, bottom, 1.0)
+        stays = np.uint32(min(to_x * (1 - to_x), to_y * (1 - to_y)) > 0)
+        xs[i], ys[i] = _within(column, x + stays * (to_x - x)), _within(row, y + stays * (to_y - y))
+        scratch.searching[others] = i
+        others += np.uint32(1) - stays
+    return others
+
+
+@inlined
+def _from_cell_to_cell(i: int, swarm: Swarm, walls: Walls, faces: Faces, sinking: float, key: np.uint64) -> None:
+    column, row = int(swarm.x[i]), int(swarm.y[i])
+    x, y, time = float(swarm.x[i]) - column, float(swarm.y[i]) - row, 1.0
+    for crossed in range(_MOST_CELLS_CROSSED):
+        scale = faces.per_volume[row, column]
+        left, right = faces.across[row, column] * scale, faces.across[row, column + 1] * scale
+        top, bottom = faces.down[row, column] * scale * sinking, faces.down[row + 1, column] * scale * sinking
+        to_x, to_y = _moved(x, left, right, time), _moved(y, top, bottom, time)
+        until_x = _time_to_a_face(x, left, right) if to_x in (0.0, 1.0) else math.inf
+        until_y = _time_to_a_face(y, top, bottom) if to_y in (0.0, 1.0) else math.inf
+        if min(until_x, until_y) >= time:
+            x, y = to_x, to_y
+            break
+        if until_x <= until_y:
+            column += 1 if to_x else -1
+            x, y, time = 1 - to_x, _moved(y, top, bottom, until_x), time - until_x
+        else:
+            row += 1 if to_y else -1
+            x, y, time = _moved(x, left, right, until_y), 1 - to_y, time - until_y
+        if not 0 <= column < walls.columns and walls.wrap_x:
+            column = 0 if column > 0 else walls.columns - 1
+        if not 0 <= row < walls.rows and walls.wrap_y:
+            row = 0 if row > 0 else walls.rows - 1
+        if not (0 <= column < walls.columns and 0 <= row < walls.rows):
+            at_x, at_y = _an_inlet(faces.inlets, uniform(high_half(draw(draw(key, swarm.id[i]), crossed))))
+            column, row = min(int(at_x), walls.columns - 1), min(int(at_y), walls.rows - 1)
+            x, y = at_x - column, at_y - row
+    swarm.x[i], swarm.y[i] = _within(column, x), _within(row, y)
+    swarm.cell[i] = cell_at(walls, swarm.x[i], swarm.y[i])
+
+
 @kernel
 def carry(piece: Piece, swarm: Swarm, walls: Walls, faces: Faces, sinking: float, tick: np.uint64) -> None:
     """Carry a piece of the swarm for one step. Its agents follow the share `sinking` of the flow down the rows."""
     key = draw(draw(tick, 0), Purpose.REENTER.value)
-    for i in range(piece.first, piece.end):
-        column, row = int(swarm.x[i]), int(swarm.y[i])
-        x, y, time = float(swarm.x[i]) - column, float(swarm.y[i]) - row, 1.0
-        for crossed in range(_MOST_CELLS_CROSSED):
-            scale = faces.per_volume[row, column]
-            left, right = faces.across[row, column] * scale, faces.across[row, column + 1] * scale
-            top, bottom = faces.down[row, column] * scale * sinking, faces.down[row + 1, column] * scale * sinking
-            to_x, to_y = _moved(x, left, right, time), _moved(y, top, bottom, time)
-            until_x = _time_to_a_face(x, left, right) if to_x in (0.0, 1.0) else math.inf
-            until_y = _time_to_a_face(y, top, bottom) if to_y in (0.0, 1.0) else math.inf
-            if min(until_x, until_y) >= time:
-                x, y = to_x, to_y
-                break
-            if until_x <= until_y:
-                column += 1 if to_x else -1
-                x, y, time = 1 - to_x, _moved(y, top, bottom, until_x), time - until_x
-            else:
-                row += 1 if to_y else -1
-                x, y, time = _moved(x, left, right, until_y), 1 - to_y, time - until_y
-            if not 0 <= column < walls.columns and walls.wrap_x:
-                column = 0 if column > 0 else walls.columns - 1
-            if not 0 <= row < walls.rows and walls.wrap_y:
-                row = 0 if row > 0 else walls.rows - 1
-            if not (0 <= column < walls.columns and 0 <= row < walls.rows):
-                at_x, at_y = _an_inlet(faces.inlets, uniform(high_half(draw(draw(key, swarm.id[i]), crossed))))
-                column, row = min(int(at_x), walls.columns - 1), min(int(at_y), walls.rows - 1)
-                x, y = at_x - column, at_y - row
-        swarm.x[i], swarm.y[i] = _within(column, x), _within(row, y)
-        swarm.cell[i] = cell_at(walls, swarm.x[i], swarm.y[i])
+    for first in range(piece.first, piece.end, TILE):
+        tile = slice(first, min(first + TILE, piece.end))
+        for other in range(_within_their_cells(piece.scratch, tile, swarm, faces, sinking)):
+            _from_cell_to_cell(first + piece.scratch.searching[other], swarm, walls, faces, sinking, key)
