@@ -142,6 +142,8 @@ class Recorder:
         """Where the tracked agents are. One that has merged is replaced in `ids` by the newest born."""
         if not ids.size:
             return ids
-        if (gone := group.rows_of(ids) < 0).any():
+        rows = group.rows_of(ids)
+        if (gone := rows < 0).any():
             ids[gone] = np.resize(np.append(np.setdiff1d(group.swarm.id, ids)[::-1], group.swarm.id), gone.sum())
-        return group.rows_of(ids)
+            return group.rows_of(ids)
+        return rows

@@ -32,6 +32,8 @@ def source(name: str) -> str:
 #: Values that earlier releases gave to a setting. A run or sweep that was begun with one goes on with it.
 FORMER: dict[str, dict[str, list[object]]] = {
     "benchmark": {"curve.histories": [True], "curve.trial": [True], "grazers.start": ["even"]},
+    "bloom": {"grazers.count": [16384]},
+    "stirred": {"grazers.count": [131072]},
     "diel-migration": {"time.step": [0.01]},
     "trade-off": {"time.step": [0.01]},
 }

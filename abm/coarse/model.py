@@ -100,6 +100,7 @@ class CoarseModel(Fields):
             for group in self.groups:
                 group.move(self.water, tick * self.dt, self.dt)
         domain, contents, frames, ticks = self.domain, self.water.prey.contents, [], range(0)
+        to_export = export_weights(domain.down, domain.volume.sum(axis=1))[:, None]
         for end in frame_ends:
             ticks = range(ticks.stop, end * self._substeps)
             prey, grazers, grazing, sinking = sums = np.zeros((4, *domain.grid))
@@ -111,7 +112,7 @@ class CoarseModel(Fields):
                     grazing += total(group.grazing)
                 if contents.sinks:
                     sinking += contents.sinking_flux()
-            sinking *= export_weights(domain.down, domain.volume.sum(axis=1))[:, None]
+            sinking *= to_export
             shares = sums * domain.volume * (domain.copies / len(ticks))
             frames.append(shares.reshape(4, -1, domain.copies, domain.width).sum(axis=-1))
         return np.moveaxis(np.array(frames), -1, 0)

@@ -22,7 +22,7 @@ from zoograze.abm.kernels.walls import NONE, Walls
 from zoograze.abm.responses.several_prey import shares
 from zoograze.abm.settings.members import GroupSettings
 
-_STEPS_BETWEEN_SORTS = 256
+_STEPS_BETWEEN_SORTS = 128
 _STEPS_BETWEEN_TURNOVERS = 8
 _CELLS_IN_CACHE = 8192
 
@@ -167,8 +167,10 @@ class Group(Animals):
         wanted = np.zeros(self._next_id, bool)
         wanted[ids] = True
         rows = np.flatnonzero(wanted[self.swarm.id])
-        found = dict(zip(self.swarm.id[rows].tolist(), rows.tolist(), strict=True))
-        return np.array([found.get(identity, -1) for identity in ids.tolist()])
+        by_id = np.empty(self._next_id, np.int32)  # only the pages that are written take up memory
+        by_id[ids] = -1
+        by_id[self.swarm.id[rows]] = rows
+        return by_id[ids]
 
     def carbon(self, rows: Any = slice(None)) -> float:
         """What agents hold by their own count, as a domain mean: their bodies, or if these are fixed, all they ate."""

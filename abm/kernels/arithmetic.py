@@ -21,6 +21,7 @@ _LN2_HEAD, _LN2_TAIL = 0.693147180369123816490, 1.90821492927058770002e-10
 _ROOT_HALF_BITS = np.float32(0.5**0.5).view(np.int32)
 _LOG_SERIES = tuple(np.float32(2 / power) for power in (7, 5, 3, 1))
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, 0, -1))
+_SINGLE_EXP_SERIES = tuple(map(np.float32, _EXP_SERIES[-7:]))
 
 
 @inlined_with_fused_steps
@@ -62,6 +63,16 @@ def expm1(x: float) -> float:
     """e^x - 1, which keeps its digits where x is small."""
     power, excess = _split_exp(x)
     return power * excess + (power - 1)
+
+
+@inlined
+def single_expm1(x: np.float32) -> np.float32:
+    """The same in single precision, for x of at most 0, which takes twice as many at once."""
+    x = max(x, np.float32(-80))
+    doublings = np.rint(x * np.float32(1 / _LN2))
+    rest = x - doublings * np.float32(_LN2)
+    power = np.int32((np.int32(doublings) + np.int32(127)) << 23).view(np.float32)
+    return power * rest * polynomial(_SINGLE_EXP_SERIES, rest) + (power - ONE)
 
 
 @kernel_in_any_order

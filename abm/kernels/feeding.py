@@ -15,11 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zoograze.abm.kernels.arithmetic import ONE, expm1
+from zoograze.abm.kernels.arithmetic import ONE, ZERO, single_expm1
 from zoograze.abm.kernels.chance import Purpose, draw_for_all
 from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, kernel, stage
 from zoograze.abm.kernels.encounters import catch
-from zoograze.abm.kernels.fetching import IN_A_LINE, fetch_ahead
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.settings.feeding import FeedingSettings
 
@@ -47,7 +46,9 @@ def _lay_rows(rows: np.ndarray, bottle_rate: np.ndarray, digestion: float, trans
     for i in range(bottle_rate.size):
         rate = bottle_rate[i]
         rows[2 * i + RATE] = rate
-        rows[2 * i + RELAXED] = -expm1(-transits / max(1 - rate * digestion, 1e-6)) if digestion else 0.0
+        rows[2 * i + RELAXED] = (
+            -single_expm1(np.float32(-transits) / np.float32(max(1 - rate * digestion, 1e-6))) if digestion else ZERO
+        )
 
 
 def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float) -> None:
@@ -73,18 +74,12 @@ def _eat_at_mean_rate(
 
 @stage
 def _tally(piece: Piece, tile: slice, swarm: Swarm, step: float) -> None:
-    cells, gut, intake, eaten = swarm.cell[tile], swarm.gut[tile], swarm.intake[tile], swarm.eaten[tile]
+    cells, intake, eaten = swarm.cell[tile], swarm.intake[tile], swarm.eaten[tile]
     first = 0 if piece.alike else tile.start  # the first tile can then stand for each, and stays in the cache
     biomass, sums = swarm.biomass[first : first + cells.size], piece.sums
     for i in range(cells.size):
         eaten[i] += np.float64(intake[i]) * step
     for i in range(cells.size):
-        if i % IN_A_LINE == 0:
-            fetch_ahead(cells, i)
-            fetch_ahead(gut, i)
-            fetch_ahead(intake, i)
-            fetch_ahead(eaten, i)
-            fetch_ahead(eaten, i + IN_A_LINE // 2)
         sums[cells[i]] += np.float64(intake[i]) * biomass[i]
 
 

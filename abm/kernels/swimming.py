@@ -8,7 +8,6 @@ import numpy as np
 from zoograze.abm.kernels.arithmetic import ONE, TWO, exp, log
 from zoograze.abm.kernels.chance import FIRST, SECOND, Purpose, draw_for_all, normal, single_uniform, uniform
 from zoograze.abm.kernels.compiled import TILE, Piece, Scratch, inlined, kernel, stage
-from zoograze.abm.kernels.fetching import IN_A_LINE, fetch_ahead
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.kernels.walls import NONE, Walls, confine, fold, locate
 
@@ -180,14 +179,9 @@ def _stir_in_depth(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, pr
 @stage
 def _add_up(piece: Piece, tile: slice, swarm: Swarm) -> None:
     """Agents that are all alike need only be counted, which takes half the room."""
-    ids, x, y, cells, biomass = swarm.id[tile], swarm.x[tile], swarm.y[tile], swarm.cell[tile], swarm.biomass[tile]
+    cells, biomass = swarm.cell[tile], swarm.biomass[tile]
     sums, counts, alike = piece.sums, piece.sums.view(np.uint32), piece.alike
     for i in range(cells.size):
-        if i % IN_A_LINE == 0:
-            fetch_ahead(ids, i)
-            fetch_ahead(x, i)
-            fetch_ahead(y, i)
-            fetch_ahead(cells, i)
         if alike:
             counts[cells[i]] += 1
         else:

@@ -12,15 +12,15 @@ _IN_REAL_UNITS = when.Condition(
     lambda s: s.growth.light_saturation is not None or s.light.file is not None or s.prey.shade_adaptation > 1,
 )
 _FALLS_WITH_DEPTH = when.Condition(
-    "temperature.surface is set without a file, or temperature.stratified is true",
+    "temperature.surface or temperature.stratified is in use",
     lambda s: s.temperature.given and (s.temperature.stratified or s.temperature.file is None),
 )
 _LEAVES_THE_DEEP_OPEN = when.Condition(
-    "temperature.file is set, or temperature.amplitude is without temperature.deep",
+    "temperature.file is set or temperature.deep is not",
     lambda s: s.temperature.file is not None or (s.temperature.amplitude and s.temperature.deep is None),
 )
 _HAS_A_DEEP_VALUE = when.Condition(
-    "temperature.deep is set or temperature.stratified is true",
+    "temperature.deep is set",
     lambda s: s.temperature.stratified or s.temperature.deep is not None,
 )
 #: The settings that say how to read a file of forcing: each one's default, description and form.

@@ -84,6 +84,7 @@ class Currents:
         self._passes = max(math.ceil(self._emptying(across, down) / _MOST_EMPTIED), 1)
         #: One pass's flows, each with its own direction along the rows.
         self._across, self._down = across / self._passes, np.ascontiguousarray(down.T / self._passes)
+        self._flows_across, self._flows_down = bool(across.any()), bool(down.any())
 
     def carry(self, tracers: np.ndarray, tick: int, step: float) -> tuple[float, float]:
         """Carry in place each field along the first axis, and give what came in and what went out at open edges."""
@@ -118,9 +119,9 @@ class Currents:
         domain, volume, went = self._domain, self._domain.volume.copy(), 0.0
         down = self._down if sinking == 1 else self._down * sinking
         for along_rows in (rows_first, not rows_first):
-            if along_rows and self._across.any():
+            if along_rows and self._flows_across:
                 went += sweep(field, volume, self._across, domain.across.periodic, entering, self._room)
-            elif not along_rows and down.any():
+            elif not along_rows and sinking and self._flows_down:
                 turned, turned_volume = field.T.copy(), volume.T.copy()
                 went += sweep(turned, turned_volume, down, domain.down.periodic, entering, self._room)
                 field[:], volume = turned.T, turned_volume.T.copy()
