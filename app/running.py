@@ -19,11 +19,12 @@ from zoograze.runner.execution.study import days_in, run_study
 from zoograze.runner.parallel.cluster import connected
 from zoograze.runner.parallel.machines import Machines, at_most, check_choice
 from zoograze.runner.planning.plan import Plan
-from zoograze.runner.storage.checkpoints import Checkpoints, differences, stored_scenario
+from zoograze.runner.storage.checkpoints import Checkpoints, stored_scenario
 from zoograze.runner.storage.folders import check_destination, claimed
 from zoograze.runner.storage.recorded_run import is_run, open_recorded, require_a_run
 from zoograze.runner.user_code.own_animal import OwnAnimal
-from zoograze.runner.warnings.idle_settings import unused
+from zoograze.scenarios.differences import differences
+from zoograze.scenarios.idle_settings import unused
 from zoograze.scenarios.loading import ScenarioLike, as_begun, with_paths
 
 PathLike = str | os.PathLike[str]

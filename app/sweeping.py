@@ -29,7 +29,7 @@ from zoograze.runner.storage.recorded_run import RecordedRun
 from zoograze.runner.sweeps import folder as sweep_folder
 from zoograze.runner.sweeps.combinations import SweepRun, runs_of
 from zoograze.runner.user_code.own_animal import OwnAnimal, with_agent_name
-from zoograze.runner.warnings.idle_settings import unused_in_all
+from zoograze.scenarios.idle_settings import unused_in_all
 from zoograze.scenarios.loading import ScenarioLike, as_begun
 
 

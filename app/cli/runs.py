@@ -181,7 +181,7 @@ def sweep(
     overwrite: Overwrite = False,
 ) -> None:
     """Run a scenario at every combination of some settings. Run it again to do only what is missing."""
-    from zoograze.runner.sweeps.combinations import parse_vary
+    from zoograze.scenarios.varying import parse_vary
 
     out = out or Path("runs", f"{Path(scenario).stem}-sweep")
     table = zoograze.sweep(

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from zoograze.abm.settings.schema import Section, Spec
 from zoograze.explorer.labels import label_of
-from zoograze.runner.warnings.idle_settings import read_only_by, unused
+from zoograze.scenarios.idle_settings import read_only_by, unused
 from zoograze.scenarios.scenario import Scenario
 from zoograze.scenarios.template import as_toml
 

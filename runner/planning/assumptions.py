@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zoograze.analysis.response.sensitivity import EVEN, GATHERING
+from zoograze.readers.maps.survey import Survey
 from zoograze.runner.planning.plan import Plan
 from zoograze.scenarios.scenario import Scenario
 
@@ -45,13 +46,12 @@ def assumed_exponent(scenario: Scenario, own_movement: bool) -> float | None:
     """The power of prey that all grazers are taken to follow; None where that is not how they are placed."""
     if own_movement or scenario.grazers.file or gathering_emerges(scenario):
         return None
+    keeps_up = scenario.prey.layout != "series"  # swimmers lag behind prey that moves
     found: set[float | None] = set()
     for group in scenario.each_group().values():
         if group.movement.rule in ("none", "random"):
             found.add(0.0)
-        elif scenario.prey.layout == "series":  # swimmers lag behind prey that moves
-            found.add(None)
-        elif group.movement.rule == "ideal-free" and group.grazers.start == "settled":
+        elif group.movement.rule == "ideal-free" and group.grazers.start == "settled" and keeps_up:
             found.add(group.movement.exponent)
         else:
             found.add(None)
@@ -61,7 +61,7 @@ def assumed_exponent(scenario: Scenario, own_movement: bool) -> float | None:
 def assumptions_of(plan: Plan) -> list[Assumption]:
     if plan.survey is None or not plan.scenario.curve.sensitivity:
         return []
-    return [*_gathering(plan), *_reading(plan), *_ranges(plan.scenario)]
+    return [*_gathering(plan), *_reading(plan.scenario, plan.survey), *_ranges(plan.scenario)]
 
 
 def _gathering(plan: Plan) -> Iterator[Assumption]:
@@ -77,11 +77,9 @@ def _gathering(plan: Plan) -> Iterator[Assumption]:
             yield Assumption(GATHERING, label, {own + key: value for own in prefixes for key, value in changes.items()})
 
 
-def _reading(plan: Plan) -> Iterator[Assumption]:
+def _reading(scenario: Scenario, survey: Survey) -> Iterator[Assumption]:
     """The depth taken, the sensor's dark value, and C:Chl."""
-    prey, survey = plan.scenario.prey, plan.survey
-    if survey is None:
-        return
+    prey = scenario.prey
     if survey.domain.has_depth:
         top, bottom = survey.domain.down.edges[[0, -1]]
         depths = [float(f"{(top + bottom) / 2:.2g}")]
@@ -95,7 +93,7 @@ def _reading(plan: Plan) -> Iterator[Assumption]:
         dark = float(f"{survey.signal.deep_reading:.3g}")
         if abs(dark) * survey.signal.carbon_in_a_unit > _NEGLIGIBLE * np.nanmean(survey.prey):
             yield Assumption("the dark value", f"less {dark:g}, as deep samples read", {"prey.dark": dark})
-    if prey.mean is None and plan.scenario.curve.source != "scaled":
+    if prey.mean is None and scenario.curve.source != "scaled":
         for ratio in (prey.carbon_to_chlorophyll / 2, min(2 * prey.carbon_to_chlorophyll, 1e4)):
             yield Assumption("C:Chl", f"{ratio:g}", {"prey.carbon_to_chlorophyll": ratio})
 

@@ -1,5 +1,6 @@
 """The other histories of a run's water: the same animals and seeds, from other starts and in decline."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -33,15 +34,16 @@ def tries_histories(scenario: Scenario) -> bool:
 
 def history_plans(plan: Plan, least: float, most: float) -> dict[str, Plan]:
     """By name, for a run whose mean prey went from `least` to `most`, in mmol C m-3."""
-    scenario = plan.scenario
+    scenario, kinds = plan.scenario, plan.scenario.each_kind().values()
     if not (tries_histories(scenario) and most > 0):
         return {}
     least = max(least, most / _WIDEST_RANGE)
     widening = max(_NARROWEST_RANGE * least / most, 1) ** 0.5
     least, most = least / widening, most * widening
     base = _with_one_field(plan)
-    water = PreyField.at_start(base.levels[0], base.domain, _measured(base), np.random.default_rng(0))
-    means = np.array([water.domain.mean(kind) for kind in water.values])
+    measured = water.prey if (water := base.water(0)) else None
+    prey = PreyField.at_start(base.levels[0], base.domain, measured, np.random.default_rng(0))
+    means = np.array([prey.domain.mean(kind) for kind in prey.values])
     if not means.any():
         return {}
 
@@ -59,10 +61,10 @@ def history_plans(plan: Plan, least: float, most: float) -> dict[str, Plan]:
     starts = least * (most / least) ** _PLACES
     starts = np.delete(starts, np.argmin(np.abs(np.log(starts / means.sum()))))
     plans = {f"from {start:g}": starting_at(start, {}) for start in map(_rounded, starts)}
-    if growing := max(water.domain.mean(growth.rate) for growth in water.growth):
+    if growing := max(prey.domain.mean(growth.rate) for growth in prey.growth):
         # Fast enough to outweigh the mean growth, and to fall through the run's range in the run's time.
         dying = min(_rounded(growing + np.log(most / least) / scenario.time.days), 100.0)
-        deaths = {f"{prefix}growth.mortality": own + dying for prefix, own in _mortalities(scenario).items()}
+        deaths = _for_each_kind(scenario, "growth.mortality", [kind.growth.mortality + dying for kind in kinds])
         plans[f"from {_rounded(most):g}, dying at {dying:g} /d"] = starting_at(_rounded(most), deaths)
     return plans
 
@@ -78,12 +80,8 @@ def _rounded(value: float) -> float:
     return min(float(f"{value:.2g}"), 1e9)
 
 
-def _measured(plan: Plan) -> np.ndarray | None:
-    return water.prey if (water := plan.water(0)) else None
-
-
-def _mortalities(scenario: Scenario) -> dict[str, float]:
-    return {f"kinds.{name}." if name else "": kind.growth.mortality for name, kind in scenario.each_kind().items()}
+def _for_each_kind(scenario: Scenario, key: str, values: Iterable[float]) -> dict[str, Any]:
+    return dict(zip([f"kinds.{name}.{key}" for name in scenario.kinds] or [key], values, strict=True))
 
 
 def _with_one_field(plan: Plan) -> Plan:
@@ -102,8 +100,7 @@ def _with_one_field(plan: Plan) -> Plan:
 
 def _start(scenario: Scenario, means: np.ndarray, mean: float) -> dict[str, Any]:
     """Every prey is scaled alike. A nutrient makes up the difference, so that the water holds as much as before."""
-    keys = [f"kinds.{name}.prey.mean" for name in scenario.kinds] or ["prey.mean"]
-    changes = dict(zip(keys, means * (mean / means.sum()), strict=True))
+    changes = _for_each_kind(scenario, "prey.mean", means * (mean / means.sum()))
     if scenario.nutrient.mean is not None:
         changes["nutrient.mean"] = max(scenario.nutrient.mean + means.sum() - mean, 0.0)
     return changes

@@ -30,6 +30,10 @@ def agents_in(scenario: Scenario) -> int:
     return sum(group.grazers.count for group in scenario.each_group().values())
 
 
+def _full_paths(scenario: Scenario, keys: list[str]) -> dict[str, str]:
+    return {key: str(Path(name).expanduser().resolve()) for key in keys if (name := scenario.value(key))}
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """A scenario with its seed fixed, its prey file read, and the user's own animal if there is one."""
@@ -60,8 +64,8 @@ class Plan:
             assumptions=(*forcing.assumptions, *observed.assumptions), warnings=(*forcing.warnings, *observed.warnings)
         )
         keys = [f"{section}.{key}" for section in FORCING_TABLES for key in ("file", "grid")]
-        paths = {key: str(Path(name).expanduser().resolve()) for key in keys if (name := scenario.value(key))}
-        return replace(self, scenario=scenario.changed(paths), forcing=forcing, observed=observed.months)
+        scenario = scenario.changed(_full_paths(scenario, keys))
+        return replace(self, scenario=scenario, forcing=forcing, observed=observed.months)
 
     @classmethod
     def _with_prey(cls, scenario: Scenario, animal: OwnAnimal | None, read: dict[str, Survey] | None) -> Plan:
@@ -102,10 +106,7 @@ class Plan:
         axes = survey.domain.axes
         as_read = {
             "prey.file": str(survey.path),
-            "prey.grid": prey.grid and str(Path(prey.grid).expanduser().resolve()),
-            "currents.file": currents.file and str(Path(currents.file).expanduser().resolve()),
-            "currents.grid": currents.grid and str(Path(currents.grid).expanduser().resolve()),
-            "grazers.file": scenario.grazers.file and str(Path(scenario.grazers.file).expanduser().resolve()),
+            **_full_paths(scenario, ["prey.grid", "currents.file", "currents.grid", "grazers.file"]),
             "domain.shape": survey.domain.shape,
             "domain.cells": [axis.cells for axis in axes],
             "domain.size": [axis.length for axis in axes],
@@ -166,13 +167,11 @@ class Plan:
         if self.survey and self.survey.flow:
             arrays += [self.survey.flow.days, self.survey.flow.stream]
         arrays += self.forcing.arrays()
-        if not arrays:
-            return ""
         digest = hashlib.sha256()
         for own in arrays:
             if own is not None:
                 digest.update(own.astype(np.float32).tobytes())
-        return digest.hexdigest()
+        return digest.hexdigest() if arrays else ""
 
     def water(self, level: int) -> Water | None:
         return self.survey.water(level if self.labels else 0) if self.survey else None

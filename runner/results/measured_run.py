@@ -1,13 +1,10 @@
 """A recorded run together with what was measured in it: all that tables, words and figures are made from."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -20,7 +17,7 @@ from zoograze.analysis.response.blocks import BlockSize
 from zoograze.analysis.response.bottle import Bottle
 from zoograze.analysis.response.histories import Histories, compare
 from zoograze.analysis.response.sensitivity import AS_RUN, Case, Sensitivity
-from zoograze.analysis.response.sums import domain_mean
+from zoograze.analysis.response.soundness import still_changing
 from zoograze.analysis.response.timescales import Timescales
 from zoograze.runner.coarse.laws import Host
 from zoograze.runner.coarse.trial import try_laws
@@ -33,7 +30,6 @@ from zoograze.runner.warnings.checks import after, unlikely_animals
 from zoograze.runner.warnings.place import not_compared
 
 _DIED_OUT = 1e-9
-_STEADY_WITHIN = 0.02
 
 
 class MeasuredRun:
@@ -188,11 +184,10 @@ class MeasuredRun:
 
     @cached_property
     def warnings(self) -> list[str]:
-        warnings = remarks(self.fields, "warnings") + list(
-            after(self.scenario, self.fields) if is_run(self.fields) else ()
-        )
-        if is_run(self.fields):  # a stored run may lack these
-            warnings = [said for said in unlikely_animals(self.scenario) if said not in warnings] + warnings
+        warnings = remarks(self.fields, "warnings")
+        if is_run(self.fields):
+            not_stored = [said for said in unlikely_animals(self.scenario) if said not in warnings]
+            warnings = [*not_stored, *warnings, *after(self.scenario, self.fields)]
         warnings += [*not_compared(self.scenario, self.fields, self.year is not None), *self.recorded.checks.failures]
         return warnings + list(filter(None, (self.unsteady_warning, self.hysteresis_warning)))
 
@@ -201,13 +196,8 @@ class MeasuredRun:
         """In a series of steady states, the levels whose mean prey was still changing at the end."""
         if not is_run(self.fields) or self.scenario.curve.source != "steady-states":
             return []
-        plan, frames = Plan(self.scenario), range(self.fields.sizes["time"])
-        if plan.frames < 2 * plan.window:
-            return []
-        means = np.array([domain_mean(self.fields, "prey", frame).sum() for frame in frames])
-        windows = means.reshape(-1, plan.frames)[:, -2 * plan.window :].reshape(-1, 2, plan.window)
-        earlier, later = windows.mean(axis=2).T
-        return np.array(self.scenario.curve.levels)[np.abs(later - earlier) > _STEADY_WITHIN * later].tolist()
+        plan, levels = Plan(self.scenario), self.scenario.curve.levels or ()
+        return [levels[i] for i in still_changing(self.fields, plan.frames, plan.window)]
 
     @property
     def unsteady_warning(self) -> str | None:

@@ -1,13 +1,10 @@
 """The folder `unfinished`, in which a run keeps its frames and its checkpoint until it is whole."""
 
-from __future__ import annotations
-
 import json
 import math
 import signal
 import threading
 import time
-import tomllib
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -19,7 +16,8 @@ import numpy as np
 from zoograze.abm.errors import InputError
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage.folders import HISTORY_FILES, UNFINISHED, atomically, is_failed_write
-from zoograze.scenarios.loading import PATHS, parse
+from zoograze.scenarios.differences import differences
+from zoograze.scenarios.loading import parse
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
 
 #: The least seconds between checkpoints, and the most of the time that writing them may take.
@@ -27,15 +25,6 @@ _SECONDS_BETWEEN = 2.0
 _SHARE_OF_TIME = 0.02
 _NAME = "checkpoint.npz"
 _DAMAGED = (OSError, ValueError, KeyError, EOFError, NotImplementedError, zipfile.BadZipFile)
-
-
-def differences(stored: Scenario, wanted: Scenario) -> str:
-    """The settings that differ, in words; empty if none do. Where a file now lies does not count."""
-    before, after = (Scenario.from_mapping(tomllib.loads(scenario.to_toml())) for scenario in (stored, wanted))
-    if before.name == "currents":  # format 2 gave this name to any file that had none
-        before = before.changed({"name": after.name})
-    keys = [key for key, _ in Scenario.declared() if before.value(key) != after.value(key) and key not in PATHS]
-    return "; ".join(f"{key} was {before.value(key)!r:.60} and is now {after.value(key)!r:.60}" for key in keys)
 
 
 def stored_scenario(out: Path) -> Scenario | None:
@@ -78,13 +67,12 @@ class Checkpoints:
             with np.load(self._path, allow_pickle=False) as file:
                 arrays = dict(file)
             about = json.loads(arrays.pop("about").tobytes())
-            version, toml, water, self.progress = (
-                about[key] for key in ("format_version", "scenario", "water", "progress")
-            )
+            version, toml, water = about["format_version"], about["scenario"], about["water"]
+            self.progress = about["progress"]
         except _DAMAGED as error:
             raise self.refusal(f"The checkpoint {self._path} is damaged ({error}).") from None
         check_version(version, "The checkpoint")
-        if changed := differences(Scenario.from_mapping(tomllib.loads(toml)), self._plan.scenario):
+        if changed := differences(parse(toml), self._plan.scenario):
             raise self.refusal(f"The settings are not those of the unfinished run: {changed}.")
         if water != self._plan.water_digest:
             raise self.refusal("The prey file, or a file of currents or forcing, has changed since the run began.")

@@ -1,58 +1,19 @@
 """The runs of a sweep: every combination of the values, each with a seed that follows from its settings."""
 
-from __future__ import annotations
-
 import hashlib
 import json
-import math
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
 from typing import Any
-
-import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.settings.schema import shared_key
 from zoograze.readers.maps.survey import Survey
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.user_code.own_animal import OwnAnimal
-from zoograze.scenarios.loading import PATHS, pairs, parse_value
+from zoograze.scenarios.loading import PATHS
 from zoograze.scenarios.scenario import Scenario
-
-_MOST_RUNS = 1_000_000
-
-
-def parse_vary(words: Iterable[str]) -> dict[str, list[Any]]:
-    """`KEY=A,B,C`, or `KEY=lin:LOW:HIGH:COUNT` or `log:LOW:HIGH:COUNT`."""
-    given = pairs(words := list(words), "--vary", "movement.motility=100,400,1600")
-    if len(given) < len(words):
-        raise InputError("A key is given to --vary twice. Put all of its values in one list.")
-    return {key: _values(key, values) for key, values in given.items()}
-
-
-def _too_many(count: float) -> InputError:
-    asked = f"{min(count, 1e18):,.0f}"
-    return InputError(
-        f"A sweep has from 1 to {_MOST_RUNS:,} runs, and this has {asked}. Check --replicates and --vary."
-    )
-
-
-def _values(key: str, words: str) -> list[Any]:
-    if not words.startswith(("lin:", "log:")):
-        return [parse_value(key, item.strip()) for item in re.findall(r"(?:\[(?:[^\[\]]|\[[^\]]*\])*\]|[^,])+", words)]
-    try:
-        low, high, count = map(float, words[4:].split(":"))
-    except ValueError:
-        low = high = count = math.nan
-    if count > _MOST_RUNS:
-        raise _too_many(count)
-    if not (math.isfinite(low + high) and count >= 2 and count % 1 == 0) or (words[1] == "o" and min(low, high) <= 0):
-        raise InputError(f"{key}={words} is not a range. Write lin:0:1:5, or log:0.1:10:3 with both ends above zero.")
-    values = (np.geomspace if words.startswith("log") else np.linspace)(low, high, int(count))
-    whole = (spec := Scenario.spec(key)) is not None and spec.counts
-    return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
+from zoograze.scenarios.varying import combinations_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,19 +34,9 @@ def runs_of(
     base: Scenario, vary: Mapping[str, Sequence[Any]], replicates: int, animal: OwnAnimal | None = None
 ) -> list[SweepRun]:
     """Every run, once every combination is known to be valid."""
-    lists = {
-        key: np.asarray(values).tolist() if isinstance(values, np.ndarray) else values for key, values in vary.items()
-    }
-    if not lists or not all(isinstance(values, list | tuple | range) and values for values in lists.values()):
-        raise InputError("A sweep needs at least one key with a list of values, such as --vary prey.mean=1,2,4.")
-    if "seed" in lists:
-        raise InputError("Seeds follow from the sweep's own. Use --replicates for more of them.")
-    if not 1 <= (count := replicates * math.prod(map(len, lists.values()))) <= _MOST_RUNS:
-        raise _too_many(count)
     runs: dict[int, SweepRun] = {}
     surveys: dict[str, Survey] = {}
-    for combination in product(*lists.values()):
-        values = dict(zip(lists, combination, strict=True))
+    for values in combinations_of(vary, replicates):
         try:
             plan = Plan.of(base.changed(values | {"curve.control": False, "record.tracks": 0}), animal, surveys)
             try_out(plan, step=animal is not None and not runs)

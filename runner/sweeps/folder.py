@@ -1,16 +1,15 @@
 """A sweep's folder: its settings, and a record of each run."""
 
 import json
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from zoograze.abm.errors import InputError
-from zoograze.runner.storage.checkpoints import differences
 from zoograze.runner.storage.folders import atomically, check_destination
 from zoograze.runner.sweeps.combinations import SweepRun
 from zoograze.runner.user_code.own_animal import OwnAnimal
+from zoograze.scenarios.differences import differences
 from zoograze.scenarios.loading import parse
 from zoograze.scenarios.scenario import FORMAT_VERSION, Scenario, check_version
 
@@ -50,7 +49,7 @@ def stored_records(
     try:
         about = json.loads((folder / "sweep.json").read_text(encoding="utf-8"))
         check_version(about["format_version"], "The sweep")
-        earlier, varied = Scenario.from_mapping(tomllib.loads(about["scenario"])), about["varied"]
+        earlier, varied = parse(about["scenario"]), about["varied"]
     except (ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder / 'sweep.json'} cannot be read ({error}). {fix}") from None
     if changed := differences(earlier, base) or (set(varied) != set(keys) and f"it varies {', '.join(varied)}"):

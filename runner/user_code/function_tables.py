@@ -24,11 +24,9 @@ class TabulatedFunction:
 
     def __init__(self, table: np.ndarray, order: int) -> None:
         self._order, self._levels = order, table.shape[-1]
-        self._splines = table.astype(float)
+        self._splines = list(table.astype(float))
         if order > 1:
-            self._splines = np.array(
-                [scipy.ndimage.spline_filter(kind, order, mode="mirror") for kind in self._splines]
-            )
+            self._splines = [scipy.ndimage.spline_filter(kind, order, mode="mirror") for kind in self._splines]
 
     def __call__(self, prey: np.ndarray) -> np.ndarray:
         places = (np.log(prey + _FLOOR) - _ENDS[0]) / np.ptp(_ENDS) * (self._levels - 1)

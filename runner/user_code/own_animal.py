@@ -71,24 +71,21 @@ class OwnAnimal:
                 places[-1].filename = " or ".join(sorted(self._files))
             raise InputError(described(error, places[-1])) from error
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __getstate__(self) -> bytes:
         """Workers are sent the class itself, since another machine may not have the user's file."""
         modules = [sys.modules.get(name) for name in self._modules - cloudpickle.list_registry_pickle_by_value()]
         own = [module for module in modules if isinstance(module, ModuleType) and not is_library(module.__name__)]
         for module in own:
             cloudpickle.register_pickle_by_value(module)
         try:
-            return _received, (cloudpickle.dumps(vars(self)),)
+            return cloudpickle.dumps(vars(self))
         finally:
             for module in own:
                 cloudpickle.unregister_pickle_by_value(module)
 
-
-def _received(sent: bytes) -> OwnAnimal:
-    """The other end of `__reduce__`. These bytes pass between a process and its workers, and are never in a file."""
-    animal = object.__new__(OwnAnimal)
-    vars(animal).update(cloudpickle.loads(sent))
-    return animal
+    def __setstate__(self, sent: bytes) -> None:
+        """These bytes pass between a process and its workers, and are never in a file."""
+        vars(self).update(cloudpickle.loads(sent))
 
 
 def with_agent_name(scenario: Scenario, animal: OwnAnimal | None) -> Scenario:

@@ -5,13 +5,12 @@ The terminal may show only the first sentence of each, so that one says what is 
 
 from collections.abc import Iterator
 
-import numpy as np
 import xarray as xr
 
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.settings.members import GroupSettings
 from zoograze.analysis.laboratory import outside_the_published_range
-from zoograze.analysis.response.sums import FRAMES_AT_ONCE, in_steps, replicates_together
+from zoograze.analysis.response.soundness import share_eaten_in_a_step
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.warnings import place
 from zoograze.runner.warnings.few_agents import too_few_agents
@@ -90,20 +89,8 @@ def _start(plan: Plan, group: GroupSettings, patchy: bool) -> Iterator[str]:
 def after(scenario: Scenario, fields: xr.Dataset) -> Iterator[str]:
     """What a run's recorded fields show."""
     yield from place.unsettled(scenario, fields)
-    if scenario.prey.depletion and (share := _share_eaten_in_a_step(fields)) > _HEAVY_GRAZING:
+    if scenario.prey.depletion and (share := share_eaten_in_a_step(fields)) > _HEAVY_GRAZING:
         yield (
             f"The result depends on the step, since grazers take about {min(share, 1):.0%} of a cell's prey in each. "
             "Shorten time.step, or raise grazers.count."
         )
-
-
-def _share_eaten_in_a_step(fields: xr.Dataset) -> float:
-    """Of a cell's prey, as a mean over all that was eaten."""
-    eaten = weighted = 0.0
-    for replicates in replicates_together(fields):
-        for frames in in_steps(fields.sizes["time"], FRAMES_AT_ONCE):
-            prey, meal = (fields[name].variable[replicates, frames].to_numpy() for name in ("prey", "grazing"))
-            fed = (meal > 0) & (prey > 0)
-            eaten += np.sum(meal, where=meal > 0, dtype=float)
-            weighted += np.sum(meal[fed].astype(float) ** 2 / prey[fed])
-    return float(weighted * fields.attrs["step"] / eaten) if eaten else 0.0

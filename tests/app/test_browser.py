@@ -19,7 +19,7 @@ from zoograze.explorer.exhibit import Exhibit
 from zoograze.explorer.watched import WatchedRun
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage import netcdf
-from zoograze.runner.warnings.idle_settings import unused
+from zoograze.scenarios.idle_settings import unused
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
 expect.set_options(timeout=60_000)

@@ -11,7 +11,7 @@ import typer
 
 import zoograze
 from zoograze.cli import app
-from zoograze.runner.storage.checkpoints import differences
+from zoograze.scenarios.differences import differences
 from zoograze.scenarios.loading import as_begun
 
 HERE = Path(__file__).parent

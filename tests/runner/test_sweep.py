@@ -13,7 +13,7 @@ import pytest
 import xarray as xr
 
 from zoograze import InputError, load_scenario, run, sweep, sweeping
-from zoograze.runner.sweeps.combinations import parse_vary
+from zoograze.scenarios.varying import parse_vary
 
 BASE = load_scenario("rohr-two-regime", {"domain.cells": 16, "grazers.count": 600, "time.step": 0.05, "replicates": 2})
 VARY = {"movement.motility": [10, 1000, 45000], "growth.contrast": [1.5, 2]}

@@ -7,7 +7,7 @@ import pytest
 from zoograze import GrazingModel, InputError, Scenario, load_scenario, run, sweep
 from zoograze.abm.settings import Settings
 from zoograze.abm.settings.schema import shared_key
-from zoograze.runner.warnings.idle_settings import read_only_by, unused
+from zoograze.scenarios.idle_settings import read_only_by, unused
 
 BRIEF = {"seed": 1, "domain.cells": 6, "grazers.count": 60, "time.days": 0.6, "time.step": 0.05}
 PATCHY = {"prey.pattern": "lognormal", "prey.mean": 4}
