@@ -65,6 +65,7 @@ def test_no_built_in_scenario_exports_a_rate_above_its_animals(name, grazing_in)
         "stirred": {"domain.cells": 8, "time.days": 10, "curve.spin_up": 4},
         "front": {"domain.cells": [16, 4], "time.days": 4, "curve.spin_up": 1},
         "seasons": {"domain.cells": 8, "time.days": 60, "time.start_day": 90, "temperature.reference": 12},
+        "station": {"domain.cells": 26, "time.days": 30, "time.spin_up_years": 0, "temperature.reference": 12},
         "benchmark": {"domain.cells": 8},
     }.get(name, {"domain.cells": 8, "time.step": 0.05})
     result = run(name, brief)
