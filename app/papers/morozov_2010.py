@@ -32,6 +32,7 @@ def run_agents(
         "prey.mean": (3 if column.depth > 50 else 20) / MICROGRAMS,
         "curve.levels": rates,
         "curve.histories": False,
+        "curve.trial": False,
         "replicates": 1,
     }
     return zoograze.run(zoograze.load_scenario("morozov-column", settings), changes)

@@ -42,6 +42,7 @@ class TwoWaters(NamedTuple):
             "feeding": {"capture_efficiency": self.efficiency, "max_rate": self.max_rate},
             "movement.motility": 250_000,
             "curve.histories": False,
+            "curve.trial": False,
         }
         return zoograze.run("rohr-two-regime", changes, replicates=1 if quick else 2)
 

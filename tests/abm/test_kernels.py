@@ -21,6 +21,7 @@ from zoograze.abm.kernels.compiled import aligned
 # These have no door from Python.
 exp = numba.njit(lambda x: arithmetic.exp(x))
 expm1 = numba.njit(lambda x: arithmetic.expm1(x))
+single_expm1 = numba.njit(lambda x: arithmetic.single_expm1(x))
 log = numba.njit(lambda x: arithmetic.log(x))
 
 
@@ -28,6 +29,11 @@ log = numba.njit(lambda x: arithmetic.log(x))
 def test_the_exponential_is_right_to_double_precision(x):
     assert exp(x) == pytest.approx(math.exp(x), rel=1e-15, abs=0)
     assert expm1(x) == pytest.approx(math.expm1(x), rel=1e-15, abs=0)
+
+
+@given(st.floats(-(2.0**30), 0, width=32) | st.floats(-2, 0, width=32))
+def test_the_quicker_exponential_is_right_to_single_precision(x):
+    assert single_expm1(np.float32(x)) == pytest.approx(math.expm1(x), rel=4e-7, abs=1e-37)
 
 
 @given(st.floats(2.0**-126, 2.0**127, width=32) | st.floats(0.5, 2, width=32))
