@@ -50,8 +50,7 @@ class Animation:
         return f'<img alt="Agents over their prey" src="{embedded(self._gif())}">'
 
     def _gif(self) -> bytes:
-        painters = animation.gif_painters(self._run, self._frames)
-        return animation.gif(animation.side_by_side(self._run, painters), self._fps)
+        return animation.gif(animation.pictures(self._run, self._frames), self._fps)
 
 
 def animate(

@@ -113,16 +113,22 @@ class Result:
         elif figures:
             owned += FIGURE_FILES
         with staged(Path(out), overwrite, owned) as folder:
-            if fields:
-                recorded.write(folder)
-            for name, table in self.tables.items():
-                write_csv(table, folder / f"{name}.csv")
-            (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+            summary = self.summary  # worked out first, since the workers that draw would each repeat its fits
+
+            def write_numbers() -> None:
+                if fields:
+                    recorded.write(folder)
+                for name, table in self.tables.items():
+                    write_csv(table, folder / f"{name}.csv")
+                (folder / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n")
+
             if figures:
                 from zoograze.report.pages.report import write_report  # Matplotlib is slow to import
 
                 words = next_step(self._run, Path(out).as_posix()) if fields and not self.scenario.agent else None
-                write_report(self._run, folder, shlex.join(["zoograze", *words]) if words else None)
+                write_report(self._run, folder, shlex.join(["zoograze", *words]) if words else None, write_numbers)
+            else:
+                write_numbers()
         if fields and "source" in self.dataset.encoding:
             self._run.recorded = recorded._replace(fields=open_fields(Path(out, "run.nc"))).with_the_rest_from(
                 Path(out)

@@ -53,7 +53,7 @@ class Sums(NamedTuple):
 
     def in_blocks(self, cells: tuple[int, ...]) -> Sums:
         """Add up blocks of this many cells along each axis. Those at the far edges may be smaller."""
-        return Sums(*(_in_blocks(array, cells) for array in self))
+        return Sums(*(in_blocks(array, cells) for array in self))
 
     def in_each(self, sizes: Iterable[tuple[int, ...]]) -> Iterator[tuple[tuple[int, ...], Sums]]:
         """`in_blocks` for each of several sizes. A size is built from the largest of the others that fit into it.
@@ -79,7 +79,7 @@ def _fits(part: tuple[int, ...], block: tuple[int, ...], grid: tuple[int, ...]) 
     return all(side % own == 0 or side >= cells for own, side, cells in zip(part, block, grid, strict=True))
 
 
-def _in_blocks(array: np.ndarray, cells: tuple[int, ...]) -> np.ndarray:
+def in_blocks(array: np.ndarray, cells: tuple[int, ...]) -> np.ndarray:
     for axis, width in enumerate(cells, start=-len(cells)):
         if axis == -1 and width > _NARROW:
             array = np.add.reduceat(array, np.arange(0, array.shape[-1], width), axis=-1)

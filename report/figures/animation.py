@@ -16,6 +16,7 @@ from PIL import Image
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.recording import scattered
+from zoograze.analysis.response.sums import in_blocks
 from zoograze.report.figures import style
 from zoograze.report.figures.scene import (
     AGENT_COLOURS,
@@ -108,11 +109,9 @@ def _shows_blocks(run: MeasuredRun) -> bool:
 
 def _blocks(run: MeasuredRun, frames: slice) -> np.ndarray:
     """Mean prey, grazing and mean field of each block of some frames, and last of the whole domain."""
-    volume = run.fields["volume"]
-    fields = run.fields[["prey", "grazers", "grazing"]].isel(replicate=0, time=frames) * volume
-    held = fields.assign(volume=volume.broadcast_like(fields["prey"])).reset_coords(drop=True).to_dataarray().fillna(0)
-    blocks = held.coarsen(dict(zip(volume.dims, run.apparent.main.block.cells, strict=True)), boundary="pad")
-    sums = blocks.reduce(np.nansum).to_numpy().reshape(4, -1)
+    volume, cells = run.fields["volume"].to_numpy(), run.apparent.main.block.cells
+    fields = [run.fields[name].variable[0, frames].to_numpy() * volume for name in ("prey", "grazers", "grazing")]
+    sums = in_blocks(np.nan_to_num([*fields, np.broadcast_to(volume, fields[0].shape)]), cells).reshape(4, -1)
     sums = np.column_stack([sums, sums.sum(axis=1)])
     prey, grazers, grazing, water = sums[:, sums[1] > 0]
     return np.array([prey / water, grazing / grazers, run.bottle.curve.intake(prey / water)])
@@ -148,7 +147,7 @@ def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]
 
 def _palette() -> Image.Image:
     """One palette for all frames keeps the colours still and the file small."""
-    ramps = [(PREY_COLOURS, 48), (AGENT_COLOURS, 24), (colormaps["gray"], 10)]
+    ramps = [(PREY_COLOURS, 32), (AGENT_COLOURS, 24), (colormaps["gray"], 10)]
     ramps += [
         (LinearSegmentedColormap.from_list("", ["white", colour]), 6) for colour in (*style.SERIES[:5], style.LAND)
     ]
@@ -158,17 +157,9 @@ def _palette() -> Image.Image:
     return palette
 
 
-def gif_painters(run: MeasuredRun, most: int = MOST_FRAMES) -> list[Callable[[], Image.Image]]:
-    palette = _palette()
-
-    def paint(painter: Callable[[], Image.Image]) -> Image.Image:
-        return painter().quantize(palette=palette, dither=Image.Dither.NONE)
-
-    return [partial(paint, painter) for painter in _painters(run, most)]
-
-
 def gif(frames: Iterable[Image.Image], rate: float = FRAMES_A_SECOND) -> bytes:
-    """From the pictures of `gif_painters`."""
+    palette = _palette()
+    frames = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
     (first, *rest), buffer = frames, io.BytesIO()
     pauses = [1000 / rate] * len(rest) + [1000]
     first.save(buffer, "GIF", save_all=True, append_images=rest, duration=pauses if rest else pauses[0], loop=0)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import cmocean
 import numpy as np
+import scipy
 import xarray as xr
 from contourpy import contour_generator
 from matplotlib import colormaps
@@ -15,12 +16,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Rectangle
 from PIL import Image
-from scipy import ndimage
 
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.grazers.senses import surface_light
 from zoograze.abm.recording import scattered
-from zoograze.report.figures import style
+from zoograze.report.figures import painting, style
 from zoograze.report.figures.arrows import Arrows
 from zoograze.report.figures.maps import View
 from zoograze.scenarios.scenario import Scenario
@@ -29,7 +29,7 @@ AGENT_COLOURS = colormaps["magma"]  # hungry agents are dark on pale water, and 
 PREY_COLOURS = cmocean.tools.crop_by_percent(cmocean.cm.algae, 12, which="max").with_extremes(bad=style.LAND)
 MOST_AGENTS = 500
 TRAIL_FRAMES = 4
-_AGENTS_TO_A_TRAIL = 5
+_AGENTS_TO_A_TRAIL = 8
 _MOST_PIXELS = 700
 _VERY_MANY = 200_000
 _DENSITY_LEVELS = (1.25, 2, 4)
@@ -100,8 +100,7 @@ class Scene:
             self._artists = self._draw_water(axes, first) + self._draw_response(response.subplots(), traced)
             self._profiles = self._draw_profiles(axes[1], first) if self._view.is_column else []
             self._set_scales(scales)
-            self._figure.draw_without_rendering()
-            self._figure.set_layout_engine("none")
+            style.lay_out(self._figure)
             for artist in self._moving():
                 artist.set_animated(True)
             self.rescale(scales)
@@ -153,9 +152,16 @@ class Scene:
         for line, values in zip(self._profiles, (moment.prey, moment.grazers), strict=False):
             line.set_xdata(values)
         self._figure.canvas.restore_region(self._background)
+        pixels = style.pixels(self._figure)
+        water = painting.within(image.axes, pixels)
         for artist in self._moving():
-            self._figure.draw_artist(artist)
-        return Image.fromarray(np.asarray(self._figure.canvas.buffer_rgba())).convert("RGB")
+            if artist is image:
+                painting.paint_image(image, water)
+            elif artist is dots:
+                painting.paint_dots(dots, image.axes, water)
+            else:
+                self._figure.draw_artist(artist)
+        return Image.fromarray(pixels).convert("RGB")
 
     def _moving(self) -> list:
         """From the back to the front."""
@@ -171,13 +177,15 @@ class Scene:
         paths, ids = paths[:, few], ids[:, few]
         leaps = np.abs(np.diff(paths, axis=0) / np.diff(self._view.extent).ravel()).max(axis=2)
         shown = (leaps < 0.25) & (ids[1:] == ids[:-1]) & (np.median(leaps) < 0.12 if leaps.size else False)
-        age = np.broadcast_to(np.arange(len(leaps), 0, -1)[:, None], shown.shape)[shown]
-        trails.set_segments(list(np.stack([paths[:-1], paths[1:]], axis=2)[shown]))
-        trails.set_color([(0, 0, 0, 0.65 / own) for own in age])
+        # The steps of one age are one line with gaps, which is much faster than a line for each.
+        steps = np.stack([paths[:-1], paths[1:], np.full_like(paths[1:], np.nan)], axis=2)
+        lines = {len(steps) - place: own[shown[place]] for place, own in enumerate(steps) if shown[place].any()}
+        trails.set_segments([own.reshape(-1, 2) for own in lines.values()])
+        trails.set_color([(0, 0, 0, 0.65 / age) for age in lines])
 
     def _density_lines(self, grazers: np.ndarray) -> list:
         pixels = _block_means(np.nan_to_num(grazers), self._stride)
-        smooth = ndimage.gaussian_filter(pixels, max(pixels.shape) / 100) / np.nanmean(grazers)
+        smooth = scipy.ndimage.gaussian_filter(pixels, max(pixels.shape) / 100) / np.nanmean(grazers)
         x, y = (np.linspace(a, b, cells) for (a, b), cells in zip(self._view.extent, pixels.shape[::-1], strict=True))
         lines = contour_generator(x, y, smooth, line_type="Separate") if min(pixels.shape) > 1 else None
         return [line for level in _DENSITY_LEVELS for line in lines.lines(level)] if lines else []
@@ -190,7 +198,7 @@ class Scene:
         view.label(ax, masked=bool(np.isnan(first.prey).any()))
         density = ax.add_collection(LineCollection([], colors=style.PURPLE, linewidths=1.3), autolim=False)
         trails = ax.add_collection(LineCollection([], linewidths=0.9), autolim=False)
-        dots = ax.scatter([], [], s=13, c=[], cmap=AGENT_COLOURS, vmin=0, vmax=scales.most_fed, edgecolors="k", lw=0.35)
+        dots = ax.scatter([], [], c=[], cmap=AGENT_COLOURS, vmin=0, vmax=scales.most_fed)
         sky = ax.add_patch(Rectangle((0, 0.985), 1, 0.02, transform=ax.transAxes, lw=0))
         if self._dense:
             ax.set_xlabel(f"{ax.get_xlabel()}\nDots: a sample. Lines: 1.25, 2 and 4 times mean grazers.")

@@ -3,13 +3,16 @@
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, NullLocator
+from PIL import Image
 
 BLUE, VERMILION, GREEN, ORANGE, PURPLE = "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7"
 INK, GREY, LAND = "#222222", "#777777", "#C9C9C9"
@@ -52,9 +55,49 @@ def styled(width: float, height: float, dpi: int = 150) -> Iterator[Figure]:
         yield figure
 
 
+def _with_bare_minor_ticks(figure: Figure) -> list[Axis]:
+    every = [axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis) if ax.axison and axis.get_visible()]
+    return [axis for axis in every if isinstance(axis.get_minor_formatter(), NullFormatter)]
+
+
+def lay_out(figure: Figure) -> None:
+    """Place the axes once and for all. Unlabelled minor ticks take no room and most of the time, so they sit it out."""
+    minor = {axis: axis.get_minor_locator() for axis in _with_bare_minor_ticks(figure)}
+    for axis in minor:
+        axis.set_minor_locator(NullLocator())
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    for axis, locator in minor.items():
+        axis.set_minor_locator(locator)
+    figure.set_layout_engine("none")
+
+
+def _join_minor_ticks(figure: Figure) -> None:
+    """Draw each axis's unlabelled ticks as the markers of one line. Matplotlib would make five artists for each."""
+    places = {axis: np.array(axis.get_minorticklocs()) for axis in _with_bare_minor_ticks(figure)}
+    for axis, own in places.items():
+        axis.set_minor_locator(NullLocator())
+        low, high = sorted(axis.get_view_interval())
+        if (own := own[(own >= low) & (own <= high)]).size:
+            tick = axis.get_minor_ticks(1)[0]
+            for side, like in enumerate((tick.tick1line, tick.tick2line)):
+                edge = np.full(own.size, side)
+                marks = Line2D(own, edge) if axis is axis.axes.xaxis else Line2D(edge, own)
+                marks.update_from(like)
+                figure.add_artist(marks)
+
+
+def pixels(figure: Figure) -> np.ndarray:
+    """What has been drawn, indexed [row from the top, column, RGBA]. Writing to it paints on the figure."""
+    return np.asarray(cast(FigureCanvasAgg, figure.canvas).buffer_rgba())
+
+
 def png(figure: Figure) -> bytes:
+    lay_out(figure)
+    _join_minor_ticks(figure)
+    figure.canvas.draw()
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi="figure")
+    Image.fromarray(pixels(figure)).convert("RGB").save(buffer, "PNG", dpi=(figure.dpi, figure.dpi))
     return buffer.getvalue()
 
 

@@ -54,16 +54,22 @@ def _sheets(run: MeasuredRun) -> dict[str, Callable[[], bytes]]:
     return wanted
 
 
-def write_report(run: MeasuredRun, folder: Path, next_command: str | None) -> None:
-    """Write report.html, response.png and, where the run has them to show, movement.gif and year.png."""
-    wanted, painters = _sheets(run), animation.gif_painters(run) if is_run(run.fields) else []
-    drawn: list[Any] = list(animation.side_by_side(run, [*wanted.values(), *painters]))
-    pictures = dict(zip(wanted, drawn, strict=False))
-    for name in pictures.keys() & {"response", "year"}:
-        (folder / f"{name}.png").write_bytes(pictures[name])
-    if painters:
-        pictures["movement"] = animation.gif(drawn[len(wanted) :])
-        (folder / "movement.gif").write_bytes(pictures["movement"])
+def _film(run: MeasuredRun) -> bytes:
+    return animation.gif(animation.pictures(run))
+
+
+def write_report(run: MeasuredRun, folder: Path, next_command: str | None, meanwhile: Callable[[], None]) -> None:
+    """Write report.html, response.png and, where the run has them to show, movement.gif and year.png.
+
+    `meanwhile` is other work, which shares the cores with the drawing. The longest tasks go first.
+    """
+    wanted: dict[str, Callable[[], Any]] = {"movement": partial(_film, run)} if is_run(run.fields) else {}
+    wanted |= {"meanwhile": meanwhile, **_sheets(run)}
+    drawn = zip(wanted, animation.side_by_side(run, list(wanted.values())), strict=True)
+    pictures = {name: picture for name, picture in drawn if picture}
+    for file in ("response.png", "year.png", "movement.gif"):
+        if Path(file).stem in pictures:
+            (folder / file).write_bytes(pictures[Path(file).stem])
     (folder / "report.html").write_text(_page("report.html", run, pictures, next_command), encoding="utf-8")
 
 
