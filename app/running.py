@@ -2,8 +2,8 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from zoograze.readers.sources.in_memory import DataLike, path_of
 from zoograze.result import Result, measured
 from zoograze.runner.execution.progress import progress_bar
 from zoograze.runner.execution.resources import check_it_fits
-from zoograze.runner.execution.study import days_in, run_study
+from zoograze.runner.execution.study import days_in, run_study, study_in_stages
 from zoograze.runner.parallel.cluster import connected
 from zoograze.runner.parallel.machines import Machines, at_most, check_choice
 from zoograze.runner.planning.plan import Plan
@@ -53,6 +53,7 @@ def run(
     overwrite: bool = False,
     resume: bool = False,
     progress: bool = False,
+    on_answer: Callable[[str], object] | None = None,
 ) -> Result:
     """Run a scenario and measure its apparent response. Nothing is written unless `out` names a folder.
 
@@ -92,6 +93,9 @@ def run(
     figures, overwrite, resume, progress
         Whether to write the report and its pictures, to replace results in `out`, to carry on an unfinished run there,
         and to show a progress bar.
+    on_answer
+        A function, such as `print`. It is given the answer in words as soon as that is known, before anything is
+        saved or drawn.
 
     Examples
     --------
@@ -127,10 +131,14 @@ def run(
         machines = Machines(threads, workers, cluster)
         if folder is not None:
             with claimed(folder):
-                return _run_into(folder, plan, _Options(machines, figures, overwrite, resume, progress), warnings)
+                options = _Options(machines, figures, overwrite, resume, progress, on_answer)
+                return _run_into(folder, plan, options, warnings)
         check_it_fits(plan, None)
         with progress_bar(days_in(plan), shown=progress) as bar:
-            return Result(run_study(plan, machines, None, bar.advance, warnings))
+            result = Result(run_study(plan, machines, None, bar.advance, warnings))
+    if on_answer:
+        on_answer(repr(result))
+    return result
 
 
 class _Options(NamedTuple):
@@ -139,6 +147,7 @@ class _Options(NamedTuple):
     overwrite: bool
     resume: bool
     progress: bool
+    on_answer: Callable[[str], object] | None
 
 
 def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> Result:
@@ -151,6 +160,8 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
         finished = apparent_response(out)
         if changed := differences(finished.scenario, plan.scenario):
             raise checkpoints.refusal(f"{out} holds a finished run with other settings: {changed}.")
+        if options.on_answer:
+            options.on_answer(repr(finished))
         return finished
     elif checkpoints.exist and not options.overwrite:
         raise InputError(f"{out} holds an unfinished run. Add --resume to finish it, or --overwrite to start again.")
@@ -159,16 +170,26 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
         if options.resume and options.progress:
             print(f"{out} holds no unfinished run, so this one starts from the beginning.", file=sys.stderr)
     check_it_fits(plan, out)
-    with progress_bar(days_in(plan), shown=options.progress) as bar, checkpoints.working(fresh=not resuming):
+    with (
+        progress_bar(days_in(plan), shown=options.progress) as bar,
+        checkpoints.working(fresh=not resuming),
+        closing(study_in_stages(plan, options.machines, checkpoints, bar.advance, warnings)) as stages,
+        at_most(options.machines.workers or options.machines.cores),
+    ):
         with checkpoints.stopping_gently():
-            recorded = run_study(plan, options.machines, checkpoints, bar.advance, warnings)
+            recorded = next(stages)
         bar.say("Measuring the response")
         result = Result(recorded)
-        with at_most(options.machines.workers or options.machines.cores):
-            bar.say("Trying grazing laws in a coarse model")
-            measured(result).trial  # noqa: B018
-            bar.say("Drawing the report" if options.figures else "Writing the results")
-            result.save(out, figures=options.figures, overwrite=True)
+        bar.say("Trying grazing laws in a coarse model")
+        measured(result).trial  # noqa: B018
+        if options.on_answer:
+            answer = repr(result)
+            with bar.hidden():
+                options.on_answer(answer)
+        with checkpoints.stopping_gently():
+            measured(result).recorded = next(stages, recorded)
+        bar.say("Drawing the report" if options.figures else "Writing the results")
+        result.save(out, figures=options.figures, overwrite=True)
     return result
 
 

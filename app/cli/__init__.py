@@ -2,6 +2,7 @@
 
 import io
 import sys
+from contextlib import nullcontext
 from importlib import metadata
 from typing import Annotated
 
@@ -9,7 +10,7 @@ import typer
 
 from zoograze.abm.errors import InputError
 from zoograze.cli import curves, files, pictures, runs
-from zoograze.cli.startup import import_for_good
+from zoograze.cli.startup import import_for_good, xarray_for_numpy_alone
 
 app = typer.Typer(
     help="Measure how zooplankton graze patchy water, against how they graze in a bottle.",
@@ -42,7 +43,9 @@ def _options(
 ) -> None:
     """Options that come before a command."""
     if context.invoked_subcommand in ("run", "response") and not {"-h", "--help"} & set(sys.argv):
-        import_for_good("zoograze.running")
+        own_code = any(word.startswith(("--function", "--agent")) for word in sys.argv)  # which may use anything
+        with nullcontext() if own_code else xarray_for_numpy_alone():
+            import_for_good("zoograze.running")
 
 
 def main() -> None:

@@ -23,9 +23,9 @@ from zoograze.cli.options import (
     parsed_changes,
     parsed_select,
 )
-from zoograze.cli.screen import Verbose, command, show
+from zoograze.cli.screen import Verbose, command, point_to, show, show_at_once
 from zoograze.report.exports import models
-from zoograze.runner.storage.folders import unused_folder, write_file
+from zoograze.runner.storage.folders import FIGURE_FILES, TABLE_FILES, check_destination, unused_folder, write_file
 
 Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Local processes. Default: up to one a core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")]
@@ -78,8 +78,9 @@ def run(
         overwrite=overwrite,
         resume=resume,
         progress=True,
+        on_answer=show_at_once,
     )
-    _show(result, verbose, out, _next(result, out, agent, function), has_page=not no_figures)
+    _show_the_rest(result, verbose, out, _next(result, out, agent, function), has_page=not no_figures)
 
 
 def _next(result: "zoograze.Result", run: Path, agent: str | None, function: str | None) -> str | None:
@@ -95,10 +96,14 @@ def _next(result: "zoograze.Result", run: Path, agent: str | None, function: str
     return command(*words) if words else None
 
 
-def _show(result: "zoograze.Result", verbose: bool, out: Path, next_command: str | None, has_page: bool) -> None:
+def _show_the_rest(
+    result: "zoograze.Result", verbose: bool, out: Path, next_command: str | None, has_page: bool
+) -> None:
+    """What follows the answer, which is on the screen already."""
+    if verbose:
+        show(result.details.removeprefix(f"{result!r}\n"))
     page = out / "report.html"
-    where = {"Report": page} if has_page and page.exists() else {"Results": out}
-    show(result.details if verbose else repr(result), Next=next_command, **where)
+    point_to(Next=next_command, **({"Report": page} if has_page and page.exists() else {"Results": out}))
 
 
 def scenarios(
@@ -151,6 +156,8 @@ def response(
         grid=grid,
         select=parsed_select(select),
     )
+    check_destination(out, overwrite, TABLE_FILES if no_figures else TABLE_FILES + FIGURE_FILES)
+    show_at_once(repr(result))
     result.save(out, figures=not no_figures, fields=False, overwrite=overwrite)
     if source.is_dir():
         next_command = _next(result, source, None, function)
@@ -159,7 +166,7 @@ def response(
         options |= {"--select": select, "--set": changes}
         given = [word for flag, values in options.items() for value in values or () if value for word in (flag, value)]
         next_command = command("inspect", source, *given)
-    _show(result, verbose, out, next_command, has_page=not no_figures)
+    _show_the_rest(result, verbose, out, next_command, has_page=not no_figures)
 
 
 def sweep(

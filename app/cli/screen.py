@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -26,6 +27,17 @@ def show(answer: str, **pointers: str | Path | None) -> None:
     for line in answer.split("\n"):
         is_folded = sys.stdout.isatty() and not line.startswith(" ")  # an indented line is a table's row
         print(textwrap.fill(line, width, break_long_words=False, break_on_hyphens=False) if is_folded else line)
+    point_to(**pointers)
+
+
+def show_at_once(answer: str) -> None:
+    """While there is still work to do, which must go on even if nobody is reading."""
+    with suppress(OSError):
+        show(answer)
+        sys.stdout.flush()
+
+
+def point_to(**pointers: str | Path | None) -> None:
     lines = [f"{label + ':':<9}{target}" for label, target in pointers.items() if target is not None]
     if lines:
         print("", *lines, sep="\n")

@@ -47,6 +47,17 @@ class Bar:
         if self._progress is not None:
             self._show(self._progress, words)
 
+    @contextmanager
+    def hidden(self) -> Iterator[None]:
+        """Take the bar off the screen while something else is printed."""
+        moving = self._progress if self._progress is not None and self._progress.console.is_terminal else None
+        if moving is not None:
+            moving.stop()
+        yield
+        self._advances = 0
+        if moving is not None:
+            moving.start()
+
     def _show(self, progress: Progress, words: str) -> None:
         progress.update(self._task, completed=self._done, description=words, refresh=True)
         if not progress.console.is_terminal:

@@ -96,17 +96,25 @@ class Simulation:
         self._added += [_Entry(job, outcomes, place) for place, job in enumerate(jobs)]
         return outcomes
 
-    def work(self) -> Generator[float, None, None]:
-        """Do all that has been added, giving the model days as they pass."""
-        entries, self._added = self._added, []
+    def work(self, later: str | None = None) -> Generator[float, None, None]:
+        """Do all that has been added, giving the model days as they pass.
+
+        The models of the plan named `later` wait for another call, but for any that would fill cores left idle.
+        """
+        entries = [entry for entry in self._added if entry.name != later]
+        waiting = [entry for entry in self._added if entry.name == later]
+        idle = -len(entries) % (self._machines.workers or self._machines.cores)
+        entries, self._added = entries + waiting[:idle], waiting[idle:]
         yield sum(entry.job.days for entry in entries if entry.outcome)
         if entries := [entry for entry in entries if not entry.outcome]:
             self._offer_checkpoint()
             with closing(self._pool_for(entries)) as pool:
                 yield from self._share_out(iter(entries), pool)
 
-    def fields(self, name: str, warnings: Sequence[str] = (), more: xr.Dataset | None = None) -> xr.Dataset:
-        """The fields of a plan, with the variables and attributes of `more`."""
+    def fields(
+        self, name: str, warnings: Sequence[str] = (), more: xr.Dataset | None = None, brief: bool = False
+    ) -> xr.Dataset:
+        """The fields of a plan, with the variables and attributes of `more`. For `brief`, see `Frames.into`."""
         plan, outcomes = self._models[name][0].job.plan, [entry.outcome for entry in self._models[name]]
         for outcome in outcomes:
             if outcome and "failed" in outcome:
@@ -114,10 +122,11 @@ class Simulation:
         fields = dataset_without_frames(plan, outcomes, warnings)
         if more is not None:
             fields = fields.assign(more.data_vars).assign_attrs(more.attrs)
-        return self._frames[name].into(fields, self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None)
+        path = self._checkpoints.folder / f"{name}.nc" if self._checkpoints else None
+        return self._frames[name].into(fields, path, brief)
 
     def finish(self) -> None:
-        """Keep that everything is done. That is so whatever a user's class has changed."""
+        """Keep all that has been done. That is so whatever a user's class has changed."""
         self._as_given = None
         self._write_checkpoint()
 

@@ -1,6 +1,6 @@
 """All that one run does: the scenario, its control, its other assumptions, and its other histories."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
 import xarray as xr
@@ -36,35 +36,57 @@ def run_study(
     advanced: Callable[[float], None],
     warnings: Sequence[str],
 ) -> RecordedRun:
-    """The histories come second, because where they start depends on the range of prey in the run."""
+    *_, whole = study_in_stages(plan, machines, checkpoints, advanced, warnings)
+    return whole
+
+
+def study_in_stages(
+    plan: Plan,
+    machines: Machines,
+    checkpoints: Checkpoints | None,
+    advanced: Callable[[float], None],
+    warnings: Sequence[str],
+) -> Generator[RecordedRun, None, None]:
+    """Give the run once it holds all that its answer needs. If it then lacks its control, give it again with that.
+
+    The histories follow the run, because where they start depends on its range of prey.
+    """
+    # Drifters are part of a year's answer, a cluster has room for all, and a user's class is checked until the end.
+    is_needed = plan.scenario.curve.control_rule == "none" or machines.client is not None or plan.animal
+    later = "control" if plan.control and not is_needed else None
     with closing(Simulation(machines, plan.animal, checkpoints)) as simulation:
         tables = xr.Dataset(function_tables(plan.scenario))
         simulation.add("run", plan)
         if controlled := plan.control:
             simulation.add("control", controlled)
         outcomes = simulation.add_others("cases", _cases(plan))
-        _work(simulation, advanced)
+        _work(simulation, advanced, later)
         fields = simulation.fields("run", warnings, tables)
-        control = simulation.fields("control", warnings) if controlled else None
 
         wanted = history_plans(plan, *prey_range(fields)) if tries_histories(plan.scenario) else {}
         for number, history in enumerate(wanted.values(), start=1):
             simulation.add(f"history-{number}", history, vital=False)
-        _work(simulation, advanced)
+        _work(simulation, advanced, later)
         histories, failures = [], []
         for number, name in enumerate(wanted, start=1):
             try:
-                histories.append(simulation.fields(f"history-{number}", (), xr.Dataset(attrs={"history": name})))
+                named = xr.Dataset(attrs={"history": name})
+                histories.append(simulation.fields(f"history-{number}", (), named, brief=True))
             except InputError as error:
                 failures.append(f"The history {name} could not be run. {error}")
+        cases = [Case(**outcome) for outcome in outcomes if "failed" not in outcome]
+        failures += [outcome["failed"] for outcome in outcomes if "failed" in outcome]
+        recorded = RecordedRun(plan.scenario, fields, None, tuple(histories), Checks(cases, failures), plan=plan)
+        if later:
+            simulation.finish()
+            yield recorded
+            _work(simulation, advanced, None)
+        control = simulation.fields("control", warnings, brief=True) if controlled else None
         simulation.finish()
-
-    cases = [Case(**outcome) for outcome in outcomes if "failed" not in outcome]
-    failures += [outcome["failed"] for outcome in outcomes if "failed" in outcome]
-    return RecordedRun(plan.scenario, fields, control, tuple(histories), Checks(cases, failures), plan=plan)
+    yield recorded._replace(control=control)
 
 
-def _work(simulation: Simulation, advanced: Callable[[float], None]) -> None:
-    with closing(simulation.work()) as passing:
+def _work(simulation: Simulation, advanced: Callable[[float], None], later: str | None) -> None:
+    with closing(simulation.work(later)) as passing:
         for days in passing:
             advanced(days)

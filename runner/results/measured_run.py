@@ -40,14 +40,15 @@ class MeasuredRun:
         self.bottle: Bottle = bottle_of(self.scenario, self.fields)
         self.apparent = extract(self.fields, self.bottle, blocks)
         self._as_main = [self.apparent.main.block.cells[::-1]]
-        self.control: ApparentResponse | None = None
-        if recorded.control is not None:
-            self.control = extract(recorded.control, self.bottle, self._as_main)
         self.blocks, self.blocks_were_chosen = blocks, blocks is not None
 
     @property
     def fields(self) -> xr.Dataset:
         return self.recorded.fields
+
+    @cached_property
+    def control(self) -> ApparentResponse | None:
+        return None if self.recorded.control is None else extract(self.recorded.control, self.bottle, self._as_main)
 
     @cached_property
     def kinds(self) -> dict[str, Curve]:

@@ -1,4 +1,4 @@
-"""How the frames of a large map are laid out in a netCDF file, so that compression stores their repeats once.
+"""How frames are compressed in a netCDF file, and laid out so that a large map's repeats are stored once.
 
 Deflate finds a repeat only within the last 32 kB. So a chunk is a narrow strip of the map, taken through all the frames
 that are alike. Every netCDF-4 reader can read this, and sees every frame in full.
@@ -15,8 +15,10 @@ import numpy as np
 
 from zoograze.analysis.response.sums import FRAMES_AT_ONCE
 
-#: Smaller frames are stored plainly, which is faster.
+#: Smaller frames are not searched for repeats.
 _FEWEST_CELLS = 100_000
+#: A variable with fewer values in all is not compressed.
+_FEWEST_VALUES = 50_000
 #: One frame's part of a chunk, in single precision, lies within deflate's reach.
 _CELLS_IN_A_STRIP = 8000
 #: To read one frame, another program must unpack all that share its chunks.
@@ -26,6 +28,9 @@ _WORTHWHILE = 0.6
 _STRIPS_TRIED = 8
 #: Exact repeats need a level of 4 to shrink to almost nothing. Otherwise it gains little on level 1, which is faster.
 _FAST, _THOROUGH = 1, 4
+#: Rounding drops this many of a value's 24 bits, which changes it by under 0.4%. That averages out over a map.
+_BITS_DROPPED, _FEWEST_CELLS_TO_ROUND = 16, 1000
+_MOST_CHANGE_IN_A_TOTAL = 5e-4
 
 
 class Stack(NamedTuple):
@@ -47,6 +52,27 @@ class Span(NamedTuple):
 def is_large(dims: tuple[Any, ...], shape: tuple[int, ...]) -> bool:
     """Whether a variable holds frames that are large enough to be packed."""
     return dims[:2] == ("replicate", "time") and math.prod(shape[2:]) >= _FEWEST_CELLS
+
+
+def rounded(stack: Stack) -> Stack:
+    """With fewer digits, which compress better. A frame stays exact if rounding would shift its total."""
+
+    def frames() -> Iterator[np.ndarray]:
+        for frame in stack.frames():
+            bits = frame.view(np.uint32) + (1 << (_BITS_DROPPED - 1))
+            short = (bits >> _BITS_DROPPED << _BITS_DROPPED).view(np.float32)
+            yield short if abs(np.nansum(short - frame)) <= _MOST_CHANGE_IN_A_TOTAL * np.nansum(frame) else frame
+
+    is_a_map = stack.dims[0] == "replicate" and math.prod(stack.shape[2:]) >= _FEWEST_CELLS_TO_ROUND
+    return stack._replace(frames=frames) if is_a_map else stack
+
+
+def for_small_frames(dims: tuple[Any, ...], shape: tuple[int, ...]) -> dict[str, Any]:
+    """The netCDF options for a variable that is held in memory. Each replicate is one chunk."""
+    if math.prod(shape) < _FEWEST_VALUES:
+        return {}
+    chunk = (1, *shape[1:]) if dims[0] == "replicate" else shape
+    return {"zlib": True, "complevel": _THOROUGH, "shuffle": True, "chunksizes": chunk}
 
 
 def repeats(stack: Stack) -> Span:

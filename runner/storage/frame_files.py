@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from zoograze.abm.errors import InputError
-from zoograze.runner.storage.compression import Stack, in_memory
+from zoograze.runner.storage.compression import Stack, in_memory, rounded
 from zoograze.runner.storage.netcdf import fits_in_memory, open_fields, write_stacks
 from zoograze.runner.storage.variables import variable
 
@@ -60,9 +60,15 @@ class Frames:
         for file in self._files.values():
             file.close()
 
-    def into(self, skeleton: xr.Dataset, path: Path | None) -> xr.Dataset:
-        """The whole dataset: in memory or, if large, written to `path` a frame at a time and opened from there."""
-        stacks = {name: Stack(*self._layout(name, skeleton), partial(self._frames, name)) for name in self.index}
+    def into(self, skeleton: xr.Dataset, path: Path | None, brief: bool = False) -> xr.Dataset:
+        """The whole dataset: in memory or, if large, written to `path` a frame at a time and opened from there.
+
+        A `brief` one is only for its curves, so it has no tracks, and its maps are rounded.
+        """
+        names = [name for name in self.index if not (brief and name.startswith("track_"))]
+        stacks = {name: Stack(*self._layout(name, skeleton), partial(self._frames, name)) for name in names}
+        if brief:
+            stacks = {name: rounded(stack) for name, stack in stacks.items()}
         if path is None or fits_in_memory(sum(4 * math.prod(stack.shape) for stack in stacks.values())):
             for name, stack in stacks.items():
                 skeleton[name] = xr.Variable(stack.dims, in_memory(stack), stack.attrs)

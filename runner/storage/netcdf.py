@@ -146,7 +146,7 @@ def write_fields(fields: xr.Dataset, path: Path) -> None:
         for name, own in fields.data_vars.items()
         if compression.is_large(own.dims, own.shape) and own.dtype == np.float32
     }
-    write_stacks(fields.drop_vars(stacks), stacks, path)
+    write_stacks(fields.drop_vars(stacks), stacks, path, compressed=fits_in_memory(fields.nbytes))
 
 
 def _frames_of(variable: xr.Variable) -> Iterator[np.ndarray]:
@@ -154,10 +154,13 @@ def _frames_of(variable: xr.Variable) -> Iterator[np.ndarray]:
         yield variable[place].to_numpy()
 
 
-def write_stacks(skeleton: xr.Dataset, stacks: Mapping[str, Stack], path: Path) -> None:
-    """Write a run's file a few frames at a time. Large frames are compressed, without loss."""
+def write_stacks(skeleton: xr.Dataset, stacks: Mapping[str, Stack], path: Path, compressed: bool = False) -> None:
+    """Write a run's file a few frames at a time. Large frames are always `compressed`, which loses nothing."""
     timeless = {str(name): own.to_numpy() for name, own in skeleton.data_vars.items() if "time" not in own.dims}
     encoding = {name: compression.for_one_map(values) for name, values in timeless.items()}
+    if compressed:
+        in_time = {str(name): own for name, own in skeleton.data_vars.items() if "time" in own.dims}
+        encoding |= {name: compression.for_small_frames(own.dims, own.shape) for name, own in in_time.items()}
     encoding |= {str(name): {"_FillValue": None} for name in (*skeleton.coords, "time_bounds")}
     try:
         skeleton.to_netcdf(path, engine="netcdf4", encoding=encoding)

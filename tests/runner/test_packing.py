@@ -97,11 +97,11 @@ def test_chunks_that_another_program_chose_are_not_taken_for_repeats(all_is_larg
     assert_same_bits(open_fields(tmp_path / "run.nc")["prey"].to_numpy(), values)
 
 
-def test_many_small_frames_are_not_compressed(tmp_path):
+def test_many_small_frames_are_compressed_together(tmp_path):
     fields = xr.Dataset({"prey": (DIMS, np.ones((2, 600, 10, 10), np.float32)), "time_bounds": ("time", np.ones(600))})
     write_fields(fields, tmp_path / "run.nc")
     with netCDF4.Dataset(tmp_path / "run.nc") as file:
-        assert file["prey"].chunking() == "contiguous"
+        assert file["prey"].chunking() == [1, 600, 10, 10] and file["prey"].filters()["zlib"]
 
 
 def test_a_damaged_chunk_is_reported_with_its_file(all_is_large, tmp_path):
@@ -131,7 +131,7 @@ def test_a_packed_run_opens_as_a_plain_one_does(scene, tmp_path, request):
     plain.save(tmp_path / "saved", figures=False)
     expected = xr.load_dataset(tmp_path / "plain/run.nc")
     for folder in (tmp_path / "streamed", tmp_path / "saved"):
-        assert (folder / "run.nc").stat().st_size < (tmp_path / "plain/run.nc").stat().st_size / 4
+        assert (folder / "run.nc").stat().st_size < expected.nbytes / 4
         again = apparent_response(folder)
         for fields in (xr.load_dataset(folder / "run.nc"), again.dataset):
             xr.testing.assert_identical(fields, expected)
