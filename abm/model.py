@@ -107,6 +107,7 @@ class GrazingModel(ArrayModel):
                 threads or available_threads(),
             )
             self.contents.supplied += group.carbon()
+        self._means_at_start = self._means()
         self.forcing.turn_to(0.0, self.dt)
         self._stirring = self._water.mixer.stirring(self.dt)
         #: Steps of `dt` since day 0. It is negative while the agents settle.
@@ -169,6 +170,14 @@ class GrazingModel(ArrayModel):
         water = self.contents
         found = self.domain.mean(water.tracers) + sum(group.carbon() for group in self.grazer_groups) + water.lost
         return abs(found / water.supplied - 1) if water.supplied else found
+
+    def change_since_start(self) -> float:
+        """The largest share by which the mean of any prey, any pool or the grazers differs from that on day 0."""
+        return float(np.max(np.abs(self._means() - self._means_at_start) / (self._means_at_start + _DIED_OUT)))
+
+    def _means(self) -> np.ndarray:
+        grazers = sum(group.swarm.biomass.sum() for group in self.grazer_groups)
+        return np.array([*map(self.contents.mean, self.contents.tracers), grazers])
 
     def _spin_up(self, start: Start) -> list[tuple[float, np.ndarray | None]]:
         """Take the water from the end of the spin-up, and give each group's biomass and where it is."""

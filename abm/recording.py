@@ -77,6 +77,16 @@ class Recorder:
         state = {"starting_prey": domain.mean(prey.values), "mean_growth_rate": domain.mean(prey.growth[0].rate)}
         return state if (change := self._model.spin_up_change) is None else state | {"spin_up_change": change}
 
+    def final_state(self) -> dict[str, float]:
+        """After a spin-up and whole turns of the forcing, the water should be back where it began."""
+        model, time = self._model, self._model.settings.time
+        state = {"budget_error": model.budget_error, "step": model.dt}
+        if time.spin_up_years and not time.days % (time.year * model.forcing.years):
+            state["drift"] = model.change_since_start()
+        if model.currents:
+            state |= {"current_speed": model.currents.speed, "numerical_mixing": model.currents.numerical_mixing}
+        return state
+
     def release(self) -> None:
         """Free the arrays now. A Mesa model refers to itself, so they would wait for the garbage collector."""
         self._model.free_arrays()

@@ -12,11 +12,13 @@ from zoograze.abm.water.body import WaterBody
 
 _MOST_SUBSTEPS = 1000
 _MOST_CHANGE_IN_A_STEP = 0.05
+#: Water that has been spun up may take twice the step: its growth is nearly balanced, so errors do not compound.
+_MOST_GROWTH, _MOST_GROWTH_IF_SETTLED = 0.1, 0.2
 _PREY_TRIED = np.geomspace(1e-3, 1e4, 71)
 
 
-def _for_rate(rate: float) -> float:
-    return _MOST_CHANGE_IN_A_STEP / rate if rate else math.inf
+def _for_rate(rate: float, most: float = _MOST_CHANGE_IN_A_STEP) -> float:
+    return most / rate if rate else math.inf
 
 
 def substeps(settings: Settings, water: WaterBody, groups: Sequence[Animals]) -> int:
@@ -35,8 +37,9 @@ def substeps(settings: Settings, water: WaterBody, groups: Sequence[Animals]) ->
             living = max(living, life.assimilation * intake * warmest, deaths)
         clearing += biomass * max(float(mixture.clearance(_PREY_TRIED).max()) for mixture in group.bottle.mixtures)
     clearing *= warmest
+    growing = max(growth.fastest(*forcing.most_growth()) for growth in prey.growth)
     limits = {
-        "growth.rate": min(growth.longest_step(*forcing.most_growth()) for growth in prey.growth),
+        "growth.rate": _for_rate(growing, _MOST_GROWTH_IF_SETTLED if settings.time.spin_up_years else _MOST_GROWTH),
         "the light and the seasons": forcing.longest_step(),
         "the currents": currents.longest_step() if currents else math.inf,
         "the mixing": mixer.longest_step(),

@@ -15,6 +15,7 @@ from zoograze.abm.agents import Grazer
 from zoograze.abm.errors import InputError
 from zoograze.abm.kernels.threads import available_threads
 from zoograze.analysis.coarse.outcome import Trial
+from zoograze.readers.sources.in_memory import DataLike
 from zoograze.report.tables.sweeps import sweep_row, write_sweep
 from zoograze.result import Result
 from zoograze.runner.execution.progress import progress_bar
@@ -29,6 +30,7 @@ from zoograze.runner.storage.recorded_run import RecordedRun
 from zoograze.runner.sweeps import folder as sweep_folder
 from zoograze.runner.sweeps.combinations import SweepRun, runs_of
 from zoograze.runner.user_code.own_animal import OwnAnimal, with_agent_name
+from zoograze.scenarios.forcing import with_forcing
 from zoograze.scenarios.idle_settings import unused_in_all
 from zoograze.scenarios.loading import ScenarioLike, as_begun
 
@@ -76,6 +78,7 @@ def sweep(
     seed: int | None = None,
     replicates: int = 1,
     agent_class: type[Grazer] | None = None,
+    forcing: DataLike | Sequence[DataLike] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     client: Any = None,
@@ -87,7 +90,7 @@ def sweep(
 
     Parameters
     ----------
-    scenario, changes, agent_class
+    scenario, changes, agent_class, forcing
         As for `run`.
     vary
         The values of each key, in that setting's own unit.
@@ -113,6 +116,7 @@ def sweep(
     check_choice(1 if workers == 0 else workers, scheduler, client)  # to a sweep, 0 means the default
     if both := [key for key in vary if key in (changes or {})]:
         raise InputError(f"{both[0]} is both set and varied. Leave out one.")
+    changes = with_forcing(scenario, changes or {}, forcing)
     stored = None if out is None or overwrite else sweep_folder.stored_scenario(Path(out))
     base = as_begun(scenario, {**(changes or {}), **({} if seed is None else {"seed": seed})}, stored)
     animal = OwnAnimal.of(agent_class)

@@ -5,21 +5,23 @@ from pathlib import Path
 from typing import Any
 
 from zoograze.abm.errors import InputError
-from zoograze.readers.forcing.quantities import WANTED
-from zoograze.readers.forcing.reading import holds
 from zoograze.readers.sources.in_memory import DataLike, path_of
 from zoograze.scenarios.loading import ScenarioLike, load_scenario
-from zoograze.scenarios.scenario import Scenario
+from zoograze.scenarios.scenario import FORCING_TABLES, Scenario
 
 
 def with_forcing(
-    scenario: ScenarioLike, changes: Mapping[str, Any], forcing: DataLike | Sequence[DataLike]
+    scenario: ScenarioLike, changes: Mapping[str, Any], forcing: DataLike | Sequence[DataLike] | None
 ) -> dict[str, Any]:
     """The changes, with each file set for all that it holds. A later file wins, and a change wins over all."""
+    if forcing is None:
+        return dict(changes)
+    from zoograze.readers.forcing.reading import holds  # the readers are slow to import
+
     loaded, named, found = load_scenario(scenario, changes), dict(Scenario.flatten(changes)), {}
     for data in forcing if isinstance(forcing, list | tuple) else [forcing]:
         path = Path(path_of(data, "forcing", "either")).expanduser()
-        if not (sections := [section for section in WANTED if holds(path, section, loaded)]):
+        if not (sections := [section for section in FORCING_TABLES if holds(path, section, loaded)]):
             raise InputError(
                 f"{path} has no mixed-layer depth, diffusivity, temperature, light, chlorophyll or nitrate under a "
                 "name that is known. Head its columns like `mld (m)` and `sst (degC)`, or name one yourself, as with "

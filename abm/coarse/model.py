@@ -25,8 +25,8 @@ from zoograze.abm.water.prey import PreyField
 
 #: More cells than this are not run side by side, since they would no longer fit in the processor's cache.
 _MOST_CELLS = 12_000
-#: A spin-up's long steps are so many of the usual ones, but not over a day.
-_STRIDE = 8
+#: A spin-up's long steps are so many of the usual ones, but not over about two days.
+_STRIDE, _LONGEST_STEP = 20, 2.05
 #: mmol C m-3. Changes in what is scarcer than this do not count.
 _TRACE = 1e-9
 
@@ -74,7 +74,7 @@ class CoarseModel(Fields):
         Give the largest share by which the prey, the grazers or a pool still changed between the last two years of
         long steps, as a root mean square over the months. Forcing that lasts several years is compared with itself.
         """
-        long_step = min(_STRIDE * self.dt, max(self.dt, 1.0))
+        long_step = min(_STRIDE * self.dt, max(self.dt, _LONGEST_STEP))
         courses = [self._year(-left, long_step) for left in range(self.settings.time.spin_up_years, 1, -1)]
         self._year(-1, self.dt)
         last, before = courses[-1], courses[max(len(courses) - 1 - self.water.forcing.years, 0)]

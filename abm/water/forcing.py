@@ -56,7 +56,9 @@ class Forcing:
             self.mixing.turn_to(middle, step)
         warmth = None
         if self._temperature:
-            layer_depth = self.mixing.layer_depth(middle, settings.temperature.stratified) if self.mixing else 0.0
+            layer_depth = 0.0
+            if self.mixing and not self._temperature.is_read_whole:
+                layer_depth = self.mixing.layer_depth(middle, settings.temperature.stratified)
             self.temperature = self._temperature.at(middle, layer_depth)[:, None].repeat(self._columns, axis=1)
             warmth = self._temperature.factor(settings.temperature.growth_q10, self.temperature)
             if settings.temperature.feeding_q10 == settings.temperature.growth_q10 != 1:

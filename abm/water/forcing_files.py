@@ -53,13 +53,15 @@ class Replay:
             kept = series.days < series.days[0] + self._period
             days = np.append(series.days[kept], series.days[0] + self._period)
             series = Series(days, series.depths, np.vstack([series.values[kept], series.values[0]]))
-        self.series = series.on(depths)
+        self.series, self._first = series.on(depths), float(series.days[0])
+        self._day, self._values = math.nan, self.series.values[0]
 
     def at(self, day: float) -> np.ndarray:
-        if self._period is not None:
-            first = float(self.series.days[0])
-            day = first + (day - first) % self._period
-        return self.series.at(day)
+        """A step may ask for one day several times, so the last answer is kept."""
+        if day != self._day:
+            within = day if self._period is None else self._first + (day - self._first) % self._period
+            self._day, self._values = day, self.series.at(within)
+        return self._values
 
 
 def years_in(series: Series, year: float) -> int:

@@ -19,8 +19,6 @@ from zoograze.abm.settings.water import GrowthSettings
 from zoograze.abm.water.layers import mean_over_centre
 from zoograze.abm.water.patterns import PATTERNS
 
-_MOST_GROWTH_IN_A_STEP = 0.1
-
 
 class Weather(NamedTuple):
     """What growth feels in a step. None is no effect."""
@@ -60,10 +58,10 @@ class Growth:
         #: The step for which `_gain` is known, while nothing but the capacity limits growth.
         self._unlimited_step: float | None = None
 
-    def longest_step(self, brightest: float, warmest: float) -> float:
+    def fastest(self, brightest: float, warmest: float) -> float:
+        """The highest rate of growth or of death, per day."""
         most = warmest if self._saturating else brightest * warmest
-        fastest = max(float(self.rate.max()) * most, self.mortality)
-        return _MOST_GROWTH_IN_A_STEP / fastest if fastest else math.inf
+        return max(float(self.rate.max()) * most, self.mortality)
 
     def work_out(
         self,

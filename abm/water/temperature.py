@@ -23,14 +23,14 @@ class Temperature:
         if read:
             self._read = Replay(read, self._depths, settings.time, self._settings.repeat, "temperature")
         #: Whether a file gives all depths, or else only the surface.
-        self._is_read_whole = read is not None and not (self._settings.stratified and read.depths.size == 1)
+        self.is_read_whole = read is not None and not (self._settings.stratified and read.depths.size == 1)
         self._deep = self._settings.deep
         if self._deep is None and self._settings.stratified:
             self._deep = float(self._surface_extremes().min())
 
     def at(self, day: float, layer_depth: float) -> np.ndarray:
         settings = self._settings
-        if self._read and self._is_read_whole:
+        if self._read and self.is_read_whole:
             return self._read.at(day)
         if self._read:
             surface = float(self._read.at(day)[0])
@@ -42,7 +42,7 @@ class Temperature:
 
     def extremes(self) -> np.ndarray:
         """Temperatures among which are the lowest and the highest that it can reach."""
-        if self._is_read_whole or self._deep is None:
+        if self.is_read_whole or self._deep is None:
             return self._surface_extremes()
         return np.append(self._surface_extremes(), self._deep)
 

@@ -179,6 +179,7 @@ def sweep(
     seed: Annotated[int | None, typer.Option(metavar="N", help="The sweep's seed.")] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    forcing: ForcingPaths = None,
     function: Function = None,
     agent: Agent = None,
     out: Annotated[
@@ -199,6 +200,7 @@ def sweep(
         seed=seed,
         replicates=replicates,
         agent_class=parsed_agent(agent),
+        forcing=forcing or None,
         workers=workers,
         scheduler=scheduler,
         figures=not no_figures,

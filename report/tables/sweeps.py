@@ -28,6 +28,8 @@ def sweep_row(record: Mapping[str, Any]) -> dict[str, Any]:
         for part in name.split("."):
             value = (value or {}).get(part)
         row[name] = np.nan if value is None else value
+    year = record.get("summary", {}).get("year") or {}
+    row |= {f"year.means.{name}": mean for name, mean in year.get("means", {}).items()}
     return row | {"warnings": " ".join(record.get("summary", {}).get("warnings", ())), "error": record.get("error", "")}
 
 

@@ -60,6 +60,12 @@ def factors(score: Score) -> dict[str, float]:
     return {_FACTORS[name]: value for name, value in given.items() if value is not None}
 
 
+def advice(score: Score) -> str:
+    """What a model must do to follow a law other than the bottle curve."""
+    multiplied = [f"{name} by {value:.2f}" for name, value in factors(score).items()]
+    return _ADVICE[score.law].format(factors=listed(multiplied or [""]))
+
+
 def verdict(block: BlockTrial) -> list[str]:
     """Two sentences: what the bottle curve does to such a model, and what the model should do."""
     model, bottle, best = f"model with {cells(block)}", block.bottle, block.best
@@ -74,12 +80,10 @@ def verdict(block: BlockTrial) -> list[str]:
         return [fault, f"No law tried clearly helps. Such a coarse grid errs by {own} even with passive grazers."]
     if best is bottle:
         return [fault, "No law tried clearly helps."]
-    advice = _ADVICE[best.law].format(
-        factors=listed([f"{name} by {value:.2f}" for name, value in factors(best).items()] or [""])
-    )
+    should = advice(best)
     if best.errors.worst > WORKS:
-        return [fault, f"No law tried mends that: the best is to {advice}, which errs by {percent(best.errors.worst)}."]
-    return [fault, f"It should {advice}. Prey, grazers and grazing are then within {within(best.errors.worst)}."]
+        return [fault, f"No law tried mends that: the best is to {should}, which errs by {percent(best.errors.worst)}."]
+    return [fault, f"It should {should}. Prey, grazers and grazing are then within {within(best.errors.worst)}."]
 
 
 def failures(block: BlockTrial) -> dict[str, float]:

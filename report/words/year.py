@@ -14,7 +14,7 @@ from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.results.year import Year
 
 NAMES = {"grazing": "grazing", "prey": "prey", "grazers": "grazers", "export": "export at 100 m"}
-_SHORT_LAWS = {"bottle": "bottle curve", "swimming": "with swimming", "curve": "fitted curve"}
+_SHORT_LAWS = {"bottle": "bottle", "swimming": "with swimming", "curve": "fitted curve"}
 
 
 def correlation(value: float) -> str:
@@ -30,12 +30,12 @@ def month(number: int | None) -> str:
 
 
 def _scores(found: Likeness) -> dict[str, str]:
-    peaks = f"{month(found.peak)} (observed: {month(found.observed_peak)})"
+    peaks = f"{month(found.peak)} (observed {month(found.observed_peak)})"
     sunlight = "" if found.sunlight_peak is None else f" (sunlight alone: {correlation(found.sunlight_correlation)})"
     return {
         "correlation": f"r = {correlation(found.correlation)}{sunlight}",
-        "peak": f"peak in {month(found.peak) + ' as observed' if found.peak == found.observed_peak else peaks}",
-        "mean": f"mean {brief(found.mean_ratio)} times the observed",
+        "peak": f"peak {month(found.peak) + ' as observed' if found.peak == found.observed_peak else peaks}",
+        "mean": f"mean {brief(found.mean_ratio)} times observed",
     }
 
 
@@ -45,7 +45,7 @@ def doubt(run: MeasuredRun) -> list[str]:
         return []
     name, found = next(iter(run.year.likeness.items()))
     return [
-        "this water does not follow the place, so what it shows may not hold there.",
+        "this water does not follow the place, so its answer may not hold there.",
         f"{name.capitalize()}: {', '.join(_scores(found).values())}.",
     ]
 
@@ -68,12 +68,12 @@ def likeness(run: MeasuredRun) -> Iterator[str]:
 def _wrong_range(found: Likeness) -> str | None:
     if 1 / tests.MOST_FACTOR <= found.range_ratio <= tests.MOST_FACTOR or math.isnan(found.range_ratio):
         return None
-    return f"seasonal range {brief(found.range_ratio)} times the observed"
+    return f"seasonal range {brief(found.range_ratio)} times observed"
 
 
 def finding(year: Year) -> str:
-    changes = [f"{NAMES[name]} by {signed(year.swimming[name].value)}" for name in _headline(year)]
-    return f"swimming changes the year's {listed(changes)}, against grazers that only drift."
+    changes = [f"{name} by {signed(year.swimming[name].value)}" for name in _headline(year)]
+    return f"swimming changes yearly {listed(changes)}, compared with drifting."
 
 
 def title(year: Year) -> str:
@@ -107,11 +107,11 @@ def mending(block: BlockTrial) -> Score | None:
 
 def errors(trial: Trial) -> list[tuple[str, ...]]:
     """A table, with its headings first: the bottle curve in each grid, and under it any law that mends it."""
-    rows: list[tuple[str, ...]] = [("Error of a model", "grazing", "prey", "export", "profiles")]
+    rows: list[tuple[str, ...]] = [("Model errors", "grazing", "prey", "grazers", "export", "profiles")]
     for block in trial.blocks[:2]:
         for score in filter(None, (block.bottle, mending(block))):
             law = _SHORT_LAWS.get(score.law) or coarse.NAMES[score.law].lower()
-            means = (score.errors.grazing, score.errors.prey, score.export_error)
+            means = (score.errors.grazing, score.errors.prey, score.errors.grazers, score.export_error)
             rows.append(
                 (
                     f"{coarse.cells(block)}, {law}" if score is block.bottle else f"  {law}",
@@ -125,21 +125,26 @@ def errors(trial: Trial) -> list[tuple[str, ...]]:
 def for_a_model(trial: Trial) -> list[str]:
     """The table of errors stands above this."""
     block = trial.main
-    if block is None or block.best is not block.bottle or block.bottle.errors.worst > WORKS:
+    if block is None or block.best.errors.worst > WORKS:
         return coarse.in_short(trial)
-    said = [f"For yearly means, a model with {coarse.cells(block)} can keep the bottle curve."]
-    if abs(block.bottle.export_error or 0.0) > WORKS:
-        said = [f"A model with {coarse.cells(block)} can keep the bottle curve for yearly means, but not for export."]
-    return [*said, *filter(None, [coarse.limit(block)])]
+    model = f"model with {coarse.cells(block)}"
+    if block.best is not block.bottle:
+        said = f"A {model} should {coarse.advice(block.best)}."
+    elif abs(block.bottle.export_error or 0.0) > WORKS:
+        said = f"A {model} can keep the bottle curve for yearly means, but not for export."
+    else:
+        said = f"For yearly means, a {model} can keep the bottle curve."
+    return [said, *filter(None, [coarse.limit(block)])]
 
 
 def settling(run: MeasuredRun) -> str | None:
     if (change := run.fields.attrs.get("spin_up_change")) is None:
         return None
-    return (
-        f"The water was spun up for {run.scenario.time.spin_up_years} years, with the grazers as a field. "
-        f"By then a year changed it by {percent(change)}."
-    )
+    said = f"The water was spun up for {run.scenario.time.spin_up_years} years, with the grazers as a field."
+    said += f" By then a year changed it by {percent(change)}."
+    if (drift := run.fields.attrs.get("drift")) is not None:
+        said += f" With agents, it ended {percent(drift)} from where it began."
+    return said
 
 
 def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
@@ -160,8 +165,8 @@ def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
         yield "Twelve months are few, and neighbouring ones are alike, so a high r is weak evidence."
         yield "It says nothing of the grazers, which were not observed."
     for name, found in year.likeness.items():
-        if wrong := _wrong_range(found):
-            yield f"The {name} has a {wrong}."
+        if _wrong_range(found):
+            yield f"The seasonal range of {name} is {brief(found.range_ratio)} times that observed."
         if not found.faults and found.sunlight_correlation >= found.correlation:
             yield f"Sunlight alone follows the {name} as well as this run does."
     if year.likeness and run.scenario.name == "station":

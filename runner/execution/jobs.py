@@ -88,9 +88,7 @@ class ModelJob(Job):
             for frame in recorder.run(plan.frame_ends):
                 done = min((model.ticks - first_tick) * model.dt, days)
                 yield Step(done, frame and self._placed(frame, model.steps), state_now)
-        figures |= {"budget_error": model.budget_error, "step": model.dt}
-        if model.currents:
-            figures |= {"current_speed": model.currents.speed, "numerical_mixing": model.currents.numerical_mixing}
+        figures |= recorder.final_state()
         recorder.release()
         return figures
 

@@ -21,8 +21,8 @@ def dataset_without_frames(plan: Plan, outcomes: Sequence[Any], warnings: Sequen
         fields[key] = variable(key, ("replicate",), [own[key] for own in finished[:, -1]])
     errors = [max(own["budget_error"] for own in levels) for levels in finished]
     fields["budget_error"] = variable("budget_error", ("replicate",), errors)
-    if "spin_up_change" in finished.flat[0]:
-        fields.attrs["spin_up_change"] = max(own["spin_up_change"] for own in finished.flat)
+    for key in finished.flat[0].keys() & {"spin_up_change", "drift"}:
+        fields.attrs[key] = float(np.mean([own[key] for own in finished.flat]))
     _add_the_place(fields, plan)
     assumptions = scenario.conversions() + (plan.survey.assumptions if plan.survey else [])
     assumptions += plan.forcing.assumptions

@@ -9,6 +9,8 @@ from zoograze.scenarios.scenario import OBSERVED, Scenario
 
 #: A spin-up has settled if its last year changes by less than this share.
 SETTLED_WITHIN = 0.01
+#: The agents should end within this share of where they began. It allows for their noise.
+_RETURNS_WITHIN = 0.05
 _FEWEST_FRAMES_A_YEAR = 24
 
 
@@ -43,4 +45,9 @@ def unsettled(scenario: Scenario, fields: xr.Dataset) -> Iterator[str]:
         yield (
             f"The water has not settled, since a year still changes it by {change:.0%}. "
             f"Raise time.spin_up_years from {scenario.time.spin_up_years}."
+        )
+    elif (drift := fields.attrs.get("drift", 0.0)) > _RETURNS_WITHIN:
+        yield (
+            f"The year does not repeat, since the run ends {drift:.0%} from where it began. "
+            "Run more years with time.days, and leave out the first with curve.spin_up."
         )

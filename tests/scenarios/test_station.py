@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import zoograze
+from zoograze.runner.warnings.place import unsettled
 
 #: Years of 60 days in 13 cells.
 BRIEF = {"time": {"year": 60, "days": 60, "spin_up_years": 3, "step": 0.5}, "domain.cells": 13, "grazers.count": 300}
@@ -30,6 +31,20 @@ def test_months_hold_the_top_20_m_in_milligrams_and_export_is_what_sinks_at_100_
 
 def test_a_cycle_that_has_not_settled_and_a_water_that_was_not_compared_say_so(brief):
     assert "The water has not settled" in repr(brief) and "not compared with observations" in repr(brief)
+
+
+def test_a_year_that_does_not_repeat_with_agents_is_warned_of(brief):
+    settled = brief.dataset.assign_attrs(spin_up_change=0.0)
+    assert "does not repeat" in next(unsettled(brief.scenario, settled))
+    assert not list(unsettled(brief.scenario, settled.assign_attrs(drift=0.01)))
+
+
+def test_a_sweep_takes_forcing_too(tmp_path):
+    pd.DataFrame({"month": range(1, 13), "mld (m)": 30}).to_csv(place := tmp_path / "place.csv", index=False)
+    own, built_in = (
+        zoograze.sweep("station", {"growth.iron": [1]}, BRIEF, forcing=file, workers=1) for file in (place, None)
+    )
+    assert own["year.means.prey"][0] != pytest.approx(built_in["year.means.prey"][0], rel=0.05)
 
 
 def test_grazers_that_hardly_swim_change_nothing(brief):
@@ -88,6 +103,7 @@ def test_one_set_of_values_follows_three_stations_and_not_papa(real_data, name, 
     ratio = model[observed.notna()].mean() / observed.mean()
     assert (model.corr(observed) >= 0.7 and apart <= 1 and 0.5 < ratio < 2) == follows
     assert result.summary["year"]["follows"] == follows and result.summary["spin_up_change"] < 0.01
+    assert result.dataset.attrs["drift"] < 0.03
     assert result.summary["year"]["chlorophyll"]["correlation"] == pytest.approx(model.corr(observed))
     if name == "bats":
         assert 75 <= result.summary["year"]["summer_maximum"] <= 110
