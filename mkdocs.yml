@@ -54,6 +54,7 @@ nav:
       - Your data:
           - how-to/fitting.md
           - how-to/data.md
+          - how-to/station.md
           - how-to/gathering.md
       - Your ocean model:
           - how-to/model-output.md
@@ -75,6 +76,7 @@ nav:
       - explanation/method.md
       - explanation/model.md
       - explanation/populations.md
+      - explanation/open-water.md
       - explanation/validation.md
       - explanation/performance.md
   - Reference:

@@ -1,13 +1,15 @@
-"""This checkout beside the first release, which is installed from git into a temporary folder. They take turns.
+"""This checkout beside an earlier release, which is installed from git into a temporary folder. They take turns.
 
-python benchmarks/against_release.py                      everything, which takes about half an hour
-python benchmarks/against_release.py steps cores          only these parts
+python benchmarks/against_release.py                      everything, which takes about twenty minutes
+python benchmarks/against_release.py steps first          only these parts
 python benchmarks/against_release.py answers --only bloom
 """
 
 import argparse
 import json
 import os
+import shlex
+import shutil
 import statistics
 import subprocess
 import sys
@@ -17,10 +19,11 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import zoograze
 
-RELEASE = "2b7ac5b"
+RELEASE = "01a7ac0"
 SMALL = ("morozov-column", "npz-patchy", "diel-migration", "thin-layer")
 CAST = "depth (m),chlorophyll (mg/m3)\n0,0.4\n20,3\n60,0.1\n"
 #: Steps a model whenever it is sent a line, and answers with the seconds that a step took.
@@ -34,6 +37,14 @@ for _ in sys.stdin:
         model.step()
     print((time.perf_counter() - start) / steps, flush=True)
 """
+
+
+class Waiting(NamedTuple):
+    """Seconds until the answer is printed and until the command ends, and the megabytes that it leaves."""
+
+    answer: float
+    whole: float
+    folder: float
 
 
 class Version:
@@ -50,10 +61,22 @@ class Version:
         done = subprocess.run([sys.executable, *arguments], capture_output=True, **self._options)
         return done.stdout if done.returncode == 0 else sys.exit(done.stderr)
 
-    def seconds_to_run(self, name: str, *more: str) -> float:
-        start, prey = time.perf_counter(), ["--prey", "cast.csv"] if name == "observed" else []
-        self.output("-m", "zoograze", "run", name, *prey, "--out", "run", "--overwrite", *more)
-        return time.perf_counter() - start
+    def seconds_to_run(self, name: str, *more: str, compiled: Path | None = None) -> Waiting:
+        """`compiled` is where its compiled loops are kept, if not in the usual place."""
+        prey, options = ["--prey", "cast.csv"] if name == "observed" else [], dict(self._options)
+        options["env"] = options["env"] | ({"NUMBA_CACHE_DIR": str(compiled)} if compiled else {})
+        shutil.rmtree(out := options["cwd"] / "run", ignore_errors=True)
+        command = [sys.executable, "-u", "-m", "zoograze", "run", name, *prey, f"--out={out}", *more]
+        start = time.perf_counter()
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, **options) as process:
+            process.stdout.readline()
+            answered = time.perf_counter()
+            process.communicate()
+        if process.returncode:
+            sys.exit(f"This failed: {shlex.join(command)}")
+        return Waiting(
+            answered - start, time.perf_counter() - start, sum(own.stat().st_size for own in out.iterdir()) / 1e6
+        )
 
     @contextmanager
     def stepper(self, *model: object) -> Iterator[Callable[[], float]]:
@@ -68,7 +91,7 @@ class Version:
             yield seconds_a_step
 
 
-def in_turns(rounds: int, *timers: Callable[[], float]) -> list[tuple[float, ...]]:
+def in_turns(rounds: int, *timers: Callable[[], Any]) -> list[tuple[Any, ...]]:
     """Each timer's times. A busy spell of the machine falls on all alike."""
     return list(zip(*([timer() for timer in timers] for _ in range(rounds)), strict=True))
 
@@ -96,21 +119,30 @@ def steps(release: Version, now: Version) -> None:
 
 
 def answers(release: Version, now: Version, names: list[str], rounds: int) -> None:
-    """The release has no histories or assumptions to run."""
-    print(f"\n{'Seconds for zoograze run':<26}{'release,':>12}{'release':>9}{'now':>7}   over the release's time")
-    print(f"{'':<26}{'no figures':>12}{'':>16}   without figures")
+    """The release tries no laws in a coarse model, so it has less to do."""
     for name in names:
         versions = [version for version in (release, now) if name in version.scenarios]
-        brief = ["--set=time.days=0.7"] if release in versions else ["--set=time.days=4", "--set=curve.spin_up=0"]
         for version in versions:  # compiles what the scenario needs
-            version.seconds_to_run(name, "--replicates=1", "--no-figures", *brief)
-        timers = [partial(version.seconds_to_run, name) for version in versions]
-        if len(versions) == 1:
-            print(f"{name:<26}{statistics.median(*in_turns(rounds, *timers)):28.1f}", flush=True)
-            continue
-        times = in_turns(rounds, partial(timers[0], "--no-figures"), *timers)
-        bare, whole, after = map(statistics.median, times)
-        print(f"{name:<26}{bare:12.1f}{whole:9.1f}{after:7.1f}   {ratio(times[2], times[0])[1]}", flush=True)
+            version.seconds_to_run(name, "--replicates=1", "--no-figures", "--set=curve.histories=false")
+        _compare(name, in_turns(rounds, *(partial(version.seconds_to_run, name) for version in versions)))
+
+
+def first(release: Version, now: Version, rounds: int) -> None:
+    """The default run, with nothing compiled."""
+
+    def afresh(version: Version) -> Waiting:
+        with tempfile.TemporaryDirectory() as empty:
+            return version.seconds_to_run("bloom", compiled=Path(empty))
+
+    _compare("the first run", in_turns(rounds, partial(afresh, release), partial(afresh, now)))
+
+
+def _compare(label: str, waits: list[tuple[Waiting, ...]]) -> None:
+    print(f"\n{label:<26}{'release':>9}{'now':>9}   times as good")
+    for field, words in zip(Waiting._fields, ("s to the answer", "s in all", "MB in the folder"), strict=True):
+        each = [tuple(getattr(wait, field) for wait in own) for own in waits]
+        medians = "".join(f"{statistics.median(own):9.1f}" for own in each)
+        print(f"  {words:<24}{medians:>18}   {ratio(*each)[1] if len(each) == 2 else ''}", flush=True)
 
 
 def cores(rounds: int) -> None:
@@ -139,8 +171,8 @@ def _seconds_for_models(name: str, threads: int, summaries: set[str]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("parts", nargs="*", default=["steps", "cores", "answers"])
-    parser.add_argument("--only", nargs="+", default=list(zoograze.list_scenarios()), metavar="SCENARIO")
+    parser.add_argument("parts", nargs="*", default=["steps", "cores", "answers", "first"])
+    parser.add_argument("--only", nargs="+", default=["bloom", "stirred"], metavar="SCENARIO")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
@@ -156,6 +188,8 @@ def main() -> None:
             cores(options.rounds)
         if "answers" in options.parts:
             answers(release, now, options.only, options.rounds)
+        if "first" in options.parts:
+            first(release, now, options.rounds)
 
 
 if __name__ == "__main__":
