@@ -106,7 +106,7 @@ def steps(release: Version, now: Version) -> None:
     print(f"\n{'Microseconds a step':<40}{'release':>9}{'now':>9}   times as fast")
     cases = {name: (name, 1, 100, {}) for name in (*SMALL, "bloom")}
     for threads in (1, 2):
-        cases[f"benchmark, {threads} thread(s)"] = "benchmark", threads, 256, {}  # so that each round holds a sort
+        cases[f"benchmark, {threads} thread(s)"] = "benchmark", threads, 256, {}  # so that each round holds its sorts
     cases["benchmark with encounters, 2 threads"] = "benchmark", 2, 256, {"feeding.capture": "encounter"}
     gains = {}
     for label, model in cases.items():

@@ -24,7 +24,7 @@ from zoograze.abm.kernels.threads import Chunks
 from zoograze.abm.settings.animals import RULES
 
 ROUNDS = 5
-#: One of the agents' sorts falls in every 256 steps.
+#: Two of the agents' sorts fall in every 256 steps.
 STEPS = 256
 
 

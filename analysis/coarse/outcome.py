@@ -129,6 +129,8 @@ class Trial(_Record):
     varied: str | None = None
     #: The continuum on the run's own grid, against the agents of the first replicate.
     continuum_errors: Three | None = None
+    #: There, the share by which swimming changes each mean, against grazers that only drift.
+    continuum_swimming: Three | None = None
     #: Why the law `swimming` was not tried, where the grazers do swim.
     no_swimming: str = ""
 

@@ -155,6 +155,11 @@ def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
             yield "Other starts were not tried, so the water may have another cycle that this run does not show."
     if (depth := year.summer_maximum) is not None:
         yield f"In late summer, chlorophyll is highest at {length(depth)}."
+    if year.swimming and (as_a_field := run.trial.continuum_swimming):
+        yield (
+            f"With the grazers as a field, which has no chance in it, swimming changes grazing by "
+            f"{change(as_a_field.grazing)} and prey by {change(as_a_field.prey)}."
+        )
     if "export" in year.means:
         yield "Export is the carbon that sinks through 100 m. It leaves out what mixing and swimming carry down."
     if year.likeness:

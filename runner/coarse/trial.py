@@ -133,6 +133,7 @@ class _Trying:
             places=list(self._plan.scenario.curve.levels or ()) if varied else places,
             varied=varied,
             continuum_errors=continuum,
+            continuum_swimming=drifting.errors(fine["swimming"]),
             no_swimming=self._no_swimming,
         )
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import zoograze
+from zoograze.result import measured
 from zoograze.runner.warnings.place import unsettled
 
 #: Years of 60 days in 13 cells.
@@ -82,6 +83,9 @@ def test_a_stopped_station_carries_on_to_the_same_bits_and_is_drawn(brief, tmp_p
 def test_the_agents_agree_with_the_continuum_and_swimming_mends_the_profiles(full_size):
     result = full_size("station")
     assert result.summary["coarse"]["continuum_error"] < 0.03 and not result.summary["warnings"]
+    as_a_field = measured(result).trial.continuum_swimming
+    for name in ("prey", "grazers", "grazing"):
+        assert result.summary["year"]["swimming"][name] == pytest.approx(getattr(as_a_field, name), abs=0.01)
     table = result.tables["coarse"].set_index(["thickness", "law"])
     for thickness in (10, 20):
         assert table["prey_profile_error"][thickness, "swimming"] < table["prey_profile_error"][thickness, "bottle"]
