@@ -4,6 +4,8 @@ import json
 import os
 import shlex
 from collections.abc import Sequence
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from zoograze.report.tables.run import block_table, further_tables, write_csv
 from zoograze.report.tables.summary import summarise
 from zoograze.report.words.digest import details, digest
 from zoograze.report.words.next_step import next_step
+from zoograze.runner.parallel.machines import meanwhile
 from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.storage.folders import FIGURE_FILES, RUN_FILES, TABLE_FILES, staged
 from zoograze.runner.storage.netcdf import open_fields
@@ -113,22 +116,15 @@ class Result:
         elif figures:
             owned += FIGURE_FILES
         with staged(Path(out), overwrite, owned) as folder:
-            summary = self.summary  # worked out first, since the workers that draw would each repeat its fits
-
-            def write_numbers() -> None:
-                if fields:
-                    recorded.write(folder)
+            with meanwhile(partial(recorded.write, folder), worth_a_worker=figures) if fields else nullcontext():
                 for name, table in self.tables.items():
                     write_csv(table, folder / f"{name}.csv")
-                (folder / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n")
-
+                (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
+                if figures:
+                    from zoograze.report.pages.report import write_report  # Matplotlib is slow to import
             if figures:
-                from zoograze.report.pages.report import write_report  # Matplotlib is slow to import
-
                 words = next_step(self._run, Path(out).as_posix()) if fields and not self.scenario.agent else None
-                write_report(self._run, folder, shlex.join(["zoograze", *words]) if words else None, write_numbers)
-            else:
-                write_numbers()
+                write_report(self._run, folder, shlex.join(["zoograze", *words]) if words else None)
         if fields and "source" in self.dataset.encoding:
             self._run.recorded = recorded._replace(fields=open_fields(Path(out, "run.nc"))).with_the_rest_from(
                 Path(out)

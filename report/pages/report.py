@@ -6,7 +6,6 @@ from functools import partial
 from importlib import resources
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
@@ -58,15 +57,12 @@ def _film(run: MeasuredRun) -> bytes:
     return animation.gif(animation.pictures(run))
 
 
-def write_report(run: MeasuredRun, folder: Path, next_command: str | None, meanwhile: Callable[[], None]) -> None:
-    """Write report.html, response.png and, where the run has them to show, movement.gif and year.png.
-
-    `meanwhile` is other work, which shares the cores with the drawing. The longest tasks go first.
-    """
-    wanted: dict[str, Callable[[], Any]] = {"movement": partial(_film, run)} if is_run(run.fields) else {}
-    wanted |= {"meanwhile": meanwhile, **_sheets(run)}
-    drawn = zip(wanted, animation.side_by_side(run, list(wanted.values())), strict=True)
-    pictures = {name: picture for name, picture in drawn if picture}
+def write_report(run: MeasuredRun, folder: Path, next_command: str | None) -> None:
+    """Write report.html, response.png and, where the run has them to show, movement.gif and year.png."""
+    wanted = _sheets(run)
+    if is_run(run.fields):
+        wanted = {"movement": partial(_film, run), **wanted}  # it takes longest, so it goes first
+    pictures = dict(zip(wanted, animation.side_by_side(run, list(wanted.values())), strict=True))
     for file in ("response.png", "year.png", "movement.gif"):
         if Path(file).stem in pictures:
             (folder / file).write_bytes(pictures[Path(file).stem])

@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
 
 import cloudpickle
 
-from zoograze.abm.errors import InputError
+from zoograze.runner.execution.compiling import warm_up
 from zoograze.runner.execution.jobs import Job, JobInChunks
 from zoograze.runner.execution.resources import models_that_fit
 from zoograze.runner.parallel import processes
 from zoograze.runner.parallel.machines import Machines
 from zoograze.runner.parallel.pool import ThisProcess, WorkerPool
-from zoograze.runner.planning.plan import Plan, agents_in
+from zoograze.runner.planning.plan import agents_in
 
 #: Work that would take fewer seconds than this is not worth forked workers, or ones that must start Python anew.
 _WORTH_FORKING, _WORTH_STARTING = 0.5, 10.0
@@ -28,8 +26,8 @@ def local_pool(jobs: Sequence[Job], machines: Machines) -> tuple[WorkerPool, lis
     tasks = [JobInChunks(job, threads=max(machines.cores // size, 1)) for job in jobs]
     if size == 1:
         return ThisProcess(), tasks
-    if fork := processes.can_fork():
-        _warm_up(jobs[0].plan)
+    if (fork := processes.can_fork()) and math.prod(jobs[0].plan.domain.grid) <= _MOST_CELLS_TO_WARM_UP:
+        warm_up(jobs[0].plan)
     return processes.Processes(size, fork, kept=tasks), tasks
 
 
@@ -52,10 +50,3 @@ def _seconds_for(job: Job) -> float:
     scenario = job.plan.scenario
     a_step = _A_STEP + _AN_AGENT * agents_in(scenario) + _A_CELL * math.prod(job.plan.domain.grid)
     return job.days / scenario.time.step * a_step
-
-
-def _warm_up(plan: Plan) -> None:
-    """Load or compile the loops once, for the workers to inherit, by a step of a model with few agents."""
-    if math.prod(plan.domain.grid) <= _MOST_CELLS_TO_WARM_UP:
-        with suppress(InputError):  # the real model will raise it
-            replace(plan.with_few_agents(), animal=None).model(0, 0, threads=1).step()

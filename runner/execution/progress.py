@@ -4,9 +4,12 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from zoograze.runner.execution.compiling import before_compiling
 
 _SECONDS_BETWEEN_LINES = 3.0
 #: The first advances hold compiling and what a resumed run had already done, which would spoil the estimate.
@@ -75,4 +78,6 @@ def progress_bar(total: float, shown: bool) -> Iterator[Bar]:
     with Progress(
         *columns, console=console, auto_refresh=False, transient=True, disable=not console.is_terminal
     ) as progress:
-        yield Bar(total, progress)
+        bar = Bar(total, progress)
+        with before_compiling(cache(partial(bar.say, "Compiling the model. Later runs will start sooner"))):
+            yield bar

@@ -51,3 +51,12 @@ def in_order(tasks: Sequence[Callable[[], T]], most: int) -> Iterator[T]:
     """The tasks' results, from such a pool."""
     with closing(forked_pool(tasks, min(most, len(tasks)))) as pool:
         yield from pool.in_order((task,) for task in tasks)
+
+
+@contextmanager
+def meanwhile(task: Callable[[], None], worth_a_worker: bool) -> Iterator[None]:
+    """Have a task done by the end of the block: on another core, if there is one."""
+    with closing(forked_pool([task], 2 if worth_a_worker else 1)) as pool:
+        pool.submit(0, task)
+        yield
+        pool.next_finished()[1].result()

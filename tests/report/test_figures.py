@@ -1,3 +1,4 @@
+import io
 import sys
 from pathlib import Path
 
@@ -9,8 +10,8 @@ from PIL import Image
 from scipy import stats
 
 from zoograze import InputError, animate, plot, run
-from zoograze.report.figures import animation
-from zoograze.report.figures.scene import Scene, _block_means
+from zoograze.report.figures import animation, painting, style
+from zoograze.report.figures.scene import PREY_COLOURS, Scene, _block_means
 from zoograze.result import measured
 from zoograze.runner.parallel import processes
 
@@ -124,3 +125,37 @@ def test_a_notebook_gets_a_summary_and_a_film(result):
 
 def test_a_pixel_of_a_large_map_is_the_mean_of_its_cells_even_at_the_edge():
     assert _block_means(np.arange(15.0).reshape(3, 5), 2).tolist() == [[3, 5, 6.5], [10.5, 12.5, 14]]
+
+
+def test_a_saved_figure_has_the_pixels_that_matplotlib_would_give_it():
+    def drawn(save):
+        with style.styled(4, 2, dpi=80) as figure:
+            for ax in figure.subplots(1, 2, sharey=True):
+                ax.loglog([0.2, 30], [0.5, 40])
+                style.plain_log_ticks(ax.xaxis)
+                style.plain_log_ticks(ax.yaxis)
+            return np.asarray(Image.open(io.BytesIO(save(figure))).convert("RGB"), int)
+
+    def by_matplotlib(figure):
+        figure.savefig(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    assert np.abs(drawn(style.png) - drawn(by_matplotlib)).max() < 30
+
+
+@pytest.mark.parametrize("ylim", [(0, 2), (2, 0)], ids=["up", "down"])
+def test_water_and_dots_are_painted_where_matplotlib_would_draw_them(ylim):
+    with style.styled(3, 2, dpi=100) as figure:
+        ax = figure.subplots()
+        image = ax.imshow([[1, 2, np.nan], [4, 5, 6]], PREY_COLOURS, origin="lower", extent=(0, 3, 0, 2), aspect="auto")
+        dots = ax.scatter([0.5, 2.5, np.nan], [0.5, 1.5, 1], c=[0, 1, 1], cmap="magma")
+        ax.set(xlim=(0, 3), ylim=ylim)
+        figure.canvas.draw()
+    pixels = style.pixels(figure)
+    columns, rows = ax.transData.transform([(x + 0.5, y + 0.5) for x in range(3) for y in range(2)]).astype(int).T
+    expected = pixels[::-1][rows, columns]
+    pixels[...] = 0
+    painting.paint_image(image, painting.within(ax, pixels))
+    painting.paint_dots(dots, ax, painting.within(ax, pixels))
+    assert len(np.unique(expected, axis=0)) == 6
+    np.testing.assert_allclose(pixels[::-1][rows, columns].astype(int), expected, atol=1)  # the two round differently

@@ -146,3 +146,13 @@ def test_the_disk_that_is_asked_for_allows_for_packing(scene, all_is_large, tmp_
     left_out = resources._saved_by_packing(Plan.of(scene), agents=300)
     assert 0.7 * frames < left_out < frames
     assert resources._saved_by_packing(Plan.of(scene.changed({"prey.depletion": True})), agents=10**6) == 0
+
+
+def test_a_frame_is_rounded_only_if_its_errors_average_out():
+    patchy = np.random.default_rng(0).lognormal(size=(50, 50)).astype(np.float32)
+    patchy[0, :2] = np.nan, 0
+    even = np.full((50, 50), 1.003, np.float32)
+    stack = compression.Stack(DIMS, (1, 2, 50, 50), {}, lambda: iter([patchy, even]))
+    short, exact = compression.rounded(stack).frames()
+    np.testing.assert_allclose(short, patchy, rtol=0.004)
+    assert np.unique(short).size < np.unique(patchy).size / 2 and np.array_equal(exact, even)
