@@ -28,7 +28,7 @@ from .result import Result as Result
 from .running import apparent_response as apparent_response
 from .running import load as load
 from .running import run as run
-from .scenarios.loading import list_scenarios as list_scenarios
+from .scenarios.builtin import list_scenarios as list_scenarios
 from .scenarios.loading import load_scenario as load_scenario
 from .scenarios.scenario import Scenario as Scenario
 from .sweeping import sweep as sweep

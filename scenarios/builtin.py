@@ -1,5 +1,6 @@
 """The built-in scenarios. Each is a TOML file in this folder."""
 
+import tomllib
 from importlib import resources
 
 NAMES = (
@@ -37,3 +38,15 @@ FORMER: dict[str, dict[str, list[object]]] = {
     "diel-migration": {"time.step": [0.01]},
     "trade-off": {"time.step": [0.01]},
 }
+
+
+def list_scenarios() -> dict[str, str]:
+    """The names and descriptions of the built-in scenarios.
+
+    Examples
+    --------
+    >>> import zoograze
+    >>> "bloom" in zoograze.list_scenarios()
+    True
+    """
+    return {name: tomllib.loads(source(name))["description"] for name in NAMES}

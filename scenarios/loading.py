@@ -92,18 +92,6 @@ def as_begun(scenario: ScenarioLike, changes: Mapping[str, Any], stored: Scenari
     return now.changed(kept) if kept else now
 
 
-def list_scenarios() -> dict[str, str]:
-    """The names and descriptions of the built-in scenarios.
-
-    Examples
-    --------
-    >>> import zoograze
-    >>> "bloom" in zoograze.list_scenarios()
-    True
-    """
-    return {name: load_scenario(name).description for name in builtin.NAMES}
-
-
 def parse(toml: str, name: str = "scenario") -> Scenario:
     try:
         values = tomllib.loads(toml)

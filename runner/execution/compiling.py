@@ -61,7 +61,7 @@ def warm_up(plan: Plan) -> None:
 
 def _compile_all_but_move(plan: Plan) -> None:
     """Only for a worker that then ends, since no agent in its process will move again."""
-    Group.move = lambda group, *_: setattr(group, "biomass", np.ones(group.domain.grid))  # type: ignore[method-assign,assignment]
+    Group.move = lambda group, *_: setattr(group, "biomass", np.ones(group.domain.grid))  # type: ignore[method-assign]
     plan.model(0, 0, threads=1).step()
     if plan.scenario.curve.trial and has_a_history(plan.scenario):
         start = Start.of(plan.levels[0], plan.seed(0), plan.water(0), plan.forcing, None)

@@ -1,4 +1,5 @@
 import gc
+import subprocess
 import sys
 
 import pytest
@@ -20,3 +21,25 @@ def test_the_collector_carries_on_after_an_import_that_fails():
     with pytest.raises(ImportError):
         import_for_good("no_such_library")
     assert gc.isenabled()
+
+
+@pytest.mark.slow
+def test_xarray_works_without_dask_and_pint_and_both_can_still_be_imported():
+    script = """
+import sys
+from zoograze.cli.startup import xarray_for_numpy_alone
+with xarray_for_numpy_alone():
+    import xarray
+assert xarray.DataArray([1.0, 2.0]).load().sum().to_numpy() == 3
+assert not {"dask", "pint"} & set(sys.modules)
+import pint
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("words", [["--help"], ["run", "--help"], ["scenarios"]])
+def test_commands_without_a_model_load_none(words):
+    command = [sys.executable, "-X", "importtime", "-m", "zoograze", *words]
+    imported = subprocess.run(command, check=True, capture_output=True, text=True).stderr.split()
+    assert "typer" in imported and not {"mesa", "numba"} & set(imported)
