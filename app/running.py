@@ -24,6 +24,7 @@ from zoograze.runner.storage.folders import check_destination, claimed
 from zoograze.runner.storage.recorded_run import is_run, open_recorded, require_a_run
 from zoograze.runner.user_code.own_animal import OwnAnimal
 from zoograze.scenarios.differences import differences
+from zoograze.scenarios.forcing import with_forcing
 from zoograze.scenarios.idle_settings import unused
 from zoograze.scenarios.loading import ScenarioLike, as_begun, with_paths
 
@@ -117,14 +118,11 @@ def run(
         "prey.select": select or None,
     }
     given = {key: value for key, value in shortcuts.items() if value is not None}
-    if forcing is not None:
-        from zoograze.scenarios.forcing import with_forcing  # its readers are slow to import
-
-        changes = with_forcing(scenario, changes or {}, forcing)
+    changes = with_forcing(scenario, changes or {}, forcing)
     folder = None if out is None else Path(out)
     stored = stored_scenario(folder) if resume and folder else None
-    plan = Plan.of(as_begun(scenario, {**(changes or {}), **given}, stored), OwnAnimal.of(agent_class))
-    warnings = list(unused(plan.scenario, changes or {}))
+    plan = Plan.of(as_begun(scenario, changes | given, stored), OwnAnimal.of(agent_class))
+    warnings = list(unused(plan.scenario, changes))
     if resume and folder is None:
         raise InputError("To resume, give the run's folder as `out`.")
     with connected(scheduler) if scheduler else nullcontext(client) as cluster:

@@ -15,7 +15,7 @@ def with_forcing(
 ) -> dict[str, Any]:
     """The changes, with each file set for all that it holds. A later file wins, and a change wins over all."""
     if forcing is None:
-        return dict(changes)
+        return {**changes}
     from zoograze.readers.forcing.reading import holds  # the readers are slow to import
 
     loaded, named, found = load_scenario(scenario, changes), dict(Scenario.flatten(changes)), {}
