@@ -56,7 +56,8 @@ def styled(width: float, height: float, dpi: int = 150) -> Iterator[Figure]:
 
 
 def _with_bare_minor_ticks(figure: Figure) -> list[Axis]:
-    every = [axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis) if ax.axison and axis.get_visible()]
+    shown = [ax for ax in figure.axes if ax.axison and ax.get_visible()]
+    every = [axis for ax in shown for axis in (ax.xaxis, ax.yaxis) if axis.get_visible()]
     return [axis for axis in every if isinstance(axis.get_minor_formatter(), NullFormatter)]
 
 
