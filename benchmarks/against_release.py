@@ -51,7 +51,8 @@ class Version:
     """Runs Python with one version of zoograze, in a folder away from the checkout."""
 
     def __init__(self, folder: Path, installed: Path | None) -> None:
-        self._options: dict = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(installed or "")}, "text": True}
+        variables = {"PYTHONPATH": str(installed or ""), "PYTHONDONTWRITEBYTECODE": ""}  # both may keep their bytecode
+        self._options: dict = {"cwd": folder, "env": os.environ | variables, "text": True}
         found = self.output("-c", "import zoograze; print(zoograze.__file__); print(*zoograze.list_scenarios())")
         path, names = found.splitlines()
         assert installed is None or Path(path).is_relative_to(installed), "the checkout hides the release"

@@ -121,12 +121,12 @@ def _an_inlet(inlets: np.ndarray, chance: float) -> tuple[float, float]:
 
 
 @inlined
-def _within(corner: int, place: float) -> np.float32:
+def _within(corner: int | np.uint32, place: float) -> np.float32:
     return min(np.float32(corner + place), np.float32(corner + 1) * INSIDE)
 
 
 @stage
-def _within_their_cells(scratch: Scratch, tile: slice, swarm: Swarm, faces: Faces, sinking: float) -> int:
+def _within_their_cells(scratch: Scratch, tile: slice, swarm: Swarm, faces: Faces, sinking: float) -> np.uint32:
     """Move the agents that reach no face, as most do not. List the others in `scratch.searching`, and count them.
 
     Arithmetic takes the place of branches, which could not be predicted.

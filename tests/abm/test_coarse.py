@@ -23,7 +23,7 @@ def means(start, shape, law, frames=1):
     """Mean prey, grazers and grazing in each frame."""
     steps = start.settings.time.steps
     ends = tuple(steps * (frame + 1) // frames for frame in range(frames))
-    return run_all(Grid(start.domain, shape), [Member(start, law, ends)])[0].sum(axis=-1)
+    return run_all(Grid(start.domain, shape), [Member(start, law, ends)])[0].sum(axis=-1)[:, :3]
 
 
 def start_of(name, changes, seed=1):

@@ -171,8 +171,8 @@ def test_agents_start_from_the_spin_up_which_says_whether_it_has_settled(year, i
     prey = 0.1 / (0.5 * 0.1)  # Lotka and Volterra's steady state, with a capacity
     is_there = [model.prey.mean(), model.grazers.mean()] == pytest.approx([prey, 0.3 * (1 - prey / 6) / 0.1], rel=0.02)
     assert is_there == is_settled == (model.spin_up_change < 0.01)
-    model.step()
-    assert model.budget_error < 1e-10
+    model.run_model()
+    assert model.budget_error < 1e-10 and (model.change_since_start() < 0.05) == is_settled
 
 
 def test_a_spin_up_is_not_shared_between_different_waters():

@@ -14,6 +14,7 @@ SMALL_BLOOM = load_scenario(
 )
 
 
+@pytest.mark.slow
 def test_even_water_has_no_history_so_its_curve_holds():
     summary = run(
         SMALL_BLOOM, {"growth": {"pattern": "uniform", "attenuation": 0, "self_shading": 0, "rate": 0.6}}

@@ -78,6 +78,7 @@ def test_the_array_form_of_ideal_free_gives_the_same_bits(name):
 
 
 @pytest.mark.parametrize("shape", ["column", "slice"])
+@pytest.mark.slow
 def test_drift_against_a_random_walk_settles_as_an_exponential(shape):
     class Riser(ArrayGrazer):
         @staticmethod
@@ -163,6 +164,7 @@ class Shy(ArrayGrazer):
 
 
 @pytest.mark.parametrize("agent_class", [Restless, Shy])
+@pytest.mark.slow
 def test_own_attributes_and_chance_resume_to_the_same_bits(stopped, agent_class):
     resumed = run(LIVING, agent_class=agent_class, **stopped(agent_class))
     assert resumed.dataset.equals(run(LIVING, agent_class=agent_class).dataset)
@@ -190,6 +192,7 @@ def test_a_run_that_cannot_be_resumed_exactly_says_why(stopped, tmp_path, line, 
         run(LIVING, agent_class=load_agent(f"{file}:A"), **options)
 
 
+@pytest.mark.slow
 def test_a_changed_class_is_not_mixed_with_its_earlier_results(stopped, tmp_path):
     def written(speed, comment=""):
         code = f"import zoograze\n{comment}\nSPEED = {speed}\n"
@@ -221,6 +224,7 @@ def above_a_threshold(prey):
 @pytest.mark.parametrize(
     ("function", "kinds", "within"), [(switching, 2, 1e-4), (switching, 3, 1e-3), (above_a_threshold, 2, 1e-2)]
 )
+@pytest.mark.slow
 def test_a_run_with_a_function_of_several_prey_reopens_without_it(tmp_path, function, kinds, within):
     changes = {"feeding.response": function, "feeding.preferences": None, "time.days": 2, "grazers.count": 500}
     changes["curve.histories"] = False

@@ -65,6 +65,7 @@ def whole(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_run_stopped_again_and_again_is_identical_to_an_unbroken_one(whole, tmp_path, interrupt, monkeypatch):
     monkeypatch.setattr(checkpoints, "_SECONDS_BETWEEN", 0.01)
     monkeypatch.setattr(checkpoints, "_SHARE_OF_TIME", 1)
@@ -98,6 +99,7 @@ def test_a_cluster_gives_the_same_bits_and_its_run_can_be_finished_elsewhere(who
     assert contents(tmp_path) == contents(whole)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_reported_and_its_run_can_be_resumed(whole, tmp_path, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(ChildProcessError, match="--resume"):
         patch.setattr(

@@ -12,6 +12,7 @@ from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage import netcdf
 
 SMALL = load_scenario("bloom", {"grazers.count": 800, "domain.cells": [8, 5], "time.days": 1, "replicates": 3})
+SMALL = SMALL.changed({"curve.trial": False})
 
 
 def test_replicates_have_their_own_water_and_agents_even_across_seeds():
@@ -29,6 +30,7 @@ def test_recording_does_not_change_the_run_and_misses_no_meal():
     assert float(fields["grazing"][0].mean()) == pytest.approx(eaten, rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_stored_scenario_gives_the_same_numbers(tmp_path):
     first = run(SMALL, seed=5, out=tmp_path, figures=False)
     assert run(tmp_path / "scenario.toml").summary == first.summary
@@ -50,6 +52,7 @@ def test_the_stored_scenario_gives_the_same_numbers(tmp_path):
         ({"grazers.start": "settled"}, "too wide"),
     ],
 )
+@pytest.mark.slow
 def test_a_doubtful_run_warns(changes, warning):
     assert warning in " ".join(run(SMALL, changes).summary["warnings"])
 
@@ -62,6 +65,7 @@ def test_day_and_night_are_not_taken_for_an_effect_of_prey():
     assert len(run(SMALL, {"movement.rule": "diel", "time.days": 3}).response) == 3
 
 
+@pytest.mark.slow
 def test_no_prey_is_a_result(tmp_path):
     summary = run(SMALL, {"prey.mean": 0}, out=tmp_path).summary
     assert (summary["apparent"]["type"], summary["final"]["grazing"]) == ("undetermined", 0)
@@ -89,6 +93,7 @@ def test_a_run_too_big_for_the_disk_is_refused(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, OSError(errno.ENOSPC, "No space left on device")])
+@pytest.mark.slow
 def test_a_failed_run_leaves_earlier_results_whole(tmp_path, monkeypatch, failure):
     run(SMALL, out=tmp_path, figures=False)
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
@@ -104,6 +109,7 @@ def test_a_failed_run_leaves_earlier_results_whole(tmp_path, monkeypatch, failur
     assert run(SMALL, seed=1, out=tmp_path, resume=True, figures=False).summary["seed"] == 1
 
 
+@pytest.mark.slow
 def test_overwriting_is_asked_for_and_spares_other_files(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     run(SMALL, out=tmp_path, figures=False)
@@ -128,6 +134,7 @@ def test_an_error_from_elsewhere_is_not_blamed_on_the_folder(tmp_path, monkeypat
 
 
 @pytest.mark.parametrize("most_loaded", [0, 10**9], ids=["large", "small"])
+@pytest.mark.slow
 def test_a_result_holds_no_file_open_and_never_reads_another_runs_fields(tmp_path, monkeypatch, most_loaded):
     monkeypatch.setattr(netcdf, "_MOST_BYTES_LOADED", most_loaded)
     brief = SMALL.changed({"record.interval": 0.25})
@@ -146,6 +153,7 @@ def test_a_result_holds_no_file_open_and_never_reads_another_runs_fields(tmp_pat
             first.dataset["prey"].to_numpy()
 
 
+@pytest.mark.slow
 def test_overwriting_a_run_takes_its_film_away(tmp_path):
     animate(run(SMALL, out=tmp_path, figures=False), frames=1).save(tmp_path / "animation.gif")
     apparent_response(tmp_path).save(tmp_path, fields=False, figures=False, overwrite=True)

@@ -36,7 +36,7 @@ def test_a_cycle_that_has_not_settled_and_a_water_that_was_not_compared_say_so(b
 
 def test_a_year_that_does_not_repeat_with_agents_is_warned_of(brief):
     settled = brief.dataset.assign_attrs(spin_up_change=0.0)
-    assert "does not repeat" in next(unsettled(brief.scenario, settled))
+    assert "does not repeat" in next(unsettled(brief.scenario, settled.assign_attrs(drift=0.2)))
     assert not list(unsettled(brief.scenario, settled.assign_attrs(drift=0.01)))
 
 
