@@ -14,6 +14,8 @@ from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.results.year import Year
 
 NAMES = {"grazing": "grazing", "prey": "prey", "grazers": "grazers", "export": "export at 100 m"}
+#: Below this share of change in a year, a warning is enough.
+_FAR_FROM_SETTLED = 0.1
 _SHORT_LAWS = {"bottle": "bottle", "swimming": "with swimming", "curve": "fitted curve"}
 
 
@@ -42,7 +44,8 @@ def _scores(found: Likeness) -> dict[str, str]:
 def doubt(run: MeasuredRun) -> list[str]:
     """It comes before the finding, and follows the scenario's name."""
     if run.year is None or run.year.follows is not False:
-        return []
+        is_passing = run.fields.attrs.get("spin_up_change", 0.0) > _FAR_FROM_SETTLED
+        return ["this water had not settled, so its answer is for one passing year."] if is_passing else []
     name, found = next(iter(run.year.likeness.items()))
     return [
         "this water does not follow the place, so its answer may not hold there.",

@@ -31,7 +31,8 @@ def test_months_hold_the_top_20_m_in_milligrams_and_export_is_what_sinks_at_100_
 
 
 def test_a_cycle_that_has_not_settled_and_a_water_that_was_not_compared_say_so(brief):
-    assert "The water has not settled" in repr(brief) and "not compared with observations" in repr(brief)
+    assert repr(brief).startswith("station: this water had not settled")
+    assert "Raise time.spin_up_years" in repr(brief) and "not compared with observations" in repr(brief)
 
 
 def test_a_year_that_does_not_repeat_with_agents_is_warned_of(brief):
@@ -61,7 +62,7 @@ def test_a_water_that_does_not_follow_its_place_says_that_first(brief, shift, tm
     )
     result = zoograze.run("station", BRIEF, forcing=observed, out=tmp_path / "run", figures=False)
     assert result.summary["year"]["follows"] is (shift == 0)
-    assert repr(result).startswith("station: this water does not follow" if shift else "station: swimming changes")
+    assert repr(result).startswith("station: this water does not follow") == (shift == 6)
     assert ("follows the place: r = 1.00" in repr(result)) == (shift == 0)
     stored = zoograze.load(tmp_path / "run")
     assert repr(stored) == repr(result)
