@@ -14,7 +14,7 @@ from zoograze.abm.settings import Settings
 from zoograze.abm.water.forcing_files import ForcingFiles, Replay
 from zoograze.abm.water.layers import RowFaces
 
-#: The water is mixed down to where its diffusivity first falls below this, in m2/d. It is NEMO's 5 cm2/s.
+#: The water is mixed down to where its diffusivity first falls below this, in m2/d. That is 5 cm2/s.
 _TURBOCLINE = 43.2
 
 

@@ -2,7 +2,7 @@
 
     C:Chl = dark + (full - dark) I / (I + half)
 
-Cells in shade make more chlorophyll (Geider et al. 1997). This curve is a simple one with that shape, and not theirs.
+Cells in shade make more chlorophyll. This curve is a simple one with that shape, and is fitted to no data.
 In the mixed layer, I is the layer's mean light, since cells are stirred through it faster than they adapt.
 """
 

@@ -19,7 +19,7 @@ from zoograze.readers.tables.table import key
 _MOST_VALUES = 20_000_000
 #: Days. A straight line across a longer gap may miss a season.
 _LONG_GAP = 100
-#: The share of the sun's energy that drives growth, as in Fasham et al. (1990).
+#: The share of the sun's energy that is taken to drive growth. Ocean models use 0.4 to 0.45.
 _USABLE = 0.43
 
 

@@ -10,7 +10,7 @@ from zoograze.abm.units import CARBON_MG_PER_MMOL, Carbon, factor, is_a_mass, sp
 from zoograze.readers.tables.table import key
 
 PRESSURES = ("dbar", "decibar", "decibars", "db")
-#: Moles of photons a day in a watt of the light that plants use, at 4.57 µmol/J (McCree 1972).
+#: Moles of photons a day in a watt of the light that plants use, at 4.57 µmol/J, the usual value for daylight.
 PHOTONS_IN_A_WATT = 4.57e-6 * 86400
 _DEGREES = r"(deg(rees?)?|o|º)?"
 _TO_CELSIUS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
