@@ -13,6 +13,8 @@ from zoograze.readers.forcing.source import Source
 def by_month(samples: Samples, source: Source) -> np.ndarray:
     """Twelve means of the samples in the top 20 m, from all years. A month without any is NaN, and is never filled."""
     rows, name = known_rows(samples, source), samples.choice.name
+    if lost := int(np.isfinite(samples.values).sum()) - len(rows):
+        source.request.warn(f"Values without a time or a depth are left out ({lost:,} of {lost + len(rows):,}).")
     top = rows[rows["depth"] <= SURFACE_LAYER]
     if top.empty:
         raise InputError(f"{name} has no values in the top {SURFACE_LAYER:g} m. Check its depths, or leave it out.")

@@ -115,7 +115,8 @@ def _compare(ax: Axes, run: MeasuredRun, per_prey: bool) -> None:
         ax.vlines(table["mean_prey"], low, high, color=style.BLUE, lw=1, alpha=0.5, label="Scatter of single blocks")
     if run.control:
         tables.append(run.control.main.table)
-        _measured(ax, tables[-1], per_prey, style.VERMILION, "s", "Random swimmers")
+        name = "Drifters" if run.scenario.curve.control_rule == "none" else "Random swimmers"
+        _measured(ax, tables[-1], per_prey, style.VERMILION, "s", name)
     if of_blocks and apparent.source != "pooled":
         whole = _with_prey(apparent.whole.table)
         values = whole["clearance" if per_prey else "grazing"]

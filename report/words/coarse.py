@@ -170,6 +170,8 @@ def stand_in(trial: Trial) -> str:
 def coarsening(scenario: Scenario, block: BlockTrial) -> Iterator[str]:
     """How this run's water was taken onto the coarse grid."""
     yield "Each block starts with the run's mean prey and grazers there, and has the mean of its growth rate."
+    if scenario.time.spin_up_years:
+        yield "That start is before the spin-up, which the coarse model runs under each law."
     if block.thickness is not None:
         yield "A layer grows in its mean light, with the shade of its own prey."
         yield "From one layer's centre to the next, the run's diffusivities are taken in series."

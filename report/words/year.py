@@ -171,7 +171,7 @@ def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
             f"within a factor of {tests.MOST_FACTOR:g}."
         )
         yield "Twelve months are few, and neighbouring ones are alike, so a high r is weak evidence."
-        yield "It says nothing of the grazers, which were not observed."
+        yield "The grazers were not compared with any observations."
     for name, found in year.likeness.items():
         if _wrong_range(found):
             yield f"The seasonal range of {name} is {brief(found.range_ratio)} times that observed."

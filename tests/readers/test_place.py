@@ -94,6 +94,11 @@ def test_what_cannot_be_read_is_refused_and_not_passed_over(table, columns, said
         with_forcing("station", {}, table(columns))
 
 
+def test_an_observation_without_a_time_is_not_dropped_in_silence(table):
+    path = table({"day": [np.nan, *(30 * MONTHS[1:] - 15)], "chl (mg/m3)": 0.1 * MONTHS})
+    assert "left out (1 of 12)" in plan_of(path).forcing.warnings[0]
+
+
 def test_what_is_still_built_in_is_named(table):
     path = table({"mld (m)": 50})
     said = " ".join(checks.before(plan_of(path)))
