@@ -2,7 +2,6 @@
 
 import io
 import sys
-from contextlib import nullcontext
 from importlib import metadata
 from typing import Annotated
 
@@ -10,7 +9,7 @@ import typer
 
 from zoograze.abm.errors import InputError
 from zoograze.cli import curves, files, pictures, runs
-from zoograze.cli.startup import import_for_good, xarray_for_numpy_alone
+from zoograze.cli.startup import import_for_good
 
 app = typer.Typer(
     help="Measure how zooplankton graze patchy water, against how they graze in a bottle.",
@@ -43,9 +42,7 @@ def _options(
 ) -> None:
     """Options that come before a command."""
     if context.invoked_subcommand in ("run", "response") and not {"-h", "--help"} & set(sys.argv):
-        own_code = any(word.startswith(("--function", "--agent")) for word in sys.argv)  # which may use anything
-        with nullcontext() if own_code else xarray_for_numpy_alone():
-            import_for_good("zoograze.running")
+        import_for_good("zoograze.running")
 
 
 def main() -> None:

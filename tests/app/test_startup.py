@@ -24,20 +24,6 @@ def test_the_collector_carries_on_after_an_import_that_fails():
 
 
 @pytest.mark.slow
-def test_xarray_works_without_dask_and_pint_and_both_can_still_be_imported():
-    script = """
-import sys
-from zoograze.cli.startup import xarray_for_numpy_alone
-with xarray_for_numpy_alone():
-    import xarray
-assert xarray.DataArray([1.0, 2.0]).load().sum().to_numpy() == 3
-assert not {"dask", "pint"} & set(sys.modules)
-import pint
-"""
-    subprocess.run([sys.executable, "-c", script], check=True)
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("words", [["--help"], ["run", "--help"], ["scenarios"]])
 def test_commands_without_a_model_load_none(words):
     command = [sys.executable, "-X", "importtime", "-m", "zoograze", *words]
