@@ -18,7 +18,7 @@ class Contents:
         self.tracers, self.domain = np.ascontiguousarray(tracers, dtype=float), domain
         self.pools = {pool.name: pool(settings, domain) for pool in pools_in(settings)}
         self._kinds = len(tracers) - len(self.pools)
-        self._places = {name: place for place, name in enumerate(self.pools, start=self._kinds)}
+        self._lay_views()
         self._volume = domain.volume.ravel()
         speeds = [kind.prey.sinking for kind in settings.each_kind().values()]
         speeds += [pool.sinking for pool in self.pools.values()]
@@ -32,13 +32,18 @@ class Contents:
         pools = [(domain.volume > 0) * (pool.start(settings) or 0.0) for pool in pools_in(settings)]
         return cls(settings, domain, np.array(prey + pools))
 
-    @property
-    def prey(self) -> np.ndarray:
-        """By kind, row and column."""
-        return self.tracers[: self._kinds]
+    def _lay_views(self) -> None:
+        #: By kind, row and column.
+        self.prey = self.tracers[: self._kinds]
+        self._fields = dict(zip(self.pools, self.tracers[self._kinds :], strict=True))
+
+    def __setstate__(self, state: dict) -> None:
+        """In a copy, the views would be arrays of their own."""
+        vars(self).update(state)
+        self._lay_views()
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self.tracers[self._places[name]]
+        return self._fields[name]
 
     def mean(self, fields: np.ndarray) -> float:
         """`Domain.mean`, quick enough for every step."""
@@ -57,12 +62,12 @@ class Contents:
 
     def recycle(self, remains: np.ndarray, after: str | None = None) -> None:
         """Offer dead and undigested matter to each pool in turn. What none takes leaves the water."""
-        left, remains = 1.0, remains.reshape(self.domain.grid)
+        left, remains, is_offered = 1.0, remains.reshape(self.domain.grid), after is None
         for name, pool in self.pools.items():
-            if pool.share_of_remains and (after is None or self._places[name] > self._places[after]):
-                field = self[name]
-                field += remains * (left * pool.share_of_remains)
-                left *= 1 - pool.share_of_remains
+            if is_offered and (share := left * pool.share_of_remains):
+                self._fields[name] += remains if share == 1 else remains * share
+                left -= share
+            is_offered = is_offered or name == after
         if left:
             self.lost += left * self.mean(remains)
 
