@@ -73,7 +73,7 @@ def streamer(agents: int, threads: int) -> Callable[[int], None]:
 
 
 def against_others(scenario: zoograze.Scenario) -> bool:
-    agents = scenario.grazers.count
+    scenario, agents = scenario.changed({"grazers.start": "even"}), scenario.grazers.count  # as the others start
     models: dict[str, Any] = {
         f"zoograze, {n} thread(s)": zoograze.GrazingModel(scenario, rng=0, threads=n) for n in (2, 1)
     }
