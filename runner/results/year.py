@@ -69,7 +69,7 @@ class Year:
         for name in OBSERVED:
             if f"observed_{name}" in fields:
                 columns[f"observed_{name}"] = fields[f"observed_{name}"].to_numpy()
-        columns |= {name: monthly(self.days, own.mean(axis=0)) for name, own in self._courses(fields).items()}
+        columns |= {name: monthly(self.days, own.mean(axis=0)) for name, own in self._own_courses.items()}
         for name in ("mixed_layer_depth", "surface_light"):
             if name in fields:
                 columns[name] = monthly(self.days, fields[name].to_numpy())
@@ -94,15 +94,15 @@ class Year:
     @cached_property
     def means(self) -> dict[str, float]:
         """Of prey and grazers in mmol C m-3, grazing in that a day, and export in mmol C m-2 a day."""
-        return {name: float(own.mean()) for name, own in self._yearly(self._fields).items()}
+        return {name: float(own.mean()) for name, own in self._yearly(self._own_courses).items()}
 
     @cached_property
     def swimming(self) -> dict[str, Estimate]:
         """The share by which each of those differs from that of grazers that only drift, replicate by replicate."""
         if self._control is None:
             return {}
-        swimmers, found = self._yearly(self._fields), {}
-        for name, drifters in self._yearly(self._control).items():
+        swimmers, found = self._yearly(self._own_courses), {}
+        for name, drifters in self._yearly(self._courses(self._control)).items():
             if drifters.all():
                 changes = swimmers[name] / drifters - 1
                 mean, reach = float(changes.mean()), float(margin(changes))
@@ -117,6 +117,10 @@ class Year:
         first = 0 if (self._scenario.light.latitude or 0) < 0 else 6
         return float(self.down.centres[self.chlorophyll[first : first + 3].mean(axis=0).argmax()])
 
+    @cached_property
+    def _own_courses(self) -> dict[str, np.ndarray]:
+        return self._courses(self._fields)
+
     def _courses(self, fields: xr.Dataset) -> dict[str, np.ndarray]:
         """Of the whole domain, each indexed [replicate, frame]."""
         courses = {name: by_row(fields, name) @ self._volumes for name in ("prey", "grazers", "grazing")}
@@ -124,5 +128,5 @@ class Year:
             courses["export"] = by_row(fields, "sinking_flux") @ (self._volumes * weights)
         return courses
 
-    def _yearly(self, fields: xr.Dataset) -> dict[str, np.ndarray]:
-        return {name: own @ self.days.sum(axis=0) / self.days.sum() for name, own in self._courses(fields).items()}
+    def _yearly(self, courses: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+        return {name: own @ self.days.sum(axis=0) / self.days.sum() for name, own in courses.items()}
