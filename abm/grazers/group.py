@@ -13,7 +13,7 @@ from zoograze.abm.grazers.acclimation import Acclimation
 from zoograze.abm.grazers.animals import Animals
 from zoograze.abm.grazers.scattering import Scattering
 from zoograze.abm.grazers.stirring import stirring_at
-from zoograze.abm.kernels import exchange, feeding, living, swimming, transport
+from zoograze.abm.kernels import drifting, exchange, feeding, living, swimming
 from zoograze.abm.kernels.compiled import Piece, Scratch, aligned
 from zoograze.abm.kernels.swarm import Swarm, release, sort_by_cell
 from zoograze.abm.kernels.swimming import Steering, Stirring
@@ -81,10 +81,10 @@ class Group(Animals):
             sort_by_cell(self.swarm, self.domain.grid, unused, self._threads)
             self._rows = None
 
-    def drift(self, faces: transport.Faces) -> None:
+    def drift(self, faces: drifting.Faces) -> None:
         """Let the currents carry the agents. `move` must follow, to add them up again."""
         sinking = 1 - self.settings.movement.depth_keeping if self.domain.has_depth else 1.0
-        self._chunks.run(transport.carry, self.swarm, self.walls, faces, sinking, np.uint64(self._key))
+        self._chunks.run(drifting.carry, self.swarm, self.walls, drifting.Flow.of(faces, sinking), np.uint64(self._key))
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
         stirring = stirring_at(self._key, stirring, self.steering)

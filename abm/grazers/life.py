@@ -48,12 +48,15 @@ def turn_over(swarm: Swarm, standard_count: int, next_id: int, seed: int) -> Tur
     kept, gone = np.where(swap, second, first), np.where(swap, first, second)
     swarm.biomass[kept] = together
     swarm.biomass[heavy] /= 2
-    stays = np.ones(swarm.id.size, bool)
-    stays[gone] = False
-    rows = np.concatenate([np.flatnonzero(stays), heavy])
-    after = Swarm(*[values.take(rows, axis=0) for values in swarm])
     born = (next_id + np.arange(heavy.size)).astype(np.uint32)
-    after.id[rows.size - heavy.size :] = born
+    # The new halves fill the gaps, and so do the last agents if the swarm shrinks. All others keep their rows.
+    before, size = swarm.id.size, swarm.id.size + heavy.size - gone.size
+    gaps = np.concatenate([gone[gone < size], np.arange(before, size)])
+    filling = np.concatenate([heavy, np.setdiff1d(np.arange(size, before), gone)])
+    after = Swarm(*(np.concatenate([values[:size], values[: max(size - before, 0)]]) for values in swarm))
+    for old, new in zip(swarm, after, strict=True):
+        new[gaps] = old[filling]
+    after.id[gaps[: heavy.size]] = born
     return Turnover(after, born, swarm.id[gone])
 
 

@@ -55,12 +55,14 @@ class Scratch(NamedTuple):
     caught: np.ndarray
     free_at: np.ndarray  #: when it will have finished with the last of them
     searching: np.ndarray  #: which animals may yet find another
+    paths: np.ndarray  #: rows for the paths of agents in a current
 
     @classmethod
     def empty(cls) -> "Scratch":
         types: dict[str, type] = dict.fromkeys(("low_bits", "high_bits", "to_cell", "searching"), np.uint32)
         types |= {"here": np.uint64, "there": np.uint64, "margin": np.float64}
-        return cls(*(aligned(np.zeros(TILE, types.get(name, np.float32))) for name in cls._fields))
+        shapes = {"paths": (8, TILE + CACHE_LINE)}  # rows of just one tile would all compete for one part of the cache
+        return cls(*(aligned(np.zeros(shapes.get(name, TILE), types.get(name, np.float32))) for name in cls._fields))
 
 
 class Piece(NamedTuple):

@@ -14,7 +14,8 @@ import numpy as np
 
 from zoograze.abm.domain import Domain, Flow
 from zoograze.abm.errors import InputError
-from zoograze.abm.kernels.transport import Faces, sweep
+from zoograze.abm.kernels.drifting import Faces
+from zoograze.abm.kernels.transport import sweep
 from zoograze.abm.settings.currents import CurrentSettings
 from zoograze.abm.water.flows import FLOWS, Steady, Stream
 
