@@ -56,7 +56,7 @@ class Group(Animals):
         self.step, self._threads, self._next_id = step, threads, grazers.count
         self._key = int(rng.integers(2**63))
         self._chunks = Chunks(self.domain.per_volume, threads)
-        self._table = np.zeros((0, 2), np.float32)
+        self._table = np.zeros(0, np.float32)
         self._deaths = life.deaths_in_a_step(self.settings, scattering, step)
         swarm = release(grazers.count, biomass, self.starting_density(prey, measured), self.domain, rng)
         if self._gains_by_sorting(swarm):
@@ -197,5 +197,5 @@ class Group(Animals):
         alike = not self.settings.life.enabled and not np.ptp(swarm.biomass)
         self._each = float(swarm.biomass[0]) if alike else None
         self._chunks.divide(swarm.id.size, alike)
-        if (places := swarm.id.size if self._acclimation else self.biomass.size) != len(self._table):
-            self._table = np.zeros((places, 2), np.float32)
+        if (places := swarm.id.size if self._acclimation else self.biomass.size) != len(self._table) // 2:
+            self._table = np.zeros(2 * places, np.float32)

@@ -53,7 +53,7 @@ def _lay_rows(rows: np.ndarray, bottle_rate: np.ndarray, digestion: float, trans
 
 def lay_table(table: np.ndarray, bottle_rate: np.ndarray, animal: Physiology, step: float) -> None:
     """Work out, once a place, all that does not depend on the individual."""
-    _lay_rows(table.ravel(), bottle_rate, animal.digestion, step / animal.transit)
+    _lay_rows(table, bottle_rate, animal.digestion, step / animal.transit)
 
 
 @stage
@@ -61,24 +61,24 @@ def _eat_at_mean_rate(
     scratch: Scratch, tile: slice, swarm: Swarm, places: np.ndarray, table: np.ndarray, animal: Physiology, step: float
 ) -> None:
     """Copying each agent's row in one move, before any arithmetic, lets that arithmetic use vector instructions."""
-    rows, copies, gut, intake = table.view(np.uint64), scratch.here, swarm.gut[tile], swarm.intake[tile]
+    rows, copies = table.view(np.uint64), scratch.here
+    gut, intake, eaten = swarm.gut[tile], swarm.intake[tile], swarm.eaten[tile]
     for i in range(places.size):
-        copies[i] = rows[places[i], 0]
+        copies[i] = rows[places[i]]
     offers, digestion, steps = copies.view(np.float32), np.float32(animal.digestion), np.float32(animal.transit / step)
     for i in range(places.size):
         rate = offers[2 * i + RATE]
         filled = (rate * digestion - gut[i]) * offers[2 * i + RELAXED]
-        intake[i] = rate + rate * filled * steps
+        intake[i] = meal = rate + rate * filled * steps
         gut[i] += filled
+        eaten[i] += np.float64(meal) * step
 
 
 @stage
-def _tally(piece: Piece, tile: slice, swarm: Swarm, step: float) -> None:
-    cells, intake, eaten = swarm.cell[tile], swarm.intake[tile], swarm.eaten[tile]
+def _tally(piece: Piece, tile: slice, swarm: Swarm) -> None:
+    cells, intake = swarm.cell[tile], swarm.intake[tile]
     first = 0 if piece.alike else tile.start  # the first tile can then stand for each, and stays in the cache
     biomass, sums = swarm.biomass[first : first + cells.size], piece.sums
-    for i in range(cells.size):
-        eaten[i] += np.float64(intake[i]) * step
     for i in range(cells.size):
         sums[cells[i]] += np.float64(intake[i]) * biomass[i]
 
@@ -97,7 +97,9 @@ def _eat_by_chance(scratch: Scratch, tile: slice, swarm: Swarm, animal: Physiolo
     # Luck moves the gut in a straight line, without limits. An overfull one gives negative feeding time,
     # which is carried as handling. Cutting either off would bias the mean.
     filling = np.float32(-math.expm1(-step / animal.transit) * animal.digestion * animal.item / step)
+    eaten = swarm.eaten[tile]
     for i in range(gut.size):
+        eaten[i] += (np.float64(caught[i] * one_item) - intake[i]) * step
         gut[i] += (caught[i] - expected[i]) * filling
         intake[i] = caught[i] * one_item
 
@@ -113,7 +115,7 @@ def feed(
         if animal.item > 0:
             draw_for_all(piece.scratch, swarm.id[tile], tick, Purpose.FEED.value)
             _eat_by_chance(piece.scratch, tile, swarm, animal, step)
-        _tally(piece, tile, swarm, step)
+        _tally(piece, tile, swarm)
 
 
 @kernel

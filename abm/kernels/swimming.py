@@ -44,21 +44,18 @@ def _copy(source: np.ndarray, target: np.ndarray, count: int) -> None:
 
 
 @inlined
-def _take(position: np.ndarray, proposed: np.ndarray, margin: np.ndarray) -> None:
-    """Move those whose step has passed its test. An `if` would take three times as long on some processors."""
-    for i in range(position.size):
-        passed = np.float32(margin[i] >= 0)
-        position[i] = passed * proposed[i] + (ONE - passed) * position[i]
+def _either(is_taken: bool, proposed: np.float32, position: np.float32) -> np.float32:
+    """An `if` would take three times as long on some processors."""
+    return np.float32(is_taken) * proposed + (ONE - np.float32(is_taken)) * position
 
 
-@stage
-def _propose(position: np.ndarray, proposed: np.ndarray, spread: float, bits: np.ndarray, which: np.uint32) -> None:
-    """The end of a Gaussian step along one axis."""
-    if spread > 0:
-        for i in range(position.size):
-            proposed[i] = position[i] + np.float32(spread) * normal(bits[i], which)
-    else:
-        _copy(position, proposed, position.size)
+@inlined
+def _propose(scratch: Scratch, x: np.ndarray, y: np.ndarray, steering: Steering) -> None:
+    """The end of a Gaussian step. In one loop, the processor works on one axis while it waits for the other."""
+    spread_x, spread_y, bits = np.float32(steering.spread_x), np.float32(steering.spread_y), scratch.low_bits
+    for i in range(x.size):
+        across, down = normal(bits[i], FIRST), normal(bits[i], SECOND)
+        scratch.to_x[i], scratch.to_y[i] = x[i] + spread_x * across, y[i] + spread_y * down
 
 
 @stage
@@ -102,27 +99,28 @@ def _weigh(scratch: Scratch, cells: np.ndarray, gut: np.ndarray, steering: Steer
         for i in range(cells.size):
             margin[i] = uniform(scratch.high_bits[i])
     for i in range(cells.size):
-        margin[i] = appeal[there[i]] - margin[i] * appeal[cells[i]]
+        old, new = cells[i], there[i]
+        cells[i] = old + np.uint32(appeal[new] >= margin[i] * appeal[old]) * (new - old)
 
 
 @stage
 def _wander(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, steering: Steering) -> None:
     """A Gaussian step, accepted by the Metropolis rule, so agents settle in proportion to `appeal`."""
     x, y, cells, to_x, to_y = swarm.x[tile], swarm.y[tile], swarm.cell[tile], scratch.to_x, scratch.to_y
-    _propose(x, to_x, steering.spread_x, scratch.low_bits, FIRST)
-    _propose(y, to_y, steering.spread_y, scratch.low_bits, SECOND)
+    _propose(scratch, x, y, steering)
     if steering.slowing > 0:
         _slow_down(scratch, tile, swarm, steering)
     confine(walls, x, y, to_x, to_y)
     if steering.appeal.size:
         locate(walls, to_x[: x.size], to_y, scratch.to_cell)
         _weigh(scratch, cells, swarm.gut[tile], steering)
-        _take(x, to_x, scratch.margin)
-        _take(y, to_y, scratch.margin)
+        for i in range(x.size):
+            is_taken = cells[i] == scratch.to_cell[i]
+            x[i], y[i] = _either(is_taken, to_x[i], x[i]), _either(is_taken, to_y[i], y[i])
     else:
         _copy(to_x, x, x.size)
         _copy(to_y, y, y.size)
-    locate(walls, x, y, cells)
+        locate(walls, x, y, cells)
 
 
 @stage
@@ -172,7 +170,8 @@ def _stir_in_depth(scratch: Scratch, tile: slice, swarm: Swarm, walls: Walls, pr
     for i in range(y.size):
         to_x[i], to_y[i] = x[i], y[i] + stride[i]
     confine(walls, x, y, to_x, to_y)
-    _take(y, to_y, likelier)
+    for i in range(y.size):
+        y[i] = _either(likelier[i] >= 0, to_y[i], y[i])
     locate(walls, x, y, swarm.cell[tile])
 
 
