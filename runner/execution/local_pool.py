@@ -16,7 +16,7 @@ from zoograze.runner.planning.plan import agents_in
 #: Work that would take fewer seconds than this is not worth forked workers, or ones that must start Python anew.
 _WORTH_FORKING, _WORTH_STARTING = 0.5, 10.0
 #: Rough seconds for a step, and for each agent and cell in it.
-_A_STEP, _AN_AGENT, _A_CELL = 5e-5, 1e-8, 2e-8
+_A_STEP, _AN_AGENT, _A_CELL = 1e-4, 2e-8, 2e-8
 _MOST_CELLS_TO_WARM_UP = 100_000
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 import xarray as xr
-from xarray.backends import BackendArray
+from xarray.backends import BackendArray, NetCDF4DataStore
 from xarray.core import indexing
 
 from zoograze.abm.errors import InputError
@@ -163,10 +163,8 @@ def write_stacks(skeleton: xr.Dataset, stacks: Mapping[str, Stack], path: Path, 
         encoding |= {name: compression.for_small_frames(own.dims, own.shape) for name, own in in_time.items()}
     encoding |= {str(name): {"_FillValue": None} for name in (*skeleton.coords, "time_bounds")}
     try:
-        skeleton.to_netcdf(path, engine="netcdf4", encoding=encoding)
-        if not stacks:
-            return
-        with netCDF4.Dataset(path, "a") as file:
+        with netCDF4.Dataset(path, "w") as file:
+            skeleton.dump_to_store(NetCDF4DataStore(file), encoding=encoding)  # `to_netcdf` would import all of Dask
             file.set_fill_off()
             times_in_a_point = int((skeleton["point"] == skeleton["point"].max()).sum()) if "point" in skeleton else 1
             for name, stack in stacks.items():
