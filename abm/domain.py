@@ -153,7 +153,7 @@ class Water:
         """The series, scaled as a whole to start at this mean if one is given."""
         if self.series is None or mean is None:
             return self.series
-        return replace(self.series, prey=self.series.prey * (mean / self.domain.mean(self.prey)))
+        return replace(self.series, scale=mean / self.domain.mean(self.prey))
 
 
 def total(fields: list[np.ndarray] | np.ndarray) -> np.ndarray:

@@ -20,6 +20,8 @@ class PreySeries:
     prey: np.ndarray
     #: Days after which the first field comes round again, if it does.
     period: float | None = None
+    #: A factor on every field, so that a large series need not be copied to scale it.
+    scale: float = 1.0
 
     def at(self, day: float) -> np.ndarray:
         if self.period is None:
@@ -29,11 +31,11 @@ class PreySeries:
             day %= self.period
         before = int(np.searchsorted(self.days, day, side="right")) - 1
         if day == self.days[before]:
-            return self.prey[before]
+            return self.prey[before] * self.scale
         after = (before + 1) % self.days.size
         end = self.days[after] if after else self.period
         share = (day - self.days[before]) / (end - self.days[before])
-        return (1 - share) * self.prey[before] + share * self.prey[after]
+        return (1 - share) * (self.prey[before] * self.scale) + share * (self.prey[after] * self.scale)
 
     def require(self, days: float) -> None:
         """Refuse a run that would outlast the series."""

@@ -10,6 +10,7 @@ from zoograze.readers.currents.component import Component
 from zoograze.readers.currents.mesh import Mesh
 from zoograze.readers.currents.sampling import Sampler
 from zoograze.readers.maps.plane import GAPS_ARE_WALLS
+from zoograze.readers.maps.stacks import stacked, times_known
 from zoograze.readers.maps.survey import Chart, Survey
 from zoograze.readers.quantities.channels import Request
 
@@ -45,8 +46,8 @@ def with_cloud_filled(
     sea = surrounded if chart.sea is None else chart.sea & reached
     wet = seen | (sea & (chart.area > 0) & (chart.square_metres > 0))
     domain = replace(survey.domain, weights=np.where(wet, chart.area, 0.0))
-    prey = np.where(wet, [_filled(field) for field in survey.prey], np.nan)
-    cloud = domain.mean(np.isnan(survey.prey).mean(axis=0))
+    prey = stacked(np.where(wet, _filled(field), np.nan) for field in survey.prey)
+    cloud = domain.mean((len(prey) - times_known(survey.prey)) / len(prey))
     request.assumptions[:] = [line.replace(GAPS_ARE_WALLS, ".") for line in request.assumptions]
     if not wet.all():
         how = (
@@ -61,7 +62,7 @@ def with_cloud_filled(
             f"{100 * cloud:.2g}% of the water has no prey value and is taken as cloud, which is no wall: each such "
             "cell is filled from the nearest that has one."
         )
-    series = survey.series and replace(survey.series, prey=np.nan_to_num(prey))
+    series = survey.series and replace(survey.series, prey=stacked(map(np.nan_to_num, prey)))
     return replace(survey, domain=domain, prey=prey, series=series)
 
 

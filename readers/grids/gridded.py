@@ -15,11 +15,14 @@ from zoograze.readers.grids.layers import layers_of
 from zoograze.readers.grids.prey_field import PreyReader
 from zoograze.readers.grids.sections import columns_or_slice
 from zoograze.readers.maps.plane import planes
+from zoograze.readers.maps.stacks import stacked
 from zoograze.readers.maps.survey import Survey
 from zoograze.readers.quantities.channels import Channel, Request
 
 #: Chlorophyll is what is measured, so only carbon itself comes before it.
 _SUBSTANCES = ("C", "chl", "N", None)
+#: Maps wait on the disk, at 8 bytes a value. Slices are in memory, so they may have fewer.
+_MOST_VALUES_IN_MAPS = 1_000_000_000
 
 
 def read_gridded(path: Path, request: Request) -> Survey:
@@ -31,9 +34,7 @@ def read_gridded(path: Path, request: Request) -> Survey:
         grid = FileGrid(file, channels[0].name, request, apart)
         _require_two_axes(grid)
         field = PreyReader(grid, channels, request)
-        prey = np.empty((grid.frames, *grid.shape[1:]))
-        for frame in range(grid.frames):
-            prey[frame] = field(frame)[0]
+        prey = stacked(field(frame)[0] for frame in range(grid.frames))
         field.check()
         field.warn_of_zeros()
         if request.layout == "series" and grid.time:
@@ -117,9 +118,10 @@ def _require_two_axes(grid: FileGrid) -> None:
         )
     if not grid.vertical and len(grid.horizontal) < 2:
         raise InputError(f"{has} That is no map, column or slice. Give --select a range, or leave one out.")
-    if (values := grid.frames * int(np.prod(grid.shape))) > netcdf.MOST_CELLS:
+    most = netcdf.MOST_CELLS if grid.vertical else _MOST_VALUES_IN_MAPS
+    if (values := grid.frames * int(np.prod(grid.shape))) > most:
         raise InputError(
-            f"{grid.name} has {values:,} values, and a run holds at most {netcdf.MOST_CELLS:,}. Take fewer times, as "
+            f"{grid.name} has {values:,} values, and a run takes at most {most:,}. Take fewer times, as "
             f"with --select {grid.time}=0."
         )
 

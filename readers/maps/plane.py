@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from functools import reduce
+from itertools import compress
+
 import numpy as np
 
 from zoograze.abm.domain import Axis, Domain
 from zoograze.abm.errors import InputError
+from zoograze.readers.maps.stacks import stacked, times_known
 from zoograze.readers.maps.survey import Chart, Survey
 from zoograze.readers.quantities.channels import Request
 from zoograze.readers.quantities.geography import cell_sides, cell_sides_along_axes, unbroken
@@ -28,11 +32,11 @@ def planes(
 
     Without an `area` for each cell, it is worked out from them. `sea` is the file's land mask, if it has one.
     """
-    if x.ndim == 2 and (land := np.isnan(x) & (prey == 0).all(axis=0)).any():
+    if x.ndim == 2 and (land := reduce(np.logical_and, (own == 0 for own in prey), np.isnan(x))).any():
         request.assumptions.append(f"{land.sum():,} cells have no coordinates and no prey, and are taken as land.")
-        prey = np.where(land, np.nan, prey)
-    cells, valid = prey[0].size, np.isfinite(prey).sum(axis=(1, 2))
-    usable = (valid >= max(2, min(_NEARLY_EMPTY[0], _NEARLY_EMPTY[1] * cells))) & (prey > 0).any(axis=(1, 2))
+        prey = stacked(np.where(land, np.nan, own) for own in prey)
+    cells, valid = prey[0].size, np.array([np.isfinite(own).sum() for own in prey])
+    usable = (valid >= max(2, min(_NEARLY_EMPTY[0], _NEARLY_EMPTY[1] * cells))) & [(own > 0).any() for own in prey]
     if not usable.any():
         raise InputError(
             f"Only {valid.max()} of its {cells:,} cells have a value, too few for a map. "
@@ -40,14 +44,14 @@ def planes(
         )
     if not usable.all():
         request.assumptions.append(f"Times left out for being nearly empty: {np.sum(~usable)} of {usable.size}.")
-        prey, labels = prey[usable], [label for label, kept in zip(labels, usable, strict=True) if kept]
+        prey, labels = stacked(compress(prey, usable)), list(compress(labels, usable))
     if degrees and np.nanmax(np.abs(y)) > 90:
         raise InputError("It has latitudes beyond 90°. Are longitude and latitude swapped?")
     x, geography = unbroken(x) if degrees else x, {}
     round_the_globe = False
     if x.ndim == 1:
         order = np.ix_(np.argsort(y), np.argsort(x))
-        prey, x, y = prey[:, order[0], order[1]], np.sort(x), np.sort(y)
+        prey, x, y = stacked(own[order] for own in prey), np.sort(x), np.sort(y)
         area = None if area is None else area[order]
         sea = None if sea is None else sea[order]
         round_the_globe = degrees and bool(np.gradient(x).sum() > 359.99)
@@ -56,7 +60,7 @@ def planes(
         x, y = np.meshgrid(x, y, copy=False)
     else:
         from_centres, *sides = cell_sides(x, y, degrees)
-    weights = np.where(np.isfinite(prey).any(axis=0), from_centres if area is None else area, 0.0)
+    weights = np.where(times_known(prey) > 0, from_centres if area is None else area, 0.0)
     placed = (weights > 0) & np.isfinite(from_centres)
     if not np.isfinite(weights).all() or not placed.any():
         raise InputError(

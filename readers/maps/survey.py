@@ -9,6 +9,7 @@ import numpy as np
 
 from zoograze.abm.domain import Domain, Flow, Water
 from zoograze.abm.series import PreySeries
+from zoograze.readers.maps.stacks import times_known
 from zoograze.readers.quantities.channels import Signal
 
 
@@ -59,6 +60,11 @@ class Survey:
     #: Currents from a file, and their root mean square speed as read, in m/d.
     flow: Flow | None = None
     current_speed: float | None = None
+
+    @property
+    def mean_value(self) -> float:
+        """Of all the prey values, whatever the sizes of their cells."""
+        return float(sum(map(np.nansum, self.prey)) / times_known(self.prey).sum())
 
     def water(self, index: int) -> MeasuredWater:
         prey, domain = self.prey[index], self.domain

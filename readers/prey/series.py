@@ -8,6 +8,7 @@ import numpy as np
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.series import PreySeries
+from zoograze.readers.maps.stacks import stacked, times_known
 from zoograze.readers.maps.survey import Survey
 from zoograze.readers.quantities.channels import Request
 
@@ -27,9 +28,9 @@ def as_series(survey: Survey, period: float | None, request: Request) -> Survey:
             f"The series is {days[-1]:g} d long, so it cannot repeat every {period:g} d. Raise prey.period above "
             "that, or take fewer times with --select."
         )
-    prey, domain = survey.prey[order], survey.domain
-    known = np.isfinite(prey)
-    if not (wet := known.any(axis=0)).all():
+    prey, domain = stacked(survey.prey[index] for index in order), survey.domain
+    known = times_known(prey)
+    if not (wet := known > 0).all():
         domain = replace(domain, weights=np.where(wet, domain.volume, 0.0))
 
     repeats = "" if period is None else f" It repeats every {period:g} d."
@@ -38,16 +39,16 @@ def as_series(survey: Survey, period: float | None, request: Request) -> Survey:
         f"between times that are up to {np.diff(days).max():.3g} d apart.{repeats} They are taken as the same water, "
         "wherever they were measured. Nothing else changes the prey: no growth, mixing, current or grazing."
     )
-    if missing := np.mean(~known[:, wet]):
+    if missing := np.mean(days.size - known[wet]) / days.size:
         request.assume(
             f"Where a cast does not reach or a map has a gap ({100 * missing:.2g}% of values), the prey is linear "
             "between the times that do have a value there, and is held before the first of them and after the last."
         )
     if survey.grazers is not None:
         request.assume(f"Only the grazers that go with {labels[0]} are used, to set the start.")
-    prey = _without_gaps(days, prey)
+    _bridge_gaps(days, prey, wet & (known < days.size))
     grazers = None if survey.grazers is None else survey.grazers[order]
-    series = PreySeries(days, np.nan_to_num(prey), period)
+    series = PreySeries(days, stacked(map(np.nan_to_num, prey)), period)
     return replace(survey, domain=domain, prey=prey, labels=labels, grazers=grazers, series=series)
 
 
@@ -67,10 +68,8 @@ def _days_of(labels: list[str], request: Request) -> np.ndarray:
     return days
 
 
-def _without_gaps(days: np.ndarray, prey: np.ndarray) -> np.ndarray:
-    """Each cell's gaps are bridged in time. Cells that never have a value stay NaN."""
-    cells = prey.reshape(days.size, -1).copy()
-    known = np.isfinite(cells)
-    for cell in np.flatnonzero(known.any(axis=0) & ~known.all(axis=0)):
-        cells[:, cell] = np.interp(days, days[known[:, cell]], cells[known[:, cell], cell])
-    return cells.reshape(prey.shape)
+def _bridge_gaps(days: np.ndarray, prey: np.ndarray, has_gaps: np.ndarray) -> None:
+    """In place, and in time. Cells that never have a value stay NaN."""
+    for row, column in np.argwhere(has_gaps):
+        known = np.isfinite(values := prey[:, row, column])
+        values[:] = np.interp(days, days[known], values[known])

@@ -14,6 +14,7 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.analysis.remarks import remarks
+from zoograze.readers.maps.stacks import times_known
 from zoograze.readers.maps.survey import Survey
 from zoograze.readers.sources.contents import Variable
 from zoograze.readers.trials.sheet import TrialFile
@@ -140,7 +141,7 @@ class Inspection:
             ("Column" if domain.shape == "column" else "Size", size),
             ("Mean prey", f"{span((means.min(), means.max()))} {PREY}"),
         ]
-        if (known := np.isfinite(survey.prey).mean()) < 0.995:
+        if (known := times_known(survey.prey).mean() / len(survey.prey)) < 0.995:
             rows.append(("Cells with a value", percent(known)))
         reach = [line for line in survey.assumptions if _names_the_prey(line)]
         if survey.signal.is_chlorophyll:

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from zoograze.analysis.response.sensitivity import EVEN, GATHERING
 from zoograze.readers.maps.survey import Survey
 from zoograze.runner.planning.plan import Plan
@@ -91,7 +89,7 @@ def _reading(scenario: Scenario, survey: Survey) -> Iterator[Assumption]:
         return
     if not survey.signal.has_a_dark_value and survey.signal.deep_reading is not None:
         dark = float(f"{survey.signal.deep_reading:.3g}")
-        if abs(dark) * survey.signal.carbon_in_a_unit > _NEGLIGIBLE * np.nanmean(survey.prey):
+        if abs(dark) * survey.signal.carbon_in_a_unit > _NEGLIGIBLE * survey.mean_value:
             yield Assumption("the dark value", f"less {dark:g}, as deep samples read", {"prey.dark": dark})
     if prey.mean is None and scenario.curve.source != "scaled":
         for ratio in (prey.carbon_to_chlorophyll / 2, min(2 * prey.carbon_to_chlorophyll, 1e4)):

@@ -92,7 +92,7 @@ def _with_one_field(plan: Plan) -> Plan:
     if curve.source == "scaled" or sets_the_start or plan.labels:
         changes |= {"curve.source": "bloom", "curve.window": None}
     if survey and plan.labels:
-        middle = np.argsort(np.nanmean(survey.prey, axis=(1, 2)))[len(plan.labels) // 2]
+        middle = np.argsort([np.nanmean(field) for field in survey.prey])[len(plan.labels) // 2]
         grazers = None if survey.grazers is None else survey.grazers[[middle]]
         survey = replace(survey, prey=survey.prey[[middle]], labels=[survey.labels[middle]], grazers=grazers)
     return replace(plan, scenario=scenario.changed(changes), survey=survey)

@@ -161,7 +161,7 @@ class Plan:
     @cached_property
     def water_digest(self) -> str:
         """A fingerprint of the measured water, its currents and its forcing."""
-        arrays = [self.survey.prey, self.domain.volume, self.survey.grazers] if self.survey else []
+        arrays = [*self.survey.prey, self.domain.volume, self.survey.grazers] if self.survey else []
         if self.survey and self.survey.series:
             arrays.append(self.survey.series.days)
         if self.survey and self.survey.flow:

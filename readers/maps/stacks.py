@@ -1,0 +1,45 @@
+"""Many maps of one grid, which need not fit in memory."""
+
+import tempfile
+from collections.abc import Iterable
+from itertools import chain
+
+import numpy as np
+
+from zoograze.abm.errors import InputError
+
+_MOST_BYTES_IN_MEMORY = 64_000_000
+
+
+def stacked(maps: Iterable[np.ndarray]) -> np.ndarray:
+    """The maps as one array, indexed [map, ...]. Work on it a map at a time.
+
+    A large one lies in a temporary file without a name. The system reads from that as needed, and removes it with the
+    array.
+    """
+    maps, held = iter(maps), []
+    for own in maps:
+        held.append(own)
+        if len(held) > 1 and 8 * own.size * len(held) > _MOST_BYTES_IN_MEMORY:
+            break
+    else:
+        return np.array(held, float)
+    with tempfile.TemporaryFile() as file:
+        for own in chain(held, maps):
+            try:
+                file.write(np.ascontiguousarray(own, float).data)
+                file.flush()
+            except OSError:
+                raise InputError(
+                    f"Its times are kept in {tempfile.gettempdir()} during a run, and there is no room for them. Take "
+                    "fewer with --select, or name another folder in the environment variable TMPDIR."
+                ) from None
+        return np.asarray(np.memmap(file, float)).reshape(-1, *own.shape)
+
+
+def times_known(stack: np.ndarray) -> np.ndarray:
+    """For each cell, in how many of the maps it has a value."""
+    counts = np.zeros(stack.shape[1:], np.uint32)
+    for own in stack:
+        counts += np.isfinite(own)
+    return counts
