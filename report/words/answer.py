@@ -79,8 +79,8 @@ def title(run: MeasuredRun) -> str:
     """The finding in a few words."""
     if overturned(run) or (point := furthest(run)) is None:
         return "this run gives no curve"
-    if doubt := year.doubt(run):
-        return doubt[0].partition(",")[0]
+    if doubt := year.what_is_doubted(run):
+        return doubt
     if measured := about_a_year(run):
         return year.title(measured)
     if run.is_measured_water and not gathering_emerges(run.scenario):

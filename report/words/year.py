@@ -12,6 +12,7 @@ from zoograze.report.words.coarse import signed
 from zoograze.report.words.numbers import brief, length, listed, percent
 from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.results.year import Year
+from zoograze.runner.warnings.place import is_a_station
 
 NAMES = {"grazing": "grazing", "prey": "prey", "grazers": "grazers", "export": "export at 100 m"}
 #: Below this share of change in a year, a warning is enough.
@@ -41,16 +42,20 @@ def _scores(found: Likeness) -> dict[str, str]:
     }
 
 
+def what_is_doubted(run: MeasuredRun) -> str | None:
+    if run.year is not None and run.year.follows is False:
+        return "this water does not follow the place"
+    return "this water had not settled" if run.fields.attrs.get("spin_up_change", 0.0) > _FAR_FROM_SETTLED else None
+
+
 def doubt(run: MeasuredRun) -> list[str]:
     """It comes before the finding, and follows the scenario's name."""
+    if not (what := what_is_doubted(run)):
+        return []
     if run.year is None or run.year.follows is not False:
-        is_passing = run.fields.attrs.get("spin_up_change", 0.0) > _FAR_FROM_SETTLED
-        return ["this water had not settled, so its answer is for one passing year."] if is_passing else []
+        return [f"{what}, so its answer is for one passing year."]
     name, found = next(iter(run.year.likeness.items()))
-    return [
-        "this water does not follow the place, so its answer may not hold there.",
-        f"{name.capitalize()}: {', '.join(_scores(found).values())}.",
-    ]
+    return [f"{what}, so its answer may not hold there.", f"{name.capitalize()}: {', '.join(_scores(found).values())}."]
 
 
 def likeness(run: MeasuredRun) -> Iterator[str]:
@@ -76,14 +81,14 @@ def _wrong_range(found: Likeness) -> str | None:
 
 def finding(year: Year) -> str:
     changes = [f"{name} by {signed(year.swimming[name].value)}" for name in _headline(year)]
-    return f"swimming changes yearly {listed(changes)}, compared with drifting."
+    return f"the assumed swimming changes yearly {listed(changes)}, compared with drifting."
 
 
 def title(year: Year) -> str:
     share, low, high = year.swimming["grazing"]
     if abs(share) < 0.005 or low < 0 < high:
-        return "swimming makes no clear change to the year's grazing"
-    return f"swimming {'raises' if share > 0 else 'lowers'} the year's grazing by {abs(share):.0%}"
+        return "the assumed swimming makes no clear change to the year's grazing"
+    return f"the assumed swimming {'raises' if share > 0 else 'lowers'} the year's grazing by {abs(share):.0%}"
 
 
 def _headline(year: Year) -> list[str]:
@@ -157,7 +162,8 @@ def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
         if not run.histories.runs:
             yield "Other starts were not tried, so the water may have another cycle that this run does not show."
     if (depth := year.summer_maximum) is not None:
-        yield f"In late summer, chlorophyll is highest at {length(depth)}."
+        first, *_, last = year.late_summer
+        yield f"From {month(first)} to {month(last)}, chlorophyll is highest at {length(depth)}."
     if year.swimming and (as_a_field := run.trial.continuum_swimming):
         yield (
             f"With the grazers as a field, which has no chance in it, swimming changes grazing by "
@@ -177,5 +183,5 @@ def notes(run: MeasuredRun, year: Year) -> Iterator[str]:
             yield f"The seasonal range of {name} is {brief(found.range_ratio)} times that observed."
         if not found.faults and found.sunlight_correlation >= found.correlation:
             yield f"Sunlight alone follows the {name} as well as this run does."
-    if year.likeness and run.scenario.name == "station":
+    if year.likeness and is_a_station(run.scenario):
         yield "Some built-in values were tuned at BATS, BIOTRANS and Papa, so a match there is no test of them."

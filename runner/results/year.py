@@ -110,12 +110,20 @@ class Year:
         return found
 
     @property
+    def late_summer(self) -> list[int]:
+        """July to September or, in the south, January to March. A file's light shows which, whatever the latitude."""
+        is_south = (self._scenario.light.latitude or 0) < 0
+        if self._scenario.light.file and "surface_light" in self.table:
+            light = self.table.set_index("month")["surface_light"]
+            is_south = light[[11, 12, 1]].sum() > light[[5, 6, 7]].sum()
+        return [1, 2, 3] if is_south else [7, 8, 9]
+
+    @property
     def summer_maximum(self) -> float | None:
-        """The depth in metres of the most chlorophyll, in July to September or, in the south, January to March."""
+        """The depth in metres of the most chlorophyll in late summer."""
         if self.down is None:
             return None
-        first = 0 if (self._scenario.light.latitude or 0) < 0 else 6
-        return float(self.down.centres[self.chlorophyll[first : first + 3].mean(axis=0).argmax()])
+        return float(self.down.centres[self.chlorophyll[np.subtract(self.late_summer, 1)].mean(axis=0).argmax()])
 
     @cached_property
     def _own_courses(self) -> dict[str, np.ndarray]:

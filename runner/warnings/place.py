@@ -12,11 +12,19 @@ SETTLED_WITHIN = 0.01
 #: The agents should end within this share of where they began. It allows for their noise.
 _RETURNS_WITHIN = 0.05
 _FEWEST_FRAMES_A_YEAR = 24
+_TUNED = ("prey.carbon_to_chlorophyll", "detritus.share", "mixing.least")
+
+
+def is_a_station(scenario: Scenario) -> bool:
+    """Whether it is the built-in station or a copy of that, under any name, as its tuned values show."""
+    built_in = load_scenario("station")
+    kept = sum(scenario.value(key) == built_in.value(key) for key in _TUNED)
+    return kept >= 2 or scenario.name == built_in.name
 
 
 def not_the_places(scenario: Scenario) -> Iterator[str]:
     """What a station that reads files still takes from the built-in one, which is no place at all."""
-    if scenario.name != "station" or not any(scenario.value(f"{own}.file") for own in ("mixing", "temperature")):
+    if not (scenario.mixing.file or scenario.temperature.file) or not is_a_station(scenario):
         return
     built_in = load_scenario("station")
     values = {

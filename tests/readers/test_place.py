@@ -103,5 +103,6 @@ def test_what_is_still_built_in_is_named(table):
     path = table({"mld (m)": 50})
     said = " ".join(checks.before(plan_of(path)))
     assert [word in said for word in ("deep nitrate", "latitude", "temperature", "mixed layer")] == [1, 1, 1, 0]
+    assert " ".join(checks.before(plan_of(path, {"name": "my place"}))) == said
     own = {"nutrient.deep": "7.5 mmol N/m3", "light.latitude": 47, "temperature.surface": 14}
     assert not list(checks.before(plan := plan_of(path, own))) and plan.scenario.nutrient.deep == 7.5 * 6.625

@@ -49,6 +49,14 @@ def test_a_sweep_takes_forcing_too(tmp_path):
     assert own["year.means.prey"][0] != pytest.approx(built_in["year.means.prey"][0], rel=0.05)
 
 
+@pytest.mark.parametrize(("brightest", "months"), [(6, [7, 8, 9]), (12, [1, 2, 3])])
+def test_the_light_of_a_file_shows_when_summer_is(brightest, months):
+    light = 30 + 15 * np.cos((np.arange(1, 13) - brightest) * np.pi / 6)
+    place = pd.DataFrame({"month": range(1, 13), "par (mol/m2/d)": light})
+    result = zoograze.run("station", BRIEF | {"curve.control": False}, forcing=place, replicates=1)
+    assert result.scenario.light.latitude > 0 and measured(result).year.late_summer == months
+
+
 def test_grazers_that_hardly_swim_change_nothing(brief):
     still = zoograze.run("station", BRIEF | {"movement.motility": 1e-9}).summary["year"]["swimming"]
     assert abs(still["grazers"]) < 0.005 and abs(still["grazing"]) < 0.005
