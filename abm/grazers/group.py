@@ -66,7 +66,8 @@ class Group(Animals):
         if lag:
             swarm = swarm._replace(memory=Acclimation.memory(prey.reshape(len(prey), -1)[:, swarm.cell]))
         self._adopt(swarm)
-        self.move(Stirring(), Steering())
+        held = np.bincount(swarm.cell, swarm.biomass, self.biomass.size)
+        self.biomass = held.reshape(self.domain.grid) * self.domain.per_volume
 
     def begin_step(self, prey: np.ndarray, day: float) -> None:
         """Sense the water, and turn to this step's random numbers."""

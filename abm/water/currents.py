@@ -84,7 +84,7 @@ class Currents:
         self.faces = Faces(across, down, domain.per_volume, self._inlets(across, down))
         self._passes = max(math.ceil(self._emptying(across, down) / _MOST_EMPTIED), 1)
         #: One pass's flows, each with its own direction along the rows.
-        self._across, self._down = across / self._passes, np.ascontiguousarray(down.T / self._passes)
+        self._across, self._down = (np.ascontiguousarray(own / self._passes) for own in (across, down.T))
         self._flows_across, self._flows_down = bool(across.any()), bool(down.any())
 
     def carry(self, tracers: np.ndarray, tick: int, step: float) -> tuple[float, float]:

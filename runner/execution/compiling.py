@@ -6,7 +6,6 @@ from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 from numba.core import event
 
 from zoograze.abm.coarse.grid import Grid
@@ -14,7 +13,8 @@ from zoograze.abm.coarse.law import Law
 from zoograze.abm.coarse.model import Member, run_all
 from zoograze.abm.coarse.start import Start
 from zoograze.abm.errors import InputError
-from zoograze.abm.grazers.group import Group
+from zoograze.abm.kernels.swimming import Steering, Stirring
+from zoograze.abm.water.body import water_at_start
 from zoograze.runner.parallel.processes import Processes
 from zoograze.runner.planning.histories import has_a_history
 from zoograze.runner.planning.plan import Plan
@@ -54,15 +54,19 @@ def warm_up(plan: Plan) -> None:
         task = partial(_compile_all_but_move, plan)
         with closing(Processes(1, fork=True, kept=[task])) as pool:
             pool.submit(0, task)
-            model = plan.model(0, 0, threads=1)  # releasing the agents moves them
+            model = plan.model(0, 0, threads=1)
+            model.grazer_groups[0].move(Stirring(), Steering())
             pool.next_finished()  # whatever it failed to leave on the disk is compiled here
         model.step()
 
 
 def _compile_all_but_move(plan: Plan) -> None:
-    """Only for a worker that then ends, since no agent in its process will move again."""
-    Group.move = lambda group, *_: setattr(group, "biomass", np.ones(group.domain.grid))  # type: ignore[method-assign]
-    plan.model(0, 0, threads=1).step()
+    model = plan.model(0, 0, threads=1)
+    water, currents = water_at_start(model.settings, plan.water(0), plan.forcing, model.rng)
+    water.advance(0, model.dt)
+    water.feed(model.grazer_groups, model.dt, deplete=model.settings.prey.depletion)
+    if currents:
+        model.grazer_groups[0].drift(currents.faces)
     if plan.scenario.curve.trial and has_a_history(plan.scenario):
         start = Start.of(plan.levels[0], plan.seed(0), plan.water(0), plan.forcing, None)
         run_all(Grid(plan.domain, plan.domain.grid), [Member(start, Law(swims=True), (1,))])

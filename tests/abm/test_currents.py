@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal, stats
+from scipy import integrate, signal, stats
 
 from zoograze import GrazingModel, InputError, load_scenario
 from zoograze.abm.domain import Axis, Domain, Flow, Water
+from zoograze.abm.kernels.drifting import Faces
 from zoograze.abm.state import restore, state_of
 from zoograze.abm.water.currents import velocities
 from zoograze.runner.planning.plan import Plan
@@ -47,6 +48,27 @@ def test_agents_move_with_a_uniform_flow():
     before = places(model)
     model.step()
     assert (places(model) - before) % 16 == pytest.approx(np.tile([[2.5 * 3**0.5], [2.5]], 10), abs=1e-4)
+
+
+@given(st.integers(0, 1000), st.sampled_from([0.05, 1.0]))
+def test_a_path_is_that_which_an_ode_solver_finds(seed, strength):
+    """In the stronger flow, a velocity changes several times over in a step, and agents cross several cells."""
+    stream = np.pad(np.random.default_rng(seed).normal(size=(4, 4)) * strength, (0, 1), "wrap")
+    across, down = np.diff(stream, axis=0), -np.diff(stream, axis=1)
+
+    def velocity(_, place):
+        (column, row), (x, y) = np.floor(place).astype(int) % 4, place % 1
+        return [
+            (1 - x) * across[row, column] + x * across[row, column + 1],
+            (1 - y) * down[row, column] + y * down[row + 1, column],
+        ]
+
+    model = GrazingModel(water=Water(plane(4), np.ones((4, 4))), rng=seed, **DRIFTING | {"grazers.count": 2})
+    before = places(model)
+    model.grazer_groups[0].drift(Faces(across, down, np.ones((4, 4)), np.empty((0, 5))))
+    for start, end in zip(before.T, places(model).T, strict=True):
+        solved = integrate.solve_ivp(velocity, (0, 1), start, rtol=1e-9, atol=1e-9).y[:, -1]
+        assert (end - solved + 2) % 4 - 2 == pytest.approx([0, 0], abs=1e-4)
 
 
 def places(model):

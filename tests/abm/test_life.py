@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from zoograze import GrazingModel, InputError, load_scenario, run
+from zoograze.abm.grazers.life import turn_over
 
 ALONE = {"curve.histories": False, "curve.trial": False}
 NPZ = load_scenario("npz-patchy", {"domain.cells": 8, "grazers.count": 64})
@@ -53,6 +54,20 @@ def test_any_community_conserves_mass_and_stays_positive(seed, count, lag, closu
     model.run_model()
     assert total(model) == pytest.approx(start, rel=1e-10)
     assert min(model.nutrient.min(), *(kind.min() for kind in model.prey_by_kind.values())) >= 0
+
+
+@given(st.lists(st.sampled_from([0.01, 0.02, 1.0, 9.0]), min_size=8, max_size=40))
+def test_splitting_and_merging_keep_each_cells_biomass_and_each_agents_own_state(weights):
+    swarm = GrazingModel(rng=1, **{"domain.cells": 2, "grazers.count": len(weights)}).grazer_groups[0].swarm
+    swarm.biomass[:], swarm.gut[:] = weights, swarm.id
+    cells, held = swarm.cell.copy(), np.bincount(swarm.cell, weights)
+    if (turnover := turn_over(swarm, len(weights), 100, seed=0)) is None:
+        return
+    after, parents = turnover.swarm, turnover.swarm.gut.astype(int)
+    assert sorted(after.id) == sorted({*range(len(weights)), *turnover.born} - {*turnover.merged})
+    assert np.bincount(after.cell, after.biomass) == pytest.approx(held)
+    assert (after.cell == cells[parents]).all() and (parents == after.id)[after.id < 100].all()
+    assert after.biomass[after.id >= 100] == pytest.approx(np.array(weights)[parents[after.id >= 100]] / 2)
 
 
 def test_agent_objects_follow_splitting_and_merging_and_change_nothing():
