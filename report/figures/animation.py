@@ -1,7 +1,6 @@
 """A stored run as a film: GIF or MP4."""
 
 import calendar
-import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import partial
@@ -10,18 +9,14 @@ from typing import TypeVar
 
 import numpy as np
 import xarray as xr
-from matplotlib import colormaps
-from matplotlib.colors import LinearSegmentedColormap
 from PIL import Image
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.recording import scattered
 from zoograze.analysis.response.sums import in_blocks
-from zoograze.report.figures import style
+from zoograze.report.figures.gif import encode
 from zoograze.report.figures.scene import (
-    AGENT_COLOURS,
     MOST_AGENTS,
-    PREY_COLOURS,
     TRAIL_FRAMES,
     Moment,
     Scene,
@@ -58,8 +53,8 @@ def _season(scenario: Scenario, day: float) -> str:
 
 def caption(layout: xr.Dataset, scenario: Scenario, frame: int, prey: np.ndarray) -> tuple[str, float]:
     """The clock's words, and the day within the frame's level."""
-    level = int(layout["level"][frame])
-    day = float(layout["time"][frame]) - level * scenario.time.days
+    level = int(layout.variables["level"].values[frame])
+    day = float(layout.variables["time"].values[frame]) - level * scenario.time.days
     if "label" in layout:
         return str(layout["label"][frame].item())[:40], day
     words = _season(scenario, day) if scenario.forced else f"Day {day:.2f}"
@@ -78,26 +73,19 @@ def prey_scale(values: np.ndarray) -> tuple[float, float]:
     return low, max(float(high), 10 * low)
 
 
-def _moment(run: MeasuredRun, frame: int, trace: np.ndarray) -> Moment:
-    fields = run.fields
-    prey, grazers = (fields[name].variable[0, frame].to_numpy() for name in ("prey", "grazers"))
-    levels, points = fields["level"].to_numpy(), fields["point"].to_numpy()
+def _moment(run: MeasuredRun, frame: int, trace: np.ndarray, sample: np.ndarray) -> Moment:
+    fields = run.fields.variables
+    prey, grazers = (fields[name][0, frame].values for name in ("prey", "grazers"))
+    levels, points = fields["level"].values, fields["point"].values
     recent = slice(max(frame - TRAIL_FRAMES, int(np.argmax(levels == levels[frame]))), frame + 1)
-    sample = scattered(fields.sizes.get("agent", 0), MOST_AGENTS)
-    tracks = {
-        str(name): fields[name].variable[recent].to_numpy()[:, sample]
-        for name in fields
-        if str(name).startswith("track_")
-    }
-    tracks |= {
-        str(name): fields[name].variable[[frame]].to_numpy() for name in fields if str(name).startswith("current_")
-    }
+    tracks = {name: fields[name][recent].values[:, sample] for name in map(str, fields) if name.startswith("track_")}
+    tracks |= {name: fields[name][frame].values[None] for name in map(str, fields) if name.startswith("current_")}
     return Moment(
         prey,
         grazers,
         tracks,
         _blocks(run, recent) if _shows_blocks(run) else trace[:, : points[: frame + 1].max() + 1],
-        *caption(fields, run.scenario, frame, prey),
+        *caption(run.fields, run.scenario, frame, prey),
     )
 
 
@@ -109,9 +97,11 @@ def _shows_blocks(run: MeasuredRun) -> bool:
 
 def _blocks(run: MeasuredRun, frames: slice) -> np.ndarray:
     """Mean prey, grazing and mean field of each block of some frames, and last of the whole domain."""
-    volume, cells = run.fields["volume"].to_numpy(), run.apparent.main.block.cells
-    fields = [run.fields[name].variable[0, frames].to_numpy() * volume for name in ("prey", "grazers", "grazing")]
-    sums = in_blocks(np.nan_to_num([*fields, np.broadcast_to(volume, fields[0].shape)]), cells).reshape(4, -1)
+    volume, cells = run.fields.variables["volume"].values, run.apparent.main.block.cells
+    fields = [run.fields.variables[name][0, frames].values * volume for name in ("prey", "grazers", "grazing")]
+    amounts = np.array([*fields, np.broadcast_to(volume, fields[0].shape)])
+    amounts[np.isnan(amounts)] = 0
+    sums = in_blocks(amounts, cells).reshape(4, -1)
     sums = np.column_stack([sums, sums.sum(axis=1)])
     prey, grazers, grazing, water = sums[:, sums[1] > 0]
     return np.array([prey / water, grazing / grazers, run.bottle.curve.intake(prey / water)])
@@ -119,9 +109,11 @@ def _blocks(run: MeasuredRun, frames: slice) -> np.ndarray:
 
 def _painters(run: MeasuredRun, most: int) -> list[Callable[[], Image.Image]]:
     """For each frame, a function that draws it. They can be called in any order."""
-    count = run.fields.sizes["time"]
+    count, sample = run.fields.sizes["time"], scattered(run.fields.sizes.get("agent", 0), MOST_AGENTS)
     trace = run.apparent.whole.table[["mean_prey", "grazing", "mean_field_grazing"]].to_numpy().T
-    some = [_moment(run, frame, trace) for frame in np.unique(np.linspace(0, count - 1, 12).astype(int)).tolist()]
+    some = [
+        _moment(run, frame, trace, sample) for frame in np.unique(np.linspace(0, count - 1, 12).astype(int)).tolist()
+    ]
     fed = [moment.tracks[fed_track(run.scenario)][-1] for moment in some if moment.tracks] or [1.0]
     drawn = np.hstack([trace, *(moment.trace for moment in some)])
     scales = SceneLimits(
@@ -133,7 +125,7 @@ def _painters(run: MeasuredRun, most: int) -> list[Callable[[], Image.Image]]:
     traced = f"Blocks of {run.apparent.main.block.label}" if _shows_blocks(run) else "These agents"
     scene = Scene(run.fields, run.scenario, scales, some[0], bottle, traced)
     frames = np.unique(np.linspace(count - 1, 0, min(count, most)).round().astype(int)).tolist()
-    return [partial(lambda frame: scene.picture(_moment(run, frame, trace)), frame) for frame in frames]
+    return [partial(lambda frame: scene.picture(_moment(run, frame, trace, sample)), frame) for frame in frames]
 
 
 def side_by_side(run: MeasuredRun, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
@@ -145,25 +137,8 @@ def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]
     return side_by_side(run, _painters(run, most))
 
 
-def _palette() -> Image.Image:
-    """One palette for all frames keeps the colours still and the file small."""
-    ramps = [(PREY_COLOURS, 32), (AGENT_COLOURS, 24), (colormaps["gray"], 10)]
-    ramps += [
-        (LinearSegmentedColormap.from_list("", ["white", colour]), 6) for colour in (*style.SERIES[:5], style.LAND)
-    ]
-    colours = np.vstack([ramp(np.linspace(0, 1, count), bytes=True)[:, :3] for ramp, count in ramps])
-    palette = Image.new("P", (1, 1))
-    palette.putpalette(colours.tobytes())
-    return palette
-
-
 def gif(frames: Iterable[Image.Image], rate: float = FRAMES_A_SECOND) -> bytes:
-    palette = _palette()
-    frames = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    (first, *rest), buffer = frames, io.BytesIO()
-    pauses = [1000 / rate] * len(rest) + [1000]
-    first.save(buffer, "GIF", save_all=True, append_images=rest, duration=pauses if rest else pauses[0], loop=0)
-    return buffer.getvalue()
+    return encode(frames, rate)
 
 
 def write_mp4(frames: Iterator[Image.Image], rate: float, path: Path) -> None:
