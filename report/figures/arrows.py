@@ -4,10 +4,26 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.transforms import IdentityTransform
 
 from zoograze.report.figures.maps import View
 
 _ALONG_THE_LONGER_SIDE = 13
+#: The corners of an arrow that is all head, in pixels ahead of its tip and to its left. The outer two are its tail.
+_AHEAD, _LEFT = np.array([(-10, 1), (-9, 1), (-10, 3), (0, 0), (-10, -3), (-9, -1), (-10, -1)]).T
+_HEAD_LENGTH = 10
+
+
+def _outlines(tails: np.ndarray, tips: np.ndarray) -> np.ndarray:
+    """Indexed [arrow, corner, axis]. An arrow that is shorter than a head is shrunk as a whole."""
+    x, y = (tips - tails).T[..., None]
+    length, angle = np.hypot(x, y), np.arctan2(y, x)
+    ahead, left = (corners * np.minimum(length / _HEAD_LENGTH, 1) for corners in (_AHEAD, _LEFT))
+    ahead[:, [0, -1]] = -length
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.asarray(tips[:, None] + np.dstack([ahead * cos - left * sin, ahead * sin + left * cos]))
 
 
 class Arrows:
@@ -27,23 +43,23 @@ class Arrows:
         crossing = np.abs(self._velocities(first) / gaps[:, None, None]).max()
         #: The days of drift that an arrow stands for.
         self.days = float(f"{0.9 / crossing:.1g}") if crossing else 1.0
-        self.artist = ax.quiver(
-            *np.meshgrid(x[self._cells[2]], y[self._cells[1]]),
-            *self._velocities(first),
-            angles="xy",
-            scale_units="xy",
-            scale=1 / self.days,
-            pivot="middle",
-            minlength=0,
-            units="dots",
-            width=2.0,
-            color="white",
+        self._ax = ax
+        self._middles = np.stack(np.meshgrid(x[self._cells[2]], y[self._cells[1]]), axis=-1).reshape(-1, 2)
+        #: All the arrows as one shape, in pixels, which is much faster than a shape for each.
+        self.artist = PathPatch(
+            Path(np.empty((0, 2))),
+            transform=IdentityTransform(),
+            facecolor="white",
             edgecolor="0.25",
-            linewidth=0.4,
+            lw=0.4,
+            joinstyle="bevel",
         )
+        ax.add_artist(self.artist)
 
     def show(self, tracks: Mapping[str, np.ndarray]) -> None:
-        self.artist.set_UVC(*self._velocities(tracks))
+        half = self._velocities(tracks).reshape(2, -1).T * self.days / 2
+        tails, tips = (self._ax.transData.transform(self._middles + sign * half) for sign in (-1, 1))
+        self.artist.set_path(Path.make_compound_path_from_polys(_outlines(tails, tips)))
 
     def _velocities(self, tracks: Mapping[str, np.ndarray]) -> np.ndarray:
         return np.array([tracks[name][self._cells] for name in self._names]) * self._per_metre

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from zoograze.analysis.coarse.outcome import BlockTrial, Course, Three, Trial
-from zoograze.report.figures import style
+from zoograze.report.figures import margins, style
 from zoograze.report.words import coarse as words
 
 _LABELS = {"prey": "Prey (mmol C m⁻³)", "grazers": "Grazers (mmol C m⁻³)", "grazing": "Grazing (mmol C m⁻³ d⁻¹)"}
@@ -68,5 +68,5 @@ def sheet(trial: Trial, top: float) -> bytes:
         if has_depth:
             by_depth(axes[-1], trial, block, "grazers", top)
             axes[-1].set_title("Where the grazers are, on average")
-        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+        margins.fit_row(figure, below=figure.legend(*axes[0].get_legend_handles_labels(), loc="lower center", ncols=4))
         return style.png(figure)

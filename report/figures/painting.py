@@ -1,14 +1,20 @@
-"""Painting a film's water and dots straight onto a figure's pixels, which is much faster than drawing them."""
+"""Painting a film's water, dots and clock straight onto a figure's pixels, which is much faster than drawing them."""
+
+from functools import cache
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import Collection
+from matplotlib.colors import LogNorm
+from matplotlib.font_manager import findfont
 from matplotlib.image import AxesImage
-from PIL import Image
+from matplotlib.text import Text
+from PIL import Image, ImageDraw, ImageFont
 
 #: One dot, pixel by pixel: its black rim, and its inside.
 _DOT = np.array([list(row) for row in ("  ###  ", " #ooo# ", "#ooooo#", "#ooooo#", "#ooooo#", " #ooo# ", "  ###  ")])
 _ROWS, _COLUMNS = np.nonzero(_DOT != " ")
+_BLACK = np.array([0, 0, 0, 255], np.uint8).view(np.uint32)
 
 
 def within(ax: Axes, pixels: np.ndarray) -> np.ndarray:
@@ -21,7 +27,8 @@ def paint_image(image: AxesImage, area: np.ndarray) -> None:
     """For an image that fills its axes, and whose first row is at the low end of y."""
     values = image.get_array()
     assert values is not None
-    colours = Image.fromarray(image.to_rgba(values if image.axes.yaxis_inverted() else values[::-1], bytes=True))
+    rgba = _colours(image, values if image.axes.yaxis_inverted() else values[::-1])
+    colours = Image.frombytes("RGBX", (rgba.shape[1], rgba.shape[0]), rgba.tobytes())  # opaque, so quicker to resize
     how = Image.Resampling.BILINEAR if image.get_interpolation() == "bilinear" else Image.Resampling.NEAREST
     area[...] = np.asarray(colours.resize((area.shape[1], area.shape[0]), how))
 
@@ -34,6 +41,32 @@ def paint_dots(dots: Collection, ax: Axes, area: np.ndarray) -> None:
     (x, y), (height, width) = shares[shown].T, area.shape[:2]
     rows = np.floor((1 - y) * height).astype(int)[:, None] + _ROWS - len(_DOT) // 2
     columns = np.floor(x * width).astype(int)[:, None] + _COLUMNS - len(_DOT) // 2
-    colours = dots.to_rgba(values[shown], bytes=True)[:, None, :3] * (_DOT[_ROWS, _COLUMNS, None] == "o")
+    colours = np.where(_DOT[_ROWS, _COLUMNS] == "o", _packed(_colours(dots, values[shown]))[:, None], _BLACK)
     inside = (rows >= 0) & (rows < height) & (columns >= 0) & (columns < width)
-    area[rows[inside], columns[inside], :3] = colours[inside]
+    _packed(area)[rows[inside], columns[inside]] = colours[inside]
+
+
+def _colours(artist: AxesImage | Collection, values: np.ndarray) -> np.ndarray:
+    """As RGBA bytes, on the artist's colour scale, which is linear or logarithmic."""
+    places, ends = np.ma.filled(values, np.nan), np.array(artist.get_clim())
+    if isinstance(artist.norm, LogNorm):
+        places, ends = np.log(places), np.log(ends)
+    return np.asarray(artist.cmap((places - ends[0]) / (ends[1] - ends[0]), bytes=True))
+
+
+def _packed(rgba: np.ndarray) -> np.ndarray:
+    """The same memory, with the four bytes of each colour as one number."""
+    return rgba.view(np.uint32)[..., 0]
+
+
+def paint_title(title: Text, picture: Image.Image) -> None:
+    """For black text that starts at its position and stands on it."""
+    assert title.figure is not None
+    font = _font(findfont(title.get_fontproperties()), float(title.get_fontsize()) * title.figure.dpi / 72)
+    x, y = np.rint(title.get_transform().transform(title.get_position()))
+    ImageDraw.Draw(picture).text((x, picture.height - y), " ".join(title.get_text().splitlines()), "black", font, "ls")
+
+
+@cache
+def _font(path: str, pixels: float) -> ImageFont.FreeTypeFont:
+    return ImageFont.truetype(str(path), round(pixels))

@@ -15,14 +15,18 @@ from zoograze.runner.results.measured_run import MeasuredRun
 _ATE = "What the agents ate (d⁻¹)"
 
 
+def _with_grazing(table: pd.DataFrame) -> pd.DataFrame:
+    return table[(table["grazing"] > 0) & (table["moment_grazing"] > 0)]
+
+
 def _each_history(ax: Axes, run: MeasuredRun, against: str) -> np.ndarray:
     """Draw what was eaten against a column of each history's table, and give that column's range."""
-    main = run.apparent.whole.table.query("grazing > 0 and moment_grazing > 0")
+    main = _with_grazing(run.apparent.whole.table)
     if main.empty:
         raise InputError("This figure needs a run with one prey, of which some was eaten.")
     tables = {"This run": main}
     for history in run.histories.runs:
-        table = history.curve.table.query("grazing > 0 and moment_grazing > 0")
+        table = _with_grazing(history.curve.table)
         tables[history_label(history.name)] = table[
             table["mean_prey"].between(main["mean_prey"].min() / 2, 4 * main["mean_prey"].max())
         ]

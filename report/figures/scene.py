@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import cmocean
@@ -20,7 +20,7 @@ from PIL import Image
 from zoograze.abm.grazers.movement import rule_named
 from zoograze.abm.grazers.senses import surface_light
 from zoograze.abm.recording import scattered
-from zoograze.report.figures import painting, style
+from zoograze.report.figures import margins, painting, style
 from zoograze.report.figures.arrows import Arrows
 from zoograze.report.figures.maps import View
 from zoograze.scenarios.scenario import Scenario
@@ -71,6 +71,11 @@ def _block_means(field: np.ndarray, side: int) -> np.ndarray:
     return field
 
 
+@cache
+def _with_trails(agents: int) -> np.ndarray:
+    return scattered(agents, -(-agents // _AGENTS_TO_A_TRAIL))
+
+
 class Scene:
     """Axes and colour bars are drawn once, and `picture` draws only what changes over them."""
 
@@ -95,20 +100,29 @@ class Scene:
         self._figure: Any
         self._arrows: Arrows | None = None
         with style.styled(11.2, 4.2, dpi=100) as self._figure:
-            water, response = self._figure.subfigures(1, 2, width_ratios=(2.3, 1))
-            axes = water.subplots(1, 2 if self._view.is_column else 1, sharey=True, squeeze=False)[0]
-            self._artists = self._draw_water(axes, first) + self._draw_response(response.subplots(), traced)
-            self._profiles = self._draw_profiles(axes[1], first) if self._view.is_column else []
+            panels = [self._new_axes()]
+            if self._view.is_column:
+                panels.append(self._new_axes(sharey=panels[0]))
+            self._artists = self._draw_water(panels[0], first) + self._draw_response(self._new_axes(), traced)
+            self._profiles = self._draw_profiles(panels[1], first) if self._view.is_column else []
             self._set_scales(scales)
-            style.lay_out(self._figure)
+            margins.fit_row(self._figure, widths=[44 / len(panels)] * len(panels) + [1, 1, 23], is_final=False)
             for artist in self._moving():
                 artist.set_animated(True)
-            self.rescale(scales)
+            self._draw_background()
+
+    def _new_axes(self, sharey: Axes | None = None) -> Axes:
+        """To the right of those that there are, once they are laid out."""
+        ax: Axes = self._figure.add_axes((0, 0, 1, 1), sharey=sharey)
+        return ax
 
     def rescale(self, scales: SceneLimits) -> None:
         """Draw the axes and colour bars, without laying them out again."""
         self._set_scales(scales)
-        self._figure.canvas.draw()
+        self._draw_background()
+
+    def _draw_background(self) -> None:
+        style.draw(self._figure)
         self._background = self._figure.canvas.copy_from_bbox(self._figure.bbox)
 
     def _set_scales(self, scales: SceneLimits) -> None:
@@ -152,16 +166,18 @@ class Scene:
         for line, values in zip(self._profiles, (moment.prey, moment.grazers), strict=False):
             line.set_xdata(values)
         self._figure.canvas.restore_region(self._background)
-        pixels = style.pixels(self._figure)
-        water = painting.within(image.axes, pixels)
+        renderer = self._figure.canvas.get_renderer()
+        water = painting.within(image.axes, style.pixels(self._figure))
         for artist in self._moving():
             if artist is image:
                 painting.paint_image(image, water)
             elif artist is dots:
                 painting.paint_dots(dots, image.axes, water)
-            else:
-                self._figure.draw_artist(artist)
-        return Image.fromarray(pixels).convert("RGB")
+            elif artist is not clock and artist.get_visible():
+                artist.draw(renderer)
+        picture = style.picture(self._figure)
+        painting.paint_title(clock, picture)
+        return picture
 
     def _moving(self) -> list:
         """From the back to the front."""
@@ -173,7 +189,7 @@ class Scene:
 
     def _set_trails(self, trails: LineCollection, paths: np.ndarray, ids: np.ndarray) -> None:
         """Older parts are fainter. Leaps round a periodic side are left out, as are trails that would be a tangle."""
-        few = scattered(ids.shape[1], -(-ids.shape[1] // _AGENTS_TO_A_TRAIL))
+        few = _with_trails(ids.shape[1])
         paths, ids = paths[:, few], ids[:, few]
         leaps = np.abs(np.diff(paths, axis=0) / np.diff(self._view.extent).ravel()).max(axis=2)
         shown = (leaps < 0.25) & (ids[1:] == ids[:-1]) & (np.median(leaps) < 0.12 if leaps.size else False)
@@ -190,13 +206,14 @@ class Scene:
         lines = contour_generator(x, y, smooth, line_type="Separate") if min(pixels.shape) > 1 else None
         return [line for level in _DENSITY_LEVELS for line in lines.lines(level)] if lines else []
 
-    def _draw_water(self, axes: np.ndarray, first: Moment) -> list:
-        ax, scales, view = axes[0], self._scales, self._view
+    def _draw_water(self, ax: Axes, first: Moment) -> list:
+        scales, view = self._scales, self._view
         norm = LogNorm(scales.least_prey, scales.most_prey)
         image = ax.imshow(self._pixels(first.prey), PREY_COLOURS, norm, origin="lower", extent=view.extent.ravel())
         image.set_interpolation("nearest")
         view.label(ax, masked=bool(np.isnan(first.prey).any()))
         density = ax.add_collection(LineCollection([], colors=style.PURPLE, linewidths=1.3), autolim=False)
+        density.set_visible(self._dense)
         trails = ax.add_collection(LineCollection([], linewidths=0.9), autolim=False)
         dots = ax.scatter([], [], c=[], cmap=AGENT_COLOURS, vmin=0, vmax=scales.most_fed)
         sky = ax.add_patch(Rectangle((0, 0.985), 1, 0.02, transform=ax.transAxes, lw=0))
@@ -207,9 +224,10 @@ class Scene:
             ax.set_xlabel(f"{ax.get_xlabel()}\nArrows: how far the water goes in {self._arrows.days:g} d.")
             image.set_interpolation("bilinear")
         fed = "Gut fullness (0 to 1)" if self._fed == "track_gut" else "Agent's intake (d⁻¹)"
-        ax.figure.colorbar(dots, ax=axes, label=fed, pad=0.035, aspect=30)
-        ax.figure.colorbar(image, ax=axes, label="Prey (mmol C m⁻³)", pad=0.02, aspect=30)
-        return [image, density, trails, dots, sky, ax.set_title(first.caption)]
+        ax.figure.colorbar(image, self._new_axes(), label="Prey (mmol C m⁻³)")
+        ax.figure.colorbar(dots, self._new_axes(), label=fed)
+        ax.set_anchor("E")  # a narrow map stays next to its colour bars
+        return [image, density, trails, dots, sky, ax.set_title(first.caption, y=1)]
 
     def _draw_profiles(self, ax: Axes, first: Moment) -> list:
         top, bottom = self._view.extent[1]
@@ -217,6 +235,7 @@ class Scene:
         lines = ax.plot(first.prey, depth, style.GREEN, first.grazers, depth, style.PURPLE)
         ax.set_xscale("log", nonpositive="clip")
         ax.set_xlabel("mmol C m⁻³")
+        ax.tick_params(labelleft=False)
         ax.legend(lines, ["Prey", "Grazers"], loc="lower right")
         return lines
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from zoograze.analysis.response.sensitivity import Sensitivity
-from zoograze.report.figures import curves, members, reach, style, water
+from zoograze.report.figures import curves, margins, members, reach, style, water
 from zoograze.report.figures.labels import label_curves
 from zoograze.runner.results.measured_run import MeasuredRun
 
@@ -24,7 +24,7 @@ def response_sheet(run: MeasuredRun) -> bytes:
 def single(draw: Callable[[Axes, MeasuredRun], None], run: MeasuredRun, legend_title: str | None = None) -> bytes:
     with style.styled(10, 3.8) as figure:
         draw(figure.subplots(), run)
-        figure.legend(loc="outside right upper", title=legend_title, alignment="left")
+        margins.fit_row(figure, beside=figure.legend(loc="upper right", title=legend_title, alignment="left"))
         return style.png(figure)
 
 
@@ -49,7 +49,7 @@ def populations_sheet(run: MeasuredRun) -> bytes:
     with style.styled(10, 3.8) as figure:
         for ax, pool in zip(figure.subplots(1, len(pools)), pools, strict=True):
             members.population(ax, run, pool)
-        figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+        margins.fit_row(figure, below=figure.legend(*ax.get_legend_handles_labels(), loc="lower center", ncols=3))
         return style.png(figure)
 
 
@@ -61,7 +61,7 @@ def moments_sheet(run: MeasuredRun) -> bytes:
         left.set_title("Against mean prey")
         right.set(title="Against the grazing calculated from two numbers", ylabel="")
         handles = [*left.get_legend_handles_labels()[0], right.get_legend_handles_labels()[0][-1]]
-        figure.legend(handles=handles, loc="outside lower center", ncols=4)
+        margins.fit_row(figure, below=figure.legend(handles=handles, loc="lower center", ncols=4))
         return style.png(figure)
 
 

@@ -61,31 +61,46 @@ def _with_bare_minor_ticks(figure: Figure) -> list[Axis]:
     return [axis for axis in every if isinstance(axis.get_minor_formatter(), NullFormatter)]
 
 
-def lay_out(figure: Figure) -> None:
-    """Place the axes once and for all. Unlabelled minor ticks take no room and most of the time, so they sit it out."""
+@contextmanager
+def _without_minor_ticks(figure: Figure) -> Iterator[None]:
     minor = {axis: axis.get_minor_locator() for axis in _with_bare_minor_ticks(figure)}
     for axis in minor:
         axis.set_minor_locator(NullLocator())
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
+    yield
     for axis, locator in minor.items():
         axis.set_minor_locator(locator)
+
+
+def _lay_out(figure: Figure) -> None:
+    """Place the axes once and for all. Unlabelled minor ticks take no room and most of the time, so they sit it out."""
+    if engine := figure.get_layout_engine():
+        with _without_minor_ticks(figure):
+            engine.execute(figure)
     figure.set_layout_engine("none")
 
 
-def _join_minor_ticks(figure: Figure) -> None:
-    """Draw each axis's unlabelled ticks as the markers of one line. Matplotlib would make five artists for each."""
-    places = {axis: np.array(axis.get_minorticklocs()) for axis in _with_bare_minor_ticks(figure)}
-    for axis, own in places.items():
-        axis.set_minor_locator(NullLocator())
-        low, high = sorted(axis.get_view_interval())
-        if (own := own[(own >= low) & (own <= high)]).size:
-            tick = axis.get_minor_ticks(1)[0]
-            for side, like in enumerate((tick.tick1line, tick.tick2line)):
-                edge = np.full(own.size, side)
-                marks = Line2D(own, edge) if axis is axis.axes.xaxis else Line2D(edge, own)
-                marks.update_from(like)
-                figure.add_artist(marks)
+def _joined(axis: Axis, places: np.ndarray) -> list[Line2D]:
+    """Minor ticks as the markers of one line for each side of the axes."""
+    low, high = sorted(axis.get_view_interval())
+    if not (places := places[(places >= low) & (places <= high)]).size:
+        return []
+    tick, lines = axis.get_minor_ticks(1)[0], []
+    for side, like in enumerate((tick.tick1line, tick.tick2line)):
+        edge = np.full(places.size, side)
+        lines.append(Line2D(places, edge) if axis is axis.axes.xaxis else Line2D(edge, places))
+        lines[-1].update_from(like)
+    return lines
+
+
+def draw(figure: Figure) -> None:
+    """Draw the figure, with its unlabelled ticks joined. Matplotlib would make five artists for each."""
+    lines = [
+        line for axis in _with_bare_minor_ticks(figure) for line in _joined(axis, np.array(axis.get_minorticklocs()))
+    ]
+    with _without_minor_ticks(figure):
+        figure.canvas.draw()
+    for line in lines:
+        figure.draw_artist(line)
 
 
 def pixels(figure: Figure) -> np.ndarray:
@@ -93,12 +108,30 @@ def pixels(figure: Figure) -> np.ndarray:
     return np.asarray(cast(FigureCanvasAgg, figure.canvas).buffer_rgba())
 
 
+def picture(figure: Figure) -> Image.Image:
+    """A copy of what has been drawn."""
+    drawn = pixels(figure)
+    return Image.frombytes("RGB", (drawn.shape[1], drawn.shape[0]), drawn.data, "raw", "RGBX")
+
+
+def _has_colour_scale(figure: Figure) -> bool:
+    return any(own.get_array() is not None for ax in figure.axes for own in (*ax.images, *ax.collections))
+
+
+def _in_256_colours(drawn: Image.Image) -> Image.Image:
+    """Enough for lines and words, and a third of the size. Like colours are averaged, so white is made pure again."""
+    reduced = drawn.quantize(256, Image.Quantize.FASTOCTREE)
+    colours = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)
+    colours[(colours > 250).all(axis=1)] = 255
+    reduced.putpalette(colours.tobytes())
+    return reduced
+
+
 def png(figure: Figure) -> bytes:
-    lay_out(figure)
-    _join_minor_ticks(figure)
-    figure.canvas.draw()
-    buffer = io.BytesIO()
-    Image.fromarray(pixels(figure)).convert("RGB").save(buffer, "PNG", dpi=(figure.dpi, figure.dpi))
+    _lay_out(figure)
+    draw(figure)
+    drawn = picture(figure) if _has_colour_scale(figure) else _in_256_colours(picture(figure))
+    drawn.save(buffer := io.BytesIO(), "PNG", dpi=(figure.dpi, figure.dpi))
     return buffer.getvalue()
 
 

@@ -5,12 +5,18 @@ from pathlib import Path
 import imageio_ffmpeg
 import numpy as np
 import pytest
+import xarray as xr
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from PIL import Image
+from matplotlib.text import Text
+from PIL import Image, ImageChops, ImageSequence
 from scipy import stats
 
 from zoograze import InputError, animate, plot, run
-from zoograze.report.figures import animation, painting, style
+from zoograze.report.figures import animation, margins, painting, style
+from zoograze.report.figures.arrows import Arrows
+from zoograze.report.figures.labels import label_curves
+from zoograze.report.figures.maps import View
 from zoograze.report.figures.scene import PREY_COLOURS, Scene, _block_means
 from zoograze.result import measured
 from zoograze.runner.parallel import processes
@@ -143,11 +149,12 @@ def test_a_saved_figure_has_the_pixels_that_matplotlib_would_give_it():
     assert np.abs(drawn(style.png) - drawn(by_matplotlib)).max() < 30
 
 
-@pytest.mark.parametrize("ylim", [(0, 2), (2, 0)], ids=["up", "down"])
-def test_water_and_dots_are_painted_where_matplotlib_would_draw_them(ylim):
+@pytest.mark.parametrize(("ylim", "norm"), [((0, 2), None), ((2, 0), LogNorm(1.5, 5.5))], ids=["up", "down-log"])
+def test_water_and_dots_are_painted_where_matplotlib_would_draw_them(ylim, norm):
     with style.styled(3, 2, dpi=100) as figure:
         ax = figure.subplots()
-        image = ax.imshow([[1, 2, np.nan], [4, 5, 6]], PREY_COLOURS, origin="lower", extent=(0, 3, 0, 2), aspect="auto")
+        prey = [[1, 2, np.nan], [4, 5, 6]]
+        image = ax.imshow(prey, PREY_COLOURS, norm, origin="lower", extent=(0, 3, 0, 2), aspect="auto")
         dots = ax.scatter([0.5, 2.5, np.nan], [0.5, 1.5, 1], c=[0, 1, 1], cmap="magma")
         ax.set(xlim=(0, 3), ylim=ylim)
         figure.canvas.draw()
@@ -159,3 +166,87 @@ def test_water_and_dots_are_painted_where_matplotlib_would_draw_them(ylim):
     painting.paint_dots(dots, ax, painting.within(ax, pixels))
     assert len(np.unique(expected, axis=0)) == 6
     np.testing.assert_allclose(pixels[::-1][rows, columns].astype(int), expected, atol=1)  # the two round differently
+
+
+def test_the_clock_is_painted_where_matplotlib_would_write_it():
+    with style.styled(3, 2, dpi=100) as figure:
+        title = figure.subplots().set_title("Day 2.20, $5", y=1)
+        figure.axes[0].set_axis_off()
+        figure.canvas.draw()
+    expected = style.picture(figure)
+    painting.paint_title(title, painted := Image.new("RGB", expected.size, "white"))
+    assert ImageChops.invert(painted).getbbox() == pytest.approx(ImageChops.invert(expected).getbbox(), abs=3)
+
+
+def test_a_gif_plays_back_every_frame_and_rests_on_the_last():
+    frames = np.full((4, 20, 30, 3), 255, np.uint8)
+    frames[0, 2:5, 3:9] = frames[1:3, 10:, 20:] = frames[3, 0, 0] = 0  # the middle two are alike
+    with Image.open(io.BytesIO(animation.gif(map(Image.fromarray, frames), rate=5))) as film:
+        played = [(np.asarray(frame.convert("RGB")), frame.info["duration"]) for frame in ImageSequence.Iterator(film)]
+        assert film.info["loop"] == 0
+    np.testing.assert_array_equal([picture for picture, _ in played], frames)
+    assert [pause for _, pause in played] == [200, 200, 200, 1000]
+
+
+@pytest.mark.parametrize("has_scale", [False, True])
+def test_a_png_is_pure_white_behind_and_keeps_every_colour_of_a_scale(has_scale):
+    with style.styled(4, 2, dpi=100) as figure:
+        figure.subplots().plot([0, 255], [0, 1], color=style.BLUE)
+        if has_scale:
+            figure.axes[0].imshow([np.arange(256)], PREY_COLOURS, aspect="auto")
+        saved = Image.open(io.BytesIO(style.png(figure)))
+    assert saved.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
+    if has_scale:
+        np.testing.assert_array_equal(saved, style.pixels(figure)[..., :3])
+    else:
+        assert saved.mode == "P"
+
+
+@pytest.mark.parametrize("most", [1, 0.0004, 250_000, 1e-8])
+@pytest.mark.parametrize(("side", "loc"), [("beside", "upper right"), ("below", "lower center")])
+def test_a_row_of_panels_keeps_its_words_apart_and_on_the_page(most, side, loc):
+    with style.styled(8, 3, dpi=80) as figure:
+        for ax in figure.subplots(1, 2):
+            ax.plot([0, 10_000], [-most, most], label="A line with a long name")
+            ax.set(xlim=(0, 10_000), xlabel="Across\nin two lines", ylabel="Up (d⁻¹)", title="A title")
+        margins.fit_row(figure, **{side: figure.legend(loc=loc)})
+        style.draw(figure)
+        style.draw(figure)
+    beyond = [
+        tick.label1
+        for ax in figure.axes
+        for axis in (ax.xaxis, ax.yaxis)
+        for tick in axis.get_major_ticks()
+        if not axis.get_view_interval()[0] <= tick.get_loc() <= axis.get_view_interval()[1]
+    ]
+    written = [text for text in figure.findobj(Text) if text.get_visible() and text.get_text() and text not in beyond]
+    words = [text.get_window_extent() for text in written]
+    boxes = [*words, *(ax.bbox for ax in figure.axes)]
+    assert len(words) > 15 and all(box.count_overlaps(boxes) == 1 for box in boxes)
+    assert all(figure.bbox.contains(*corner) for box in boxes for corner in box.corners())
+
+
+def test_an_arrow_spans_the_drift_of_its_stated_time_and_points_downstream():
+    middles = {"x": [50.0], "depth": [5.0]}
+    layout = xr.Dataset(
+        {"volume": (("depth", "x"), [[1.0]])},
+        {name: (name, at, {"spacing": 2 * at[0]}) for name, at in middles.items()},
+    )
+    currents = {"current_x": np.full((1, 1, 1), -30.0), "current_depth": np.full((1, 1, 1), 2.0)}
+    ax = Figure().subplots()
+    (view := View(layout)).label(ax)
+    (arrows := Arrows(ax, view, currents)).show(currents)
+    corners = ax.transData.inverted().transform(arrows.artist.get_path().vertices)
+    assert arrows.days == 3
+    np.testing.assert_allclose([corners[3], (corners[0] + corners[6]) / 2], [(5, 8), (95, 2)])
+
+
+def test_a_curve_that_ends_on_another_is_named_where_it_is_alone():
+    x = np.linspace(0, 1, 101)
+    with style.styled(6, 4) as figure:
+        ax = figure.add_axes((0.1, 0.1, 0.8, 0.8), xlim=(0, 1.5), ylim=(0, 1.2))
+        ax.plot(x, x, label="Straight")
+        ax.plot(x[:80], np.maximum(x[:80], 0.2), label="Level at first")
+        label_curves(ax)
+    places = {text.get_text(): text.xy for text in ax.texts}
+    assert places["Straight"][0] == pytest.approx(1) and places["Level at first"][0] < 0.2
