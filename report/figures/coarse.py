@@ -69,4 +69,4 @@ def sheet(trial: Trial, top: float) -> bytes:
             by_depth(axes[-1], trial, block, "grazers", top)
             axes[-1].set_title("Where the grazers are, on average")
         margins.fit_row(figure, below=figure.legend(*axes[0].get_legend_handles_labels(), loc="lower center", ncols=4))
-        return style.png(figure)
+        return style.small_png(figure)

@@ -25,7 +25,7 @@ def single(draw: Callable[[Axes, MeasuredRun], None], run: MeasuredRun, legend_t
     with style.styled(10, 3.8) as figure:
         draw(figure.subplots(), run)
         margins.fit_row(figure, beside=figure.legend(loc="upper right", title=legend_title, alignment="left"))
-        return style.png(figure)
+        return style.small_png(figure)
 
 
 def kinds_sheet(run: MeasuredRun) -> bytes:
@@ -35,13 +35,13 @@ def kinds_sheet(run: MeasuredRun) -> bytes:
         members.preference(right, run)
         left.set_title("Each prey, against its own mean")
         right.set_title("Preference: a rise marks switching")
-        return style.png(figure)
+        return style.small_png(figure)
 
 
 def groups_sheet(run: MeasuredRun) -> bytes:
     with style.styled(10, 4.2) as figure:
         members.responses(figure.subplots(), {name: curve for name, (_, curve) in run.groups.items()})
-        return style.png(figure)
+        return style.small_png(figure)
 
 
 def populations_sheet(run: MeasuredRun) -> bytes:
@@ -50,7 +50,7 @@ def populations_sheet(run: MeasuredRun) -> bytes:
         for ax, pool in zip(figure.subplots(1, len(pools)), pools, strict=True):
             members.population(ax, run, pool)
         margins.fit_row(figure, below=figure.legend(*ax.get_legend_handles_labels(), loc="lower center", ncols=3))
-        return style.png(figure)
+        return style.small_png(figure)
 
 
 def moments_sheet(run: MeasuredRun) -> bytes:
@@ -62,7 +62,7 @@ def moments_sheet(run: MeasuredRun) -> bytes:
         right.set(title="Against the grazing calculated from two numbers", ylabel="")
         handles = [*left.get_legend_handles_labels()[0], right.get_legend_handles_labels()[0][-1]]
         margins.fit_row(figure, below=figure.legend(handles=handles, loc="lower center", ncols=4))
-        return style.png(figure)
+        return style.small_png(figure)
 
 
 def sensitivity_sheet(sensitivity: Sensitivity) -> bytes:
@@ -73,7 +73,7 @@ def sensitivity_sheet(sensitivity: Sensitivity) -> bytes:
             reach.cases(ax, sensitivity, quantity)
         if sensitivity.changing_the_type:
             axes[0].set_title("Open circles: the type is not the run's", fontsize=9)
-        return style.png(figure)
+        return style.small_png(figure)
 
 
 def measured_water_sheet(run: MeasuredRun) -> bytes:

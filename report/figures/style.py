@@ -114,25 +114,28 @@ def picture(figure: Figure) -> Image.Image:
     return Image.frombytes("RGB", (drawn.shape[1], drawn.shape[0]), drawn.data, "raw", "RGBX")
 
 
-def _has_colour_scale(figure: Figure) -> bool:
-    return any(own.get_array() is not None for ax in figure.axes for own in (*ax.images, *ax.collections))
+def _finished(figure: Figure) -> Image.Image:
+    _lay_out(figure)
+    draw(figure)
+    return picture(figure)
 
 
-def _in_256_colours(drawn: Image.Image) -> Image.Image:
-    """Enough for lines and words, and a third of the size. Like colours are averaged, so white is made pure again."""
-    reduced = drawn.quantize(256, Image.Quantize.FASTOCTREE)
-    colours = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)
-    colours[(colours > 250).all(axis=1)] = 255
-    reduced.putpalette(colours.tobytes())
-    return reduced
+def _saved(drawn: Image.Image, dpi: float) -> bytes:
+    drawn.save(buffer := io.BytesIO(), "PNG", dpi=(dpi, dpi))
+    return buffer.getvalue()
 
 
 def png(figure: Figure) -> bytes:
-    _lay_out(figure)
-    draw(figure)
-    drawn = picture(figure) if _has_colour_scale(figure) else _in_256_colours(picture(figure))
-    drawn.save(buffer := io.BytesIO(), "PNG", dpi=(figure.dpi, figure.dpi))
-    return buffer.getvalue()
+    return _saved(_finished(figure), figure.dpi)
+
+
+def small_png(figure: Figure) -> bytes:
+    """In 256 colours, at a third of the size. That is enough for lines and words, but not for a colour scale."""
+    reduced = _finished(figure).quantize(256, Image.Quantize.FASTOCTREE)
+    colours = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)
+    colours[(colours > 250).all(axis=1)] = 255  # the background was averaged with the colours nearest to it
+    reduced.putpalette(colours.tobytes())
+    return _saved(reduced, figure.dpi)
 
 
 def plain_log_ticks(axis: Axis, most: int = 9) -> None:

@@ -188,18 +188,14 @@ def test_a_gif_plays_back_every_frame_and_rests_on_the_last():
     assert [pause for _, pause in played] == [200, 200, 200, 1000]
 
 
-@pytest.mark.parametrize("has_scale", [False, True])
-def test_a_png_is_pure_white_behind_and_keeps_every_colour_of_a_scale(has_scale):
+def test_a_small_png_is_smaller_but_as_white_and_nearly_the_same():
     with style.styled(4, 2, dpi=100) as figure:
-        figure.subplots().plot([0, 255], [0, 1], color=style.BLUE)
-        if has_scale:
-            figure.axes[0].imshow([np.arange(256)], PREY_COLOURS, aspect="auto")
-        saved = Image.open(io.BytesIO(style.png(figure)))
-    assert saved.convert("RGB").getpixel((0, 0)) == (255, 255, 255)
-    if has_scale:
-        np.testing.assert_array_equal(saved, style.pixels(figure)[..., :3])
-    else:
-        assert saved.mode == "P"
+        for power, colour in enumerate(style.SERIES):
+            figure.gca().plot(np.linspace(0, 1) ** power, color=colour)
+        full, small = style.png(figure), style.small_png(figure)
+    exact, near = (np.asarray(Image.open(io.BytesIO(own)).convert("RGB"), int) for own in (full, small))
+    assert len(small) < len(full) / 2 and np.abs(exact - near).max() < 30
+    assert (near[(exact == 255).all(axis=2)] == 255).all()
 
 
 @pytest.mark.parametrize("most", [1, 0.0004, 250_000, 1e-8])
