@@ -60,7 +60,7 @@ def sheet(trial: Trial, top: float) -> bytes:
     names, has_depth = ["prey", "grazing"], block.thickness is not None
     if not has_depth and np.ptp(grazers := _values(trial.agents.points, "grazers")) > 1e-4 * grazers.max():
         names.insert(1, "grazers")
-    with style.styled(10, 4.2) as figure:
+    with style.page_wide(4.2) as figure:
         axes = figure.subplots(1, len(names) + has_depth)
         for ax, name in zip(axes, names, strict=False):
             through_time(ax, trial, block, name)

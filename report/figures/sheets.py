@@ -22,14 +22,14 @@ def response_sheet(run: MeasuredRun) -> bytes:
 
 
 def single(draw: Callable[[Axes, MeasuredRun], None], run: MeasuredRun, legend_title: str | None = None) -> bytes:
-    with style.styled(10, 3.8) as figure:
+    with style.page_wide(3.8) as figure:
         draw(figure.subplots(), run)
         margins.fit_row(figure, beside=figure.legend(loc="upper right", title=legend_title, alignment="left"))
         return style.small_png(figure)
 
 
 def kinds_sheet(run: MeasuredRun) -> bytes:
-    with style.styled(10, 4.2) as figure:
+    with style.page_wide(4.2) as figure:
         left, right = figure.subplots(1, 2)
         members.responses(left, run.kinds)
         members.preference(right, run)
@@ -39,14 +39,14 @@ def kinds_sheet(run: MeasuredRun) -> bytes:
 
 
 def groups_sheet(run: MeasuredRun) -> bytes:
-    with style.styled(10, 4.2) as figure:
+    with style.page_wide(4.2) as figure:
         members.responses(figure.subplots(), {name: curve for name, (_, curve) in run.groups.items()})
         return style.small_png(figure)
 
 
 def populations_sheet(run: MeasuredRun) -> bytes:
     pools = list(run.populations["agents"])
-    with style.styled(10, 3.8) as figure:
+    with style.page_wide(3.8) as figure:
         for ax, pool in zip(figure.subplots(1, len(pools)), pools, strict=True):
             members.population(ax, run, pool)
         margins.fit_row(figure, below=figure.legend(*ax.get_legend_handles_labels(), loc="lower center", ncols=3))
@@ -54,7 +54,7 @@ def populations_sheet(run: MeasuredRun) -> bytes:
 
 
 def moments_sheet(run: MeasuredRun) -> bytes:
-    with style.styled(10, 4.6) as figure:
+    with style.page_wide(4.6) as figure:
         left, right = figure.subplots(1, 2, sharey=True)
         reach.against_mean_prey(left, run)
         reach.against_two_numbers(right, run)
@@ -67,7 +67,7 @@ def moments_sheet(run: MeasuredRun) -> bytes:
 
 def sensitivity_sheet(sensitivity: Sensitivity) -> bytes:
     quantities = ["ratio", "half_saturation"] if sensitivity.half_saturation_range else ["ratio"]
-    with style.styled(10, 1.2 + 0.28 * len(sensitivity.cases)) as figure:
+    with style.page_wide(1.2 + 0.28 * len(sensitivity.cases)) as figure:
         axes = figure.subplots(1, len(quantities), sharey=True, squeeze=False)[0]
         for ax, quantity in zip(axes, quantities, strict=True):
             reach.cases(ax, sensitivity, quantity)

@@ -55,6 +55,13 @@ def styled(width: float, height: float, dpi: int = 150) -> Iterator[Figure]:
         yield figure
 
 
+@contextmanager
+def page_wide(height: float) -> Iterator[Figure]:
+    """A figure across the report's page. Its letters are sharp without being fitted to the pixels, which takes time."""
+    with styled(10, height) as figure, mpl.rc_context({"text.hinting": "no_hinting"}):
+        yield figure
+
+
 def _with_bare_minor_ticks(figure: Figure) -> list[Axis]:
     shown = [ax for ax in figure.axes if ax.axison and ax.get_visible()]
     every = [axis for ax in shown for axis in (ax.xaxis, ax.yaxis) if axis.get_visible()]
