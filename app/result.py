@@ -115,14 +115,16 @@ class Result:
             owned = RUN_FILES
         elif figures:
             owned += FIGURE_FILES
-        with staged(Path(out), overwrite, owned) as folder:
-            with meanwhile(partial(recorded.write, folder), worth_a_worker=figures) if fields else nullcontext():
-                for name, table in self.tables.items():
-                    write_csv(table, folder / f"{name}.csv")
-                (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
-                if figures:
-                    from zoograze.report.pages.report import write_report  # Matplotlib is slow to import
+        with (
+            staged(Path(out), overwrite, owned) as folder,
+            meanwhile(partial(recorded.write, folder), worth_a_worker=figures) if fields else nullcontext(),
+        ):
+            for name, table in self.tables.items():
+                write_csv(table, folder / f"{name}.csv")
+            (folder / "summary.json").write_text(json.dumps(self.summary, indent=2, allow_nan=False) + "\n")
             if figures:
+                from zoograze.report.pages.report import write_report  # Matplotlib is slow to import
+
                 words = next_step(self._run, Path(out).as_posix()) if fields and not self.scenario.agent else None
                 write_report(self._run, folder, shlex.join(["zoograze", *words]) if words else None)
         if fields and "source" in self.dataset.encoding:

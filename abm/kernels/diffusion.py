@@ -26,6 +26,7 @@ def diffuse(
     fields: np.ndarray,
     net: np.ndarray,
     right: np.ndarray,
+    around: np.ndarray,
     below: np.ndarray,
     per_volume: np.ndarray,
     columns: int,
@@ -36,7 +37,7 @@ def diffuse(
     """Explicit exchange across each cell's right and lower face. A wall is a face that conducts nothing.
 
     Fields are flat, and follow one another. `net` is room for what each cell gains. A row of `columns` cells holds
-    separate waters, each `width` cells wide.
+    separate waters, each `width` cells wide. What joins the ends of each is in `around`, and not in `right`.
     """
     cells = net.size
     for first in range(0, fields.size, cells):
@@ -45,8 +46,11 @@ def diffuse(
             net[:] = 0.0
             _with_next(net, field, below, columns)
             if width > 1:
-                for start in range(0, cells, width):
-                    row = slice(start, start + width)
-                    _with_next(net[row], field[row], right[row], 1)
+                _with_next(net, field, right, 1)
+                for row in range(around.size):
+                    start, end = row * width, row * width + width - 1
+                    crossing = around[row] * (field[start] - field[end])
+                    net[end] += crossing
+                    net[start] -= crossing
             for cell in range(cells):
                 field[cell] += net[cell] * per_volume[cell] * (step / passes)

@@ -13,8 +13,11 @@ def _light(light: np.ndarray, shade: np.ndarray, columns: int, shading: float) -
     """The share of light that the prey above each cell's centre lets through."""
     for cell in range(columns):
         light[cell] = shade[cell] / 2
-    for cell in range(columns, light.size):
-        light[cell] = light[cell - columns] + (shade[cell - columns] + shade[cell]) / 2
+    below, shade_below = light[columns:], shade[columns:]
+    for cell in range(below.size):
+        below[cell] = (shade[cell] + shade_below[cell]) / 2
+    for cell in range(below.size):
+        below[cell] += light[cell]
     for cell in range(light.size):
         light[cell] = exp(-shading * light[cell])
 

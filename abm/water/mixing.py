@@ -54,8 +54,10 @@ class Mixer:
             below[-1] = 0
         faces = right + domain.rolled_across(right, 1) + below + np.roll(below, 1, 0)
         self._exchange_rate = float((faces * domain.per_volume).max())
+        right, ends = right.ravel(), slice(domain.width - 1, None, domain.width)
+        around, right[ends] = right[ends].copy(), 0
         #: What `diffuse` needs to know of the grid, with its room to work in.
-        self._grid = np.empty(volume.size), right.ravel(), below.ravel(), domain.per_volume.ravel()
+        self._grid = np.empty(volume.size), right, around, below.ravel(), domain.per_volume.ravel()
 
     def longest_step(self) -> float:
         """Agents must not leap across a change in diffusivity, and the prey's passes are bounded."""

@@ -39,7 +39,7 @@ def history_label(name: str) -> str:
     """For a name such as "from 4.9, dying at 1.1 /d" or "stretch 2, falling"."""
     if ", dying" in name:
         return "A dying bloom"
-    return f"Start at {name.removeprefix('from ')}" if name.startswith("from ") else name.capitalize()
+    return f"Starting prey {name.removeprefix('from ')}" if name.startswith("from ") else name.capitalize()
 
 
 def why(run: MeasuredRun) -> str:

@@ -18,6 +18,7 @@ _WORTH_FORKING, _WORTH_STARTING = 0.5, 10.0
 #: Rough seconds for a step, and for each agent and cell in it.
 _A_STEP, _AN_AGENT, _A_CELL = 1e-4, 2e-8, 2e-8
 _MOST_CELLS_TO_WARM_UP = 100_000
+_BRIEF, _FEW_CELLS_RECORDED = 2.0, 500_000
 
 
 def local_pool(jobs: Sequence[Job], machines: Machines) -> tuple[WorkerPool, list[JobInChunks]]:
@@ -29,6 +30,12 @@ def local_pool(jobs: Sequence[Job], machines: Machines) -> tuple[WorkerPool, lis
     if (fork := processes.can_fork()) and math.prod(jobs[0].plan.domain.grid) <= _MOST_CELLS_TO_WARM_UP:
         warm_up(jobs[0].plan)
     return processes.Processes(size, fork, kept=tasks), tasks
+
+
+def are_brief(jobs: Sequence[Job]) -> bool:
+    """Whether they can do without checkpoints, and each give all its frames at once."""
+    few_frames = all(job.plan.frames * math.prod(job.plan.domain.grid) <= _FEW_CELLS_RECORDED for job in jobs)
+    return few_frames and sum(map(_seconds_for, jobs)) < _BRIEF
 
 
 def _workers_worth_having(jobs: Sequence[Job], cores: int) -> int:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 import time
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -14,10 +15,18 @@ import xarray as xr
 
 from zoograze.abm.errors import InputError
 from zoograze.abm.own_state import CannotBeKept
-from zoograze.runner.execution.jobs import Chunk, Job, ModelJob, State, chunk_on_a_cluster, require_unchanged
-from zoograze.runner.execution.local_pool import local_pool
+from zoograze.runner.execution.jobs import (
+    Chunk,
+    Job,
+    JobInChunks,
+    ModelJob,
+    State,
+    chunk_on_a_cluster,
+    require_unchanged,
+)
+from zoograze.runner.execution.local_pool import are_brief, local_pool
 from zoograze.runner.parallel.cluster import Cluster
-from zoograze.runner.parallel.machines import Machines
+from zoograze.runner.parallel.machines import Machines, forks, meanwhile
 from zoograze.runner.parallel.pool import WorkerPool
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage.checkpoints import Checkpoints
@@ -110,6 +119,20 @@ class Simulation:
             self._offer_checkpoint()
             with closing(self._pool_for(entries)) as pool:
                 yield from self._share_out(iter(entries), pool)
+
+    def in_the_background(self) -> AbstractContextManager[None]:
+        """Within this, a spare core does what has been added, if that is brief. `work` must follow, for any rest."""
+        entries = [entry for entry in self._added if not entry.outcome and entry.place not in self._states]
+        jobs, cores = [entry.job for entry in entries], self._machines.workers or self._machines.cores
+        if not (jobs and forks(cores) and are_brief(jobs)):
+            return nullcontext()
+
+        def take(chunks: list[Chunk]) -> None:
+            for entry, chunk in zip(entries, chunks, strict=True):
+                if chunk.outcome is not None:
+                    self._take(entry, chunk)
+
+        return meanwhile(lambda: [JobInChunks(job, threads=1)(None, math.inf, False) for job in jobs], take)
 
     def fields(
         self, name: str, warnings: Sequence[str] = (), more: xr.Dataset | None = None, brief: bool = False

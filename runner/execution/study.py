@@ -36,7 +36,7 @@ def run_study(
     advanced: Callable[[float], None],
     warnings: Sequence[str],
 ) -> RecordedRun:
-    *_, whole = study_in_stages(plan, machines, checkpoints, advanced, warnings)
+    (whole,) = study_in_stages(plan, machines, checkpoints, advanced, warnings, answer_first=False)
     return whole
 
 
@@ -46,6 +46,7 @@ def study_in_stages(
     checkpoints: Checkpoints | None,
     advanced: Callable[[float], None],
     warnings: Sequence[str],
+    answer_first: bool = True,
 ) -> Generator[RecordedRun, None, None]:
     """Give the run once it holds all that its answer needs. If it then lacks its control, give it again with that.
 
@@ -53,7 +54,7 @@ def study_in_stages(
     """
     # Drifters are part of a year's answer, a cluster has room for all, and a user's class is checked until the end.
     is_needed = plan.scenario.curve.control_rule == "none" or machines.client is not None or plan.animal
-    later = "control" if plan.control and not is_needed else None
+    later = "control" if answer_first and plan.control and not is_needed else None
     with closing(Simulation(machines, plan.animal, checkpoints)) as simulation:
         tables = xr.Dataset(function_tables(plan.scenario))
         simulation.add("run", plan)
@@ -67,23 +68,32 @@ def study_in_stages(
         for number, history in enumerate(wanted.values(), start=1):
             simulation.add(f"history-{number}", history, vital=False)
         _work(simulation, advanced, later)
-        histories, failures = [], []
-        for number, name in enumerate(wanted, start=1):
-            try:
-                named = xr.Dataset(attrs={"history": name})
-                histories.append(simulation.fields(f"history-{number}", (), named, brief=True))
-            except InputError as error:
-                failures.append(f"The history {name} could not be run. {error}")
-        cases = [Case(**outcome) for outcome in outcomes if "failed" not in outcome]
-        failures += [outcome["failed"] for outcome in outcomes if "failed" in outcome]
-        recorded = RecordedRun(plan.scenario, fields, None, tuple(histories), Checks(cases, failures), plan=plan)
         if later:
             simulation.finish()
-            yield recorded
-            _work(simulation, advanced, None)
+        with simulation.in_the_background():
+            histories, failures = _histories(simulation, list(wanted))
+            cases = [Case(**outcome) for outcome in outcomes if "failed" not in outcome]
+            failures += [outcome["failed"] for outcome in outcomes if "failed" in outcome]
+            recorded = RecordedRun(plan.scenario, fields, None, histories, Checks(cases, failures), plan=plan)
+            if later:
+                yield recorded
+        _work(simulation, advanced, None)
         control = simulation.fields("control", warnings, brief=True) if controlled else None
         simulation.finish()
     yield recorded._replace(control=control)
+
+
+def _histories(simulation: Simulation, names: list[str]) -> tuple[tuple[xr.Dataset, ...], list[str]]:
+    """Their fields, and why any could not be run."""
+    histories, failures = [], []
+    for number, name in enumerate(names, start=1):
+        try:
+            histories.append(
+                simulation.fields(f"history-{number}", (), xr.Dataset(attrs={"history": name}), brief=True)
+            )
+        except InputError as error:
+            failures.append(f"The history {name} could not be run. {error}")
+    return tuple(histories), failures
 
 
 def _work(simulation: Simulation, advanced: Callable[[float], None], later: str | None) -> None:

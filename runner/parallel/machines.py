@@ -39,12 +39,15 @@ def at_most(cores: int) -> Iterator[None]:
         _CORES.reset(before)
 
 
+def forks(most: int) -> int:
+    """How many of so many workers may be forked. None may where they could not work side by side."""
+    size = min(_CORES.get() or available_threads(), most)
+    return size if size > 1 and processes.can_fork() and processes.may_start_workers() else 0
+
+
 def forked_pool(kept: Sequence[Task], most: int) -> WorkerPool:
     """Up to `most` workers that inherit these tasks, where a fork can be. Otherwise this process."""
-    size = min(_CORES.get() or available_threads(), most)
-    if size > 1 and processes.can_fork() and processes.may_start_workers():
-        return processes.Processes(size, fork=True, kept=kept)
-    return ThisProcess()
+    return processes.Processes(size, fork=True, kept=kept) if (size := forks(most)) else ThisProcess()
 
 
 def in_order(tasks: Sequence[Callable[[], T]], most: int) -> Iterator[T]:
@@ -54,9 +57,14 @@ def in_order(tasks: Sequence[Callable[[], T]], most: int) -> Iterator[T]:
 
 
 @contextmanager
-def meanwhile(task: Callable[[], None], worth_a_worker: bool) -> Iterator[None]:
-    """Have a task done by the end of the block: on another core, if there is one."""
-    with closing(forked_pool([task], 2 if worth_a_worker else 1)) as pool:
+def meanwhile(
+    task: Callable[[], T], then: Callable[[T], None] | None = None, worth_a_worker: bool = True
+) -> Iterator[None]:
+    """Have a task done by the end of the block, on another core if there is one, and `then` take its result."""
+    pool = processes.Processes(1, fork=True, kept=[task]) if worth_a_worker and forks(2) else ThisProcess()
+    with closing(pool):
         pool.submit(0, task)
         yield
-        pool.next_finished()[1].result()
+        result = pool.next_finished()[1].result()
+    if then:
+        then(result)

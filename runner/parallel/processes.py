@@ -9,7 +9,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
-from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, wait
 from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection
@@ -58,11 +58,15 @@ class Processes(WorkerPool):
         """Python's executor, because loky's restarts a worker that has grown by 300 MB, which would lose its model."""
         context: Any = multiprocessing.get_context("fork") if self._fork else _fresh_python()
         arguments = (self._kept, self._their_end, self._our_end if self._fork else None)
-        executor = ProcessPoolExecutor(1, context, _become_a_worker, arguments)
+        executor, before = ProcessPoolExecutor(1, context, _become_a_worker, arguments), threading.enumerate()
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of forking beside idle threads
-            executor.submit(int)  # starts the process
+            started = executor.submit(int)
         # While this end is open, the executor waits for ever on a worker that is killed partway through a reply.
         executor._result_queue._writer.close()  # type: ignore[attr-defined]  # noqa: SLF001
+        if self._fork:  # its threads only pass messages, so another pool may fork beside them
+            wait([started])
+            for thread in set(threading.enumerate()).difference(before):
+                thread.name = f"{THREAD_NAME} {thread.name}"
         return executor
 
     def submit(self, worker: int, task: Task, *arguments: Any) -> None:

@@ -61,7 +61,8 @@ def rounded(stack: Stack) -> Stack:
         for frame in stack.frames():
             bits = frame.view(np.uint32) + (1 << (_BITS_DROPPED - 1))
             short = (bits >> _BITS_DROPPED << _BITS_DROPPED).view(np.float32)
-            yield short if abs(np.nansum(short - frame)) <= _MOST_CHANGE_IN_A_TOTAL * np.nansum(frame) else frame
+            wet = ~np.isnan(frame)
+            yield short if abs((short - frame)[wet].sum()) <= _MOST_CHANGE_IN_A_TOTAL * frame[wet].sum() else frame
 
     is_a_map = stack.dims[0] == "replicate" and math.prod(stack.shape[2:]) >= _FEWEST_CELLS_TO_ROUND
     return stack._replace(frames=frames) if is_a_map else stack
@@ -102,7 +103,7 @@ def in_memory(stack: Stack) -> np.ndarray:
         held[1] = 1 if span.times == held[1] else held[1]
     values, leading = np.empty(held, np.float32), stack.dims.index("time") + 1
     for place, frame in zip(np.ndindex(*stack.shape[:leading]), stack.frames(), strict=True):
-        if np.less(place, held[:leading]).all():
+        if values.shape == stack.shape or np.less(place, held[:leading]).all():
             values[place] = frame
     return values if values.shape == stack.shape else np.broadcast_to(values, stack.shape)
 

@@ -110,7 +110,7 @@ def test_each_curve_is_named_where_it_lies_and_no_names_overlap(bloom, monkeypat
     (ax,) = sheets.response_sheet(measured(bloom)).axes
     boxes = {text.get_text(): text.get_window_extent() for text in ax.texts}
     assert {"This run", "In a bottle", "A dying bloom"} < set(boxes) and ax.get_legend() is None
-    assert sum(name.startswith("Start at") for name in boxes) == 3
+    assert sum(name.startswith("Starting prey") for name in boxes) == 3
     assert all(box.count_overlaps(list(boxes.values())) == 1 for box in boxes.values())
     for line in (line for line in ax.get_lines() if line.get_label() in boxes):
         place = next(text.xy for text in ax.texts if text.get_text() == line.get_label())
