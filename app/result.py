@@ -45,8 +45,9 @@ class Result:
     >>> result.save("patches", figures=False)
     """
 
-    def __init__(self, stored: RecordedRun, blocks: Sequence[BlockSize] | None = None) -> None:
-        self._run = MeasuredRun(stored, blocks)
+    def __init__(self, stored: RecordedRun | MeasuredRun, blocks: Sequence[BlockSize] | None = None) -> None:
+        self._run = stored if isinstance(stored, MeasuredRun) else MeasuredRun(stored, blocks)
+        self._run.apparent  # noqa: B018  (fields that give no response are refused at once)
 
     @property
     def scenario(self) -> Scenario:

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, nullcontext
+from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from zoograze.runner.execution.study import days_in, run_study, study_in_stages
 from zoograze.runner.parallel.cluster import connected
 from zoograze.runner.parallel.machines import Machines, at_most, check_choice
 from zoograze.runner.planning.plan import Plan
+from zoograze.runner.results.measured_run import MeasuredRun
 from zoograze.runner.storage.checkpoints import Checkpoints, stored_scenario
 from zoograze.runner.storage.folders import check_destination, claimed
 from zoograze.runner.storage.recorded_run import is_run, open_recorded, require_a_run
@@ -176,16 +178,17 @@ def _run_into(out: Path, plan: Plan, options: _Options, warnings: list[str]) -> 
     ):
         with checkpoints.stopping_gently():
             recorded = next(stages)
-        bar.say("Measuring the response")
-        result = Result(recorded)
-        bar.say("Trying grazing laws in a coarse model")
-        measured(result).trial  # noqa: B018
+        bar.say("Measuring the response, and trying grazing laws in a coarse model")
+        (measuring := MeasuredRun(recorded, None)).trial  # noqa: B018
+        result = Result(measuring)
         if options.on_answer:
             answer = repr(result)
             with bar.hidden():
                 options.on_answer(answer)
+        if options.figures:
+            import_module("zoograze.report.pages.report")  # which is slow, so it is done while the control finishes
         with checkpoints.stopping_gently():
-            measured(result).recorded = next(stages, recorded)
+            measuring.recorded = next(stages, recorded)
         bar.say("Drawing the report" if options.figures else "Writing the results")
         result.save(out, figures=options.figures, overwrite=True)
     return result

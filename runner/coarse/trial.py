@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
@@ -19,7 +19,7 @@ from zoograze.analysis.coarse.outcome import MATCHES, BlockTrial, OtherWater, Sc
 from zoograze.analysis.coarse.scoring import Observed, choose
 from zoograze.analysis.response.blocks import BlockSize
 from zoograze.analysis.response.bottle import Bottle
-from zoograze.runner.coarse.grids import shape_for, usual_shapes
+from zoograze.runner.coarse.grids import Shape, shape_for, usual_shapes
 from zoograze.runner.coarse.laws import Host, law_of, records_of, scores_on
 from zoograze.runner.coarse.observing import RecordedWater
 from zoograze.runner.coarse.other_waters import other_waters
@@ -31,6 +31,8 @@ from zoograze.runner.planning.histories import has_a_history, stored_history
 from zoograze.runner.planning.plan import Plan
 from zoograze.runner.storage.recorded_run import RecordedRun, is_run
 
+#: There are seldom more grids or other waters than this.
+_MOST_WORKERS = 4
 _WHY_NO_SWIMMING = {
     "swim": "A class that moves its agents one at a time has no flux to derive. An ArrayGrazer has.",
     "arrays": "The run's folder does not hold the class that moved its agents.",
@@ -41,26 +43,31 @@ def try_laws(
     recorded: RecordedRun,
     bottle: Bottle,
     blocks: Sequence[BlockSize] | None,
-    main_cells: Sequence[int],
+    main_cells: Callable[[], Sequence[int]],
     host: Host | None = None,
 ) -> Trial:
-    """Without `blocks`, on those that a modeller would use. `main_cells` is the main curve's block, x first.
+    """Without `blocks`, on those that a modeller would use. For a `host`, only the laws are run again, in its own
+    forms and on the main block.
 
-    For a `host`, only the laws are run again, in its own forms and on the main block.
+    `main_cells` gives the main curve's block, x first. It may take its time, since the continuum is by then under way.
     """
     if not is_run(recorded.fields):
         return Trial(why_not="another model's output cannot be run again.")
     if not has_a_history(recorded.scenario):
         return Trial(why_not="grazing here never changes the prey.")
-    try:
-        plan = recorded.plan or Plan.of(recorded.scenario.changed({"agent": None}))
+
+    def grids() -> list[Grid]:
         if blocks is None:
-            shapes = usual_shapes(recorded.fields, plan.domain, main_cells)
+            shapes = usual_shapes(recorded.fields, plan.domain, main_cells())
         else:
             shapes = list(dict.fromkeys(shape_for(block, recorded.fields, plan.domain) for block in blocks))
+        return [Grid(plan.domain, shape) for shape in shapes]
+
+    try:
+        plan = recorded.plan or Plan.of(recorded.scenario.changed({"agent": None}))
         with plan.placing_errors():
-            trying = _Trying(recorded, plan, [Grid(plan.domain, own) for own in shapes[: 1 if host else None]], bottle)
-            return trying.in_the_forms_of(host) if host else trying.run()
+            trying = _Trying(recorded, plan, bottle)
+            return trying.in_the_forms_of(host, grids()[0]) if host else trying.run(grids)
     except InputError as error:
         return Trial(why_not=f"its water could not be run again. {error}")
 
@@ -83,8 +90,8 @@ class _OnAGrid(NamedTuple):
 
 
 class _Trying:
-    def __init__(self, recorded: RecordedRun, plan: Plan, grids: list[Grid], bottle: Bottle) -> None:
-        self._plan, self._grids, self._bottle, self._fields = plan, grids, bottle, recorded.fields
+    def __init__(self, recorded: RecordedRun, plan: Plan, bottle: Bottle) -> None:
+        self._plan, self._bottle, self._fields = plan, bottle, recorded.fields
         self._waters = [RecordedWater.of("", plan, recorded.fields)]
         self._waters += [
             RecordedWater.of(own.attrs["history"], stored_history(plan, own), own) for own in recorded.histories
@@ -99,29 +106,29 @@ class _Trying:
         except InputError as error:  # twice a setting may be out of its range
             self._left_out.append(f"The other waters could not be made. {error}")
         #: A user's class stays in this process, since it may keep notes here.
-        self._most_workers = 1 if plan.animal else models_that_fit(plan)
+        self._most_workers = 1 if plan.animal else min(models_that_fit(plan), _MOST_WORKERS)
         self._lacks_the_class = recorded.scenario.agent is not None and plan.animal is None
         moved_by = recorded.fields.attrs.get("own_movement", "rule")
         self._no_swimming = "" if moved_by == "arrays" and plan.animal else _WHY_NO_SWIMMING.get(moved_by, "")
 
-    def run(self) -> Trial:
-        on_the_runs_grid, on_a_coarse_grid = self._on_the_runs_grid, self._on
+    def run(self, choose_grids: Callable[[], list[Grid]]) -> Trial:
+        on_the_runs_grid, on_a_coarse_grid, grids = self._on_the_runs_grid, self._on, list[Grid]()
 
         def calls() -> Iterator[Call]:
-            """The continuum takes longest, so it starts before this process reads the histories."""
+            """The continuum takes longest, so it starts before this process chooses the grids and reads the fields."""
             yield (on_the_runs_grid,)
-            for number, seen in enumerate(self._read()):
-                yield on_a_coarse_grid, number, seen
+            grids.extend(choose_grids())
+            for grid, seen in zip(grids, self._read(grids), strict=True):
+                yield on_a_coarse_grid, grid.shape, seen, grid is grids[0]
 
-        most = min(self._most_workers, 1 + len(self._grids))
-        with closing(forked_pool([on_the_runs_grid, on_a_coarse_grid], most)) as pool:
+        with closing(forked_pool([on_the_runs_grid, on_a_coarse_grid], self._most_workers)) as pool:
             fine, *coarse = pool.in_order(calls())
         run, water = coarse[0].agents, self._waters[0]
         continuum = run.errors(fine["swimming"])
         drifting = run._replace(record=fine["drifting"])
         blocks = [
             self._block(grid, own.scores, own.chosen, drifting.errors(own.first))
-            for grid, own in zip(self._grids, coarse, strict=True)
+            for grid, own in zip(grids, coarse, strict=True)
         ]
         found = self._in_other_waters(coarse[0], fine if continuum.worst <= MATCHES else {})
         blocks[0] = blocks[0].model_copy(update={"other_waters": found, "waters_left_out": self._left_out})
@@ -137,16 +144,16 @@ class _Trying:
             no_swimming=self._no_swimming,
         )
 
-    def in_the_forms_of(self, host: Host) -> Trial:
-        scores, _ = self._scores(self._grids[0], self._read()[0], host)
-        return Trial(blocks=[self._block(self._grids[0], scores, choose(scores), None)])
+    def in_the_forms_of(self, host: Host, grid: Grid) -> Trial:
+        scores, _ = self._scores(grid, self._read([grid])[0], host)
+        return Trial(blocks=[self._block(grid, scores, choose(scores), None)])
 
-    def _read(self) -> list[_Seen]:
+    def _read(self, grids: list[Grid]) -> list[_Seen]:
         """For each grid. Every history's fields are read once."""
-        read = [water.observe(fields, self._grids) for water, fields in zip(self._waters, self._every, strict=True)]
+        read = [water.observe(fields, grids) for water, fields in zip(self._waters, self._every, strict=True)]
         cases = {(i, j): by_grid for i, (_, replicates) in enumerate(read) for j, by_grid in enumerate(replicates)}
         histories = [observed for observed, _ in read]
-        return [_Seen(histories, {case: own[i] for case, own in cases.items()}) for i in range(len(self._grids))]
+        return [_Seen(histories, {case: own[i] for case, own in cases.items()}) for i in range(len(grids))]
 
     def _swims_on(self, grid: Grid) -> bool:
         """Whether the grazers' own movement takes any from one block to another."""
@@ -166,10 +173,10 @@ class _Trying:
             return records_of(grid, wanted | {other.name: (other, swimming) for other in self._others})
         return records_of(grid, wanted)
 
-    def _on(self, number: int, seen: _Seen) -> _OnAGrid:
-        scores, first = self._scores(grid := self._grids[number], seen, Host())
+    def _on(self, shape: Shape, seen: _Seen, is_main: bool) -> _OnAGrid:
+        scores, first = self._scores(grid := Grid(self._plan.domain, shape), seen, Host())
         found = _OnAGrid(seen.histories[0], scores, choose(scores), first, {})
-        if number > 0:
+        if not is_main:
             return found
         laws = {
             name: law_of(scores[name].swims, scores[name].curve, scores[name].factors)

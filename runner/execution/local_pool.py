@@ -1,12 +1,13 @@
 """How many processes on this machine a run's jobs are worth. The bits are the same with any number."""
 
 import math
+import os
 from collections.abc import Sequence
 
 import cloudpickle
 
 from zoograze.runner.execution.compiling import warm_up
-from zoograze.runner.execution.jobs import Job, JobInChunks
+from zoograze.runner.execution.jobs import Chunk, Job, JobInChunks
 from zoograze.runner.execution.resources import models_that_fit
 from zoograze.runner.parallel import processes
 from zoograze.runner.parallel.machines import Machines
@@ -36,6 +37,12 @@ def are_brief(jobs: Sequence[Job]) -> bool:
     """Whether they can do without checkpoints, and each give all its frames at once."""
     few_frames = all(job.plan.frames * math.prod(job.plan.domain.grid) <= _FEW_CELLS_RECORDED for job in jobs)
     return few_frames and sum(map(_seconds_for, jobs)) < _BRIEF
+
+
+def on_a_spare_core(jobs: Sequence[Job]) -> list[Chunk]:
+    """For a forked worker that then ends. It gives way to the processes that are working on the answer."""
+    os.nice(10)
+    return [JobInChunks(job, threads=1)(None, math.inf, with_state=False) for job in jobs]
 
 
 def _workers_worth_having(jobs: Sequence[Job], cores: int) -> int:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import re
 import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -18,13 +18,12 @@ from zoograze.abm.own_state import CannotBeKept
 from zoograze.runner.execution.jobs import (
     Chunk,
     Job,
-    JobInChunks,
     ModelJob,
     State,
     chunk_on_a_cluster,
     require_unchanged,
 )
-from zoograze.runner.execution.local_pool import are_brief, local_pool
+from zoograze.runner.execution.local_pool import are_brief, local_pool, on_a_spare_core
 from zoograze.runner.parallel.cluster import Cluster
 from zoograze.runner.parallel.machines import Machines, forks, meanwhile
 from zoograze.runner.parallel.pool import WorkerPool
@@ -132,7 +131,7 @@ class Simulation:
                 if chunk.outcome is not None:
                     self._take(entry, chunk)
 
-        return meanwhile(lambda: [JobInChunks(job, threads=1)(None, math.inf, False) for job in jobs], take)
+        return meanwhile(partial(on_a_spare_core, jobs), take)
 
     def fields(
         self, name: str, warnings: Sequence[str] = (), more: xr.Dataset | None = None, brief: bool = False

@@ -38,13 +38,19 @@ class MeasuredRun:
     def __init__(self, recorded: RecordedRun, blocks: Sequence[BlockSize] | None) -> None:
         self.recorded, self.scenario = recorded, recorded.scenario
         self.bottle: Bottle = bottle_of(self.scenario, self.fields)
-        self.apparent = extract(self.fields, self.bottle, blocks)
-        self._as_main = [self.apparent.main.block.cells[::-1]]
         self.blocks, self.blocks_were_chosen = blocks, blocks is not None
 
     @property
     def fields(self) -> xr.Dataset:
         return self.recorded.fields
+
+    @cached_property
+    def apparent(self) -> ApparentResponse:
+        return extract(self.fields, self.bottle, self.blocks)
+
+    @property
+    def _as_main(self) -> list[tuple[int, ...]]:
+        return [self.apparent.main.block.cells[::-1]]
 
     @cached_property
     def control(self) -> ApparentResponse | None:
@@ -127,7 +133,11 @@ class MeasuredRun:
         return self.trial_at(self.blocks or None)
 
     def trial_at(self, blocks: Sequence[BlockSize] | None, host: Host | None = None) -> Trial:
-        return try_laws(self.recorded, self.bottle, blocks, self._as_main[0], host)
+        def main_cells() -> tuple[int, ...]:
+            self.histories  # noqa: B018  (they too are measured while another core begins the trial)
+            return self._as_main[0]
+
+        return try_laws(self.recorded, self.bottle, blocks, main_cells, host)
 
     @cached_property
     def year(self) -> Year | None:
