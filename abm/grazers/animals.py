@@ -62,6 +62,8 @@ class Animals:
 
 def crowds(groups: Sequence[Animals]) -> list[np.ndarray]:
     """For each: the biomass that its quadratic deaths follow, which is that of all the classes of its named group."""
+    if len(groups) == 1:
+        return [groups[0].biomass]
     by_name = {
         name: total([own.biomass for own in groups if own.name == name]) for name in {own.name for own in groups}
     }

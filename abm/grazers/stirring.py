@@ -6,6 +6,7 @@ spreading is then exact, and at any moment is early or late by less than a tenth
 """
 
 import math
+from functools import lru_cache
 
 from zoograze.abm.kernels.swimming import Steering, Stirring
 
@@ -15,15 +16,20 @@ _UNSTIRRED = Stirring()
 
 def stirring_at(tick: int, stirring: Stirring, steering: Steering) -> Stirring:
     """What to do in this step in place of one step's `stirring`."""
-    eddies, steps = stirring.eddies, _MOST_STEPS
-    if stirring.profile.size or steering.slowing or not (eddies.spread_x or eddies.spread_y):
+    if stirring.profile.size or steering.slowing:
         return stirring
-    for mixing, swimming in ((eddies.spread_x, steering.spread_x), (eddies.spread_y, steering.spread_y)):
-        if (variance := mixing**2) > 0:
-            steps = int(min(steps, min(_MOST_CELLS**2, _SHARE_OF_SWIMMING * swimming**2) / variance))
-    if steps < 2:
+    eddies = stirring.eddies
+    if (steps := _steps_in_one(eddies[:2], steering[:2])) < 2:
         return stirring
     if tick % steps:
         return _UNSTIRRED
     longer = math.sqrt(steps)
     return Stirring(eddies._replace(spread_x=eddies.spread_x * longer, spread_y=eddies.spread_y * longer))
+
+
+@lru_cache
+def _steps_in_one(mixing: tuple[float, float], swimming: tuple[float, float]) -> int:
+    """From the spread of each along x and y."""
+    allowed = [min(_MOST_CELLS**2, _SHARE_OF_SWIMMING * own**2) for own in swimming]
+    steps = [most / own**2 for most, own in zip(allowed, mixing, strict=True) if own**2 > 0]
+    return int(min(_MOST_STEPS, *steps)) if steps else 1

@@ -68,12 +68,13 @@ def rounded(stack: Stack) -> Stack:
     return stack._replace(frames=frames) if is_a_map else stack
 
 
-def for_small_frames(dims: tuple[Any, ...], shape: tuple[int, ...]) -> dict[str, Any]:
+def for_small_frames(dims: tuple[Any, ...], values: np.ndarray) -> dict[str, Any]:
     """The netCDF options for a variable that is held in memory. Each replicate is one chunk."""
-    if math.prod(shape) < _FEWEST_VALUES:
+    if values.size < _FEWEST_VALUES:
         return {}
-    chunk = (1, *shape[1:]) if dims[0] == "replicate" else shape
-    return {"zlib": True, "complevel": _THOROUGH, "shuffle": True, "chunksizes": chunk}
+    chunk, frames = ((1, *values.shape[1:]), values[0]) if dims[0] == "replicate" else (values.shape, values)
+    is_held = len(frames) > 1 and frames[-1].tobytes() == frames[-2].tobytes()
+    return {"zlib": True, "complevel": _THOROUGH if is_held else _FAST, "shuffle": True, "chunksizes": chunk}
 
 
 def repeats(stack: Stack) -> Span:

@@ -160,7 +160,7 @@ def write_stacks(skeleton: xr.Dataset, stacks: Mapping[str, Stack], path: Path, 
     encoding = {name: compression.for_one_map(values) for name, values in timeless.items()}
     if compressed:
         in_time = {str(name): own for name, own in skeleton.data_vars.items() if "time" in own.dims}
-        encoding |= {name: compression.for_small_frames(own.dims, own.shape) for name, own in in_time.items()}
+        encoding |= {name: compression.for_small_frames(own.dims, own.values) for name, own in in_time.items()}
     encoding |= {str(name): {"_FillValue": None} for name in (*skeleton.coords, "time_bounds")}
     try:
         with netCDF4.Dataset(path, "w") as file:

@@ -1,6 +1,8 @@
 """The answer comes before the work that it does not need, and that changes nothing."""
 
 import io
+import multiprocessing
+import os
 import sys
 
 import numpy as np
@@ -11,8 +13,10 @@ from rich.console import Console
 from zoograze import apparent_response, load, load_scenario, run
 from zoograze.cli.screen import show_at_once
 from zoograze.report.pages import report
-from zoograze.runner.execution import progress
+from zoograze.result import measured
+from zoograze.runner.execution import local_pool, progress
 from zoograze.runner.execution.jobs import ModelJob
+from zoograze.runner.parallel import processes
 
 SMALL = {"grazers.count": 800, "domain.cells": [8, 5], "time.days": 0.4, "replicates": 2, "curve.trial": False}
 BLOOM = load_scenario("bloom", SMALL | {"curve.histories": False})
@@ -35,6 +39,20 @@ def test_the_answer_comes_before_the_control_and_the_files(tmp_path, monkeypatch
     )
     assert happened == ["ideal-free"] * 2 + [(repr(result), [])] + ["random"] * 2
     assert result.summary["control"] and result.summary == load(tmp_path).summary == run(BLOOM).summary
+
+
+@pytest.mark.parametrize(("seconds", "in_the_background"), [(2.0, True), (0.0, False)])
+def test_only_a_brief_control_runs_beside_the_measuring_and_it_changes_nothing(
+    tmp_path, monkeypatch, seconds, in_the_background
+):
+    if not processes.can_fork():
+        pytest.skip("this process cannot fork")
+    seen, priority = [], os.nice(0)
+    monkeypatch.setattr(local_pool, "_BRIEF", seconds)
+    options = {"out": tmp_path, "threads": 2, "figures": False}
+    result = run(BLOOM, **options, on_answer=lambda _: seen.append(len(multiprocessing.active_children())))
+    assert seen == [in_the_background] and not multiprocessing.active_children() and os.nice(0) == priority
+    xr.testing.assert_identical(measured(result).recorded.control, measured(run(BLOOM, workers=1)).recorded.control)
 
 
 def test_a_run_that_is_stopped_after_its_answer_resumes(tmp_path):
