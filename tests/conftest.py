@@ -104,3 +104,9 @@ def interrupted(monkeypatch):
             yield
 
     return after
+
+
+@pytest.fixture
+def forking(monkeypatch):
+    """Other tests leave idle threads behind, after which every worker would have to start Python anew."""
+    monkeypatch.setattr("zoograze.runner.parallel.processes.can_fork", lambda: sys.platform == "linux")

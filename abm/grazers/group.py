@@ -85,7 +85,9 @@ class Group(Animals):
     def drift(self, faces: drifting.Faces) -> None:
         """Let the currents carry the agents. `move` must follow, to add them up again."""
         sinking = 1 - self.settings.movement.depth_keeping if self.domain.has_depth else 1.0
-        self._chunks.run(drifting.carry, self.swarm, self.walls, drifting.Flow.of(faces, sinking), np.uint64(self._key))
+        self._chunks.run(
+            drifting.carry, self.swarm, self.walls, drifting.Velocities.of(faces, sinking), np.uint64(self._key)
+        )
 
     def move(self, stirring: Stirring, steering: Steering) -> None:
         stirring = stirring_at(self._key, stirring, self.steering)

@@ -36,16 +36,16 @@ class Faces(NamedTuple):
     inlets: np.ndarray
 
 
-class Flow(NamedTuple):
+class Velocities(NamedTuple):
     """The same, as agents meet it."""
 
-    velocities: np.ndarray  #: a row for each cell: at its left, right, upper and lower face, in cells a step
+    at_faces: np.ndarray  #: a row for each cell: at its left, right, upper and lower face, in cells a step
     inlets: np.ndarray
     still_across: bool
     still_down: bool
 
     @classmethod
-    def of(cls, faces: Faces, sinking: float) -> "Flow":
+    def of(cls, faces: Faces, sinking: float) -> "Velocities":
         """For agents that follow the share `sinking` of the flow down the rows."""
         velocities = np.empty((*faces.per_volume.shape, 4), np.float32)
         _lay_velocities(velocities, faces.across, faces.down, faces.per_volume, sinking)
@@ -63,7 +63,7 @@ def _lay_velocities(
             own[2], own[3] = down[row, column] * scale * sinking, down[row + 1, column] * scale * sinking
 
 
-class _Along(NamedTuple):
+class _Paths(NamedTuple):
     """The agents that are under way, along one axis. Lengths are in cells, and times in steps."""
 
     cell: np.ndarray  #: the column or the row
@@ -74,14 +74,14 @@ class _Along(NamedTuple):
 
 
 @stage
-def _pick_up(axis: _Along, positions: np.ndarray) -> None:
+def _pick_up(axis: _Paths, positions: np.ndarray) -> None:
     for i in range(positions.size):
         axis.cell[i] = cell = np.floor(positions[i])
         axis.place[i] = positions[i] - cell
 
 
 @inlined
-def _look_up(scratch: Scratch, x: _Along, y: _Along, count: int, walls: Walls, velocities: np.ndarray) -> None:
+def _look_up(scratch: Scratch, x: _Paths, y: _Paths, count: int, walls: Walls, velocities: np.ndarray) -> None:
     cells, pairs = scratch.to_cell, velocities.view(np.uint64)
     locate(walls, x.cell[:count], y.cell, cells)
     for i in range(count):
@@ -89,7 +89,7 @@ def _look_up(scratch: Scratch, x: _Along, y: _Along, count: int, walls: Walls, v
 
 
 @stage
-def _time_to_a_face(axis: _Along, count: int) -> None:
+def _time_to_a_face(axis: _Paths, count: int) -> None:
     """The distance over the logarithmic mean of the speeds here and there."""
     if axis.is_still:
         axis.until[:count] = _NEVER
@@ -105,7 +105,7 @@ def _time_to_a_face(axis: _Along, count: int) -> None:
 
 
 @inlined
-def _take_time(x: _Along, y: _Along, count: int, left: np.ndarray, span: np.ndarray) -> None:
+def _take_time(x: _Paths, y: _Paths, count: int, left: np.ndarray, span: np.ndarray) -> None:
     """Take the round's `span` from the time that is `left`. Beyond a corner may be land, so x then goes first."""
     for i in range(count):
         strain = max(abs(x.flows[2 * i + 1] - x.flows[2 * i]), abs(y.flows[2 * i + 1] - y.flows[2 * i]))
@@ -116,7 +116,7 @@ def _take_time(x: _Along, y: _Along, count: int, left: np.ndarray, span: np.ndar
 
 
 @stage
-def _go_on(axis: _Along, count: int, span: np.ndarray, cells: int, wraps: bool) -> None:
+def _go_on(axis: _Paths, count: int, span: np.ndarray, cells: int, wraps: bool) -> None:
     length = np.float32(cells if wraps else 0)
     for i in range(0 if axis.is_still else count):
         place, near, far = axis.place[i], axis.flows[2 * i], axis.flows[2 * i + 1]
@@ -142,13 +142,13 @@ def _an_inlet(inlets: np.ndarray, chance: float) -> tuple[float, float]:
 
 
 @inlined
-def _enter(axis: _Along, i: int, position: float, cells: int) -> None:
+def _enter(axis: _Paths, i: int, position: float, cells: int) -> None:
     axis.cell[i] = cell = min(int(position), cells - 1)
     axis.place[i] = position - cell
 
 
 @stage
-def _put_down(axis: _Along, count: int, rows: np.ndarray, positions: np.ndarray) -> None:
+def _put_down(axis: _Paths, count: int, rows: np.ndarray, positions: np.ndarray) -> None:
     ends = axis.until
     for i in range(count):
         ends[i] = min(axis.cell[i] + axis.place[i], (axis.cell[i] + ONE) * INSIDE)
@@ -157,7 +157,7 @@ def _put_down(axis: _Along, count: int, rows: np.ndarray, positions: np.ndarray)
 
 
 @inlined
-def _keep(x: _Along, y: _Along, count: int, left: np.ndarray, rows: np.ndarray, kept: np.ndarray) -> int:
+def _keep(x: _Paths, y: _Paths, count: int, left: np.ndarray, rows: np.ndarray, kept: np.ndarray) -> int:
     """Bring to the front those that have time left, and count them. A branch here could not be predicted."""
     going = np.uint32(0)
     for i in range(count):
@@ -171,12 +171,12 @@ def _keep(x: _Along, y: _Along, count: int, left: np.ndarray, rows: np.ndarray, 
 
 
 @kernel
-def carry(piece: Piece, swarm: Swarm, walls: Walls, flow: Flow, tick: np.uint64) -> None:
+def carry(piece: Piece, swarm: Swarm, walls: Walls, flow: Velocities, tick: np.uint64) -> None:
     """Carry a piece of the swarm for one step."""
     key, scratch = draw(draw(tick, 0), Purpose.REENTER.value), piece.scratch
     room, rows = scratch.paths, scratch.searching
-    x = _Along(room[0], room[1], room[2], scratch.here.view(np.float32), flow.still_across)
-    y = _Along(room[3], room[4], room[5], scratch.there.view(np.float32), flow.still_down)
+    x = _Paths(room[0], room[1], room[2], scratch.here.view(np.float32), flow.still_across)
+    y = _Paths(room[3], room[4], room[5], scratch.there.view(np.float32), flow.still_down)
     left, span = room[6], room[7]
     for first in range(piece.first, piece.end, TILE):
         count = min(TILE, piece.end - first)
@@ -187,7 +187,7 @@ def carry(piece: Piece, swarm: Swarm, walls: Walls, flow: Flow, tick: np.uint64)
             rows[i], left[i] = first + i, ONE
         rounds = 0
         while count and rounds < _MOST_ROUNDS:
-            _look_up(scratch, x, y, count, walls, flow.velocities)
+            _look_up(scratch, x, y, count, walls, flow.at_faces)
             _time_to_a_face(x, count)
             _time_to_a_face(y, count)
             _take_time(x, y, count, left, span)

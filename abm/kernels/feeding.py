@@ -22,7 +22,7 @@ from zoograze.abm.kernels.encounters import catch
 from zoograze.abm.kernels.swarm import Swarm
 from zoograze.abm.settings.feeding import FeedingSettings
 
-#: Columns of the table that says what each place offers: f, and how far a gut goes toward f / d in a step.
+#: The table has a pair of numbers for what each place offers: f, and how far a gut goes toward f / d in a step.
 RATE, RELAXED = range(2)
 
 

@@ -16,7 +16,6 @@ from zoograze.report.pages import report
 from zoograze.result import measured
 from zoograze.runner.execution import local_pool, progress
 from zoograze.runner.execution.jobs import ModelJob
-from zoograze.runner.parallel import processes
 
 SMALL = {"grazers.count": 800, "domain.cells": [8, 5], "time.days": 0.4, "replicates": 2, "curve.trial": False}
 BLOOM = load_scenario("bloom", SMALL | {"curve.histories": False})
@@ -41,12 +40,11 @@ def test_the_answer_comes_before_the_control_and_the_files(tmp_path, monkeypatch
     assert result.summary["control"] and result.summary == load(tmp_path).summary == run(BLOOM).summary
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 @pytest.mark.parametrize(("seconds", "in_the_background"), [(2.0, True), (0.0, False)])
 def test_only_a_brief_control_runs_beside_the_measuring_and_it_changes_nothing(
-    tmp_path, monkeypatch, seconds, in_the_background
+    tmp_path, monkeypatch, forking, seconds, in_the_background
 ):
-    if not processes.can_fork():
-        pytest.skip("this process cannot fork")
     seen, priority = [], os.nice(0)
     monkeypatch.setattr(local_pool, "_BRIEF", seconds)
     options = {"out": tmp_path, "threads": 2, "figures": False}

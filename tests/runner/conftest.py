@@ -1,8 +1,4 @@
-import sys
-
 import pytest
-
-from zoograze.runner.parallel import processes
 
 
 @pytest.fixture
@@ -16,9 +12,3 @@ def client():
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
-
-
-@pytest.fixture
-def forking(monkeypatch):
-    """Other tests leave idle threads behind, after which every worker would have to start Python anew."""
-    monkeypatch.setattr(processes, "can_fork", lambda: sys.platform == "linux")

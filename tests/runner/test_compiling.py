@@ -26,7 +26,7 @@ def test_compiling_is_announced_once(capsys, module, times):
 
 
 @pytest.mark.slow
-def test_a_worker_helps_only_while_a_loop_is_missing_and_leaves_this_process_as_it_was(monkeypatch):
+def test_a_worker_helps_only_while_a_loop_is_missing_and_leaves_this_process_as_it_was(monkeypatch, forking):
     if not processes.can_fork():
         pytest.skip("this process cannot fork")
     plan, outcomes = Plan.of(load_scenario("bloom", {"domain.cells": [8, 5]})), []

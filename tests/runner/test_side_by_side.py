@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -59,6 +60,19 @@ def test_no_fork_is_made_while_another_thread_is_at_work():
     assert not processes.can_fork()
     done.set()
     thread.join()
+
+
+@forks
+def test_a_pool_may_fork_beside_another_of_ours():
+    script = """
+import os
+from zoograze.runner.parallel.machines import at_most, in_order, meanwhile
+found = []
+with at_most(2), meanwhile(os.getpid, found.append):
+    found += in_order([os.getpid, os.getpid], 2)
+print(len({os.getpid(), *found}))
+"""
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "4\n"
 
 
 @forks

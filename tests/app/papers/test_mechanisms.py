@@ -49,7 +49,7 @@ def test_a_gut_that_is_right_only_for_short_steps_fails(monkeypatch):
 
     def forward_step(table, rate, animal, step):
         lay_table(table, rate, animal, step)
-        table[:, feeding.RELAXED] = step / animal.transit / (1 - rate * animal.digestion)
+        table[feeding.RELAXED :: 2] = step / animal.transit / (1 - rate * animal.digestion)
 
     monkeypatch.setattr(feeding, "lay_table", forward_step)
     assert "Starved gut, steps of 5 T: intake, /d, at its worst" in failures(mechanisms.guts)
