@@ -167,7 +167,7 @@ def _keep(x: _Paths, y: _Paths, count: int, left: np.ndarray, rows: np.ndarray, 
         own = kept[i]
         x.cell[i], y.cell[i], x.place[i], y.place[i] = x.cell[own], y.cell[own], x.place[own], y.place[own]
         rows[i], left[i] = rows[own], left[own]
-    return np.int64(going)
+    return int(np.int64(going))
 
 
 @kernel

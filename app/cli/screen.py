@@ -6,7 +6,6 @@ import shutil
 import subprocess
 import sys
 import textwrap
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -32,9 +31,12 @@ def show(answer: str, **pointers: str | Path | None) -> None:
 
 def show_at_once(answer: str) -> None:
     """While there is still work to do, which must go on even if nobody is reading."""
-    with suppress(OSError):
+    try:
         show(answer)
         sys.stdout.flush()
+    except OSError:  # what could not be written would fail again whenever a worker is started
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
 def point_to(**pointers: str | Path | None) -> None:

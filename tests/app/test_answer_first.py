@@ -4,6 +4,7 @@ import io
 import multiprocessing
 import os
 import sys
+from contextlib import redirect_stdout
 
 import numpy as np
 import pytest
@@ -77,13 +78,12 @@ def test_the_command_prints_its_answer_before_it_draws(cli, capsys, monkeypatch,
     assert (before[0] + after).startswith(f"{result.details if verbose else repr(result)}\n\nNext: ")
 
 
-def test_a_reader_who_has_gone_does_not_stop_the_saving(tmp_path, monkeypatch):
-    class Gone(io.StringIO):
-        def flush(self):
-            raise BrokenPipeError
-
-    monkeypatch.setattr(sys, "stdout", Gone())
-    run(BLOOM, out=tmp_path, figures=False, on_answer=show_at_once)
+def test_a_reader_who_has_gone_does_not_stop_the_saving(tmp_path, monkeypatch, forking):
+    reader, writer = os.pipe()
+    os.close(reader)
+    monkeypatch.setattr(local_pool, "_BRIEF", 0.0)  # so that the control's workers start after the answer
+    with os.fdopen(writer, "w") as gone, redirect_stdout(gone):
+        run(BLOOM, out=tmp_path, figures=False, workers=2, on_answer=show_at_once)
     assert (tmp_path / "summary.json").exists()
 
 
