@@ -12,6 +12,7 @@ ROUNDS = 5
 
 def seconds_for_the_trial(result: zoograze.Result) -> float:
     run = measured(zoograze.apparent_response(result))  # measured anew, so that it has no trial yet
+    assert run.histories is not None  # which the trial would otherwise measure
     started = time.perf_counter()
     assert run.trial.blocks, run.trial.why_not
     return time.perf_counter() - started
