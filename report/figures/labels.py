@@ -51,16 +51,17 @@ def label_curves(ax: Axes) -> None:
         size, points = np.array(text.get_window_extent().size), path[::-4]
         others = np.vstack([np.empty((0, 2)), *(own for own in paths.values() if own is not path)])
         ends = [own[-1] + _BEYOND_THE_END for own in paths.values() if own is not path and len(own)]
-        labels, arrows = _boxes(points, size)
+        offsets = _offsets(line)
+        labels, arrows = _boxes(points, offsets, size)
         costs = _confusion(points, others) + _crowding(labels, arrows, path, np.vstack([others, *ends]), taken, frame)
         best = np.unravel_index(costs.argmin(), costs.shape)
         side, point = _SIDES[best[0]], tuple(ax.transData.inverted().transform(points[best[1]]))
-        text.xy = point
-        text.set(position=(side.x, side.y), horizontalalignment=side.across, verticalalignment=side.up, in_layout=False)
+        text.xy, offset = point, tuple(offsets[best[0]])
+        text.set(position=offset, horizontalalignment=side.across, verticalalignment=side.up, in_layout=False)
         taken.append(labels[best])
         if side.has_arrow:
             look = {"arrowstyle": "->", "color": colour, "lw": 0.6, "shrinkA": 0, "shrinkB": 1}
-            ax.annotate("", point, (side.x, side.y), textcoords="offset pixels", arrowprops=look)
+            ax.annotate("", point, offset, textcoords="offset pixels", arrowprops=look)
             taken.append(arrows[best])
 
 
@@ -81,9 +82,17 @@ def _inside(points: np.ndarray, boxes: np.ndarray) -> np.ndarray:
     return np.asarray((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
 
 
-def _boxes(points: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _offsets(line: Line2D) -> np.ndarray:
+    """From the point to its label, for each side. A label stays clear of a large marker."""
+    assert line.figure is not None
+    offsets = np.array([(side.x, side.y) for side in _SIDES], float)
+    radius = 0 if line.get_marker() == "None" else line.get_markersize() / 2 * line.figure.dpi / 72
+    return np.asarray(offsets * np.maximum(1, (radius + 2) / np.hypot(*offsets.T))[:, None])
+
+
+def _boxes(points: np.ndarray, offsets: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """What the label would cover, and what the way to it would, indexed [side, point]."""
-    anchors = points + np.array([[(side.x, side.y)] for side in _SIDES])
+    anchors = points + offsets[:, None]
     corners = anchors - size * np.array([[(_SHARES[side.across], _SHARES[side.up])] for side in _SIDES])
     return np.dstack([corners, corners + size]), np.dstack([np.minimum(points, anchors), np.maximum(points, anchors)])
 

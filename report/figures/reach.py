@@ -85,7 +85,7 @@ def cases(ax: Axes, sensitivity: Sensitivity, quantity: str) -> None:
     labels = [f"{case.assumption}: {case.label}" if case.label else case.assumption for case in rows]
     types = ["type ?" if case.type == "undetermined" else f"type {case.type}" for case in rows]
     ax.set_yticks(range(len(rows)), [f"{label}  ({kind})" for label, kind in zip(labels, types, strict=True)])
-    ax.set(xlim=0, ylim=(len(rows) - 0.4, -0.6))
+    ax.set(xlim=(0, 1.08 * max(ax.get_xlim()[1], 1.0 if quantity == "ratio" else 0.0)), ylim=(len(rows) - 0.4, -0.6))
     if quantity == "ratio":
         ax.axvline(1, color=style.INK, ls="--", lw=1.2)
         ax.set_xlabel("Grazing over the mean field")
