@@ -37,6 +37,11 @@ def stacked(maps: Iterable[np.ndarray]) -> np.ndarray:
         return np.asarray(np.memmap(file, float)).reshape(-1, *own.shape)
 
 
+def is_large(stack: np.ndarray) -> bool:
+    """Whether `stacked` would keep so much on the disk."""
+    return len(stack) > 1 and stack.nbytes > _MOST_BYTES_IN_MEMORY
+
+
 def times_known(stack: np.ndarray) -> np.ndarray:
     """For each cell, in how many of the maps it has a value."""
     counts = np.zeros(stack.shape[1:], np.uint32)

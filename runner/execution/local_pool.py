@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import cloudpickle
 
+from zoograze.readers.maps.stacks import is_large
 from zoograze.runner.execution.compiling import warm_up
 from zoograze.runner.execution.jobs import Chunk, Job, JobInChunks
 from zoograze.runner.execution.resources import models_that_fit
@@ -53,6 +54,8 @@ def _workers_worth_having(jobs: Sequence[Job], cores: int) -> int:
     if sum(map(_seconds_for, jobs)) < (_WORTH_FORKING if forks else _WORTH_STARTING):
         return 1
     if not forks:
+        if any(plan.survey and is_large(plan.survey.prey) for plan in plans):  # each would get a copy in memory
+            return 1
         try:
             cloudpickle.dumps([plan.scenario for plan in plans])
         except Exception:  # a user's function holds something that cannot be sent

@@ -11,6 +11,9 @@ import xarray as xr
 
 import zoograze
 from zoograze.readers.maps import stacks
+from zoograze.runner.execution import local_pool
+from zoograze.runner.execution.jobs import ModelJob
+from zoograze.runner.planning.plan import Plan
 
 DAYS = [2.0, 0.0, 1.0, 3.0, 4.0]
 
@@ -53,6 +56,14 @@ def test_a_run_is_the_same_from_the_disk(maps, layout, monkeypatch):
     monkeypatch.setattr(stacks, "_MOST_BYTES_IN_MEMORY", 2000)
     from_disk = zoograze.run("observed", changes, prey=maps[0], replicates=2, workers=2)
     xr.testing.assert_identical(from_disk.dataset, in_memory.dataset)
+
+
+@pytest.mark.parametrize(("most_bytes", "can_fork", "workers"), [(2000, False, 1), (2000, True, 2), (10**6, False, 2)])
+def test_maps_on_the_disk_are_not_copied_to_workers_unasked(maps, most_bytes, can_fork, workers, monkeypatch):
+    monkeypatch.setattr(stacks, "_MOST_BYTES_IN_MEMORY", most_bytes)
+    monkeypatch.setattr(local_pool.processes, "can_fork", lambda: can_fork)
+    plan = Plan.of(zoograze.load_scenario("observed", {"prey.file": str(maps[0]), "time.days": 1000}))
+    assert local_pool._workers_worth_having([ModelJob(plan, 0, level) for level in range(4)], 2) == workers
 
 
 def test_a_full_temporary_folder_is_named_with_the_way_out(maps, monkeypatch):
