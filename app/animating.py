@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from zoograze.abm.errors import InputError
-from zoograze.report.figures import animation
+from zoograze.report.figures import animation, gif
 from zoograze.report.pages.report import embedded
 from zoograze.result import Result, measured
 from zoograze.runner.storage.folders import staged_file
@@ -50,7 +50,7 @@ class Animation:
         return f'<img alt="Agents over their prey" src="{embedded(self._gif())}">'
 
     def _gif(self) -> bytes:
-        return animation.gif(animation.pictures(self._run, self._frames), self._fps)
+        return gif.encode(animation.pictures(self._run, self._frames), self._fps)
 
 
 def animate(

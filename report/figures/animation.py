@@ -1,7 +1,7 @@
 """A stored run as a film: GIF or MP4."""
 
 import calendar
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
@@ -14,7 +14,6 @@ from PIL import Image
 from zoograze.abm.errors import InputError
 from zoograze.abm.recording import scattered
 from zoograze.analysis.response.sums import in_blocks
-from zoograze.report.figures.gif import encode
 from zoograze.report.figures.scene import (
     MOST_AGENTS,
     TRAIL_FRAMES,
@@ -135,10 +134,6 @@ def side_by_side(run: MeasuredRun, tasks: Sequence[Callable[[], T]]) -> Iterator
 
 def pictures(run: MeasuredRun, most: int = MOST_FRAMES) -> Iterator[Image.Image]:
     return side_by_side(run, _painters(run, most))
-
-
-def gif(frames: Iterable[Image.Image], rate: float = FRAMES_A_SECOND) -> bytes:
-    return encode(frames, rate)
 
 
 def write_mp4(frames: Iterator[Image.Image], rate: float, path: Path) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import jinja2
 
 from zoograze.analysis.response.closure import late_statistics
-from zoograze.report.figures import animation, curves, sheets, water
+from zoograze.report.figures import animation, curves, gif, sheets, water
 from zoograze.report.figures import coarse as coarse_figures
 from zoograze.report.figures import year as year_figures
 from zoograze.report.words import answer, coarse, digest, numbers, reach, response, year
@@ -54,7 +54,7 @@ def _sheets(run: MeasuredRun) -> dict[str, Callable[[], bytes]]:
 
 
 def _film(run: MeasuredRun) -> bytes:
-    return animation.gif(animation.pictures(run))
+    return gif.encode(animation.pictures(run), animation.FRAMES_A_SECOND)
 
 
 def write_report(run: MeasuredRun, folder: Path, next_command: str | None) -> None:

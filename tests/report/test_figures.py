@@ -13,7 +13,7 @@ from PIL import Image, ImageChops, ImageSequence
 from scipy import stats
 
 from zoograze import InputError, animate, plot, run
-from zoograze.report.figures import animation, margins, painting, style
+from zoograze.report.figures import animation, gif, margins, painting, style
 from zoograze.report.figures.arrows import Arrows
 from zoograze.report.figures.labels import label_curves
 from zoograze.report.figures.maps import View
@@ -181,7 +181,7 @@ def test_the_clock_is_painted_where_matplotlib_would_write_it():
 def test_a_gif_plays_back_every_frame_and_rests_on_the_last():
     frames = np.full((4, 20, 30, 3), 255, np.uint8)
     frames[0, 2:5, 3:9] = frames[1:3, 10:, 20:] = frames[3, 0, 0] = 0  # the middle two are alike
-    with Image.open(io.BytesIO(animation.gif(map(Image.fromarray, frames), rate=5))) as film:
+    with Image.open(io.BytesIO(gif.encode(map(Image.fromarray, frames), rate=5))) as film:
         played = [(np.asarray(frame.convert("RGB")), frame.info["duration"]) for frame in ImageSequence.Iterator(film)]
         assert film.info["loop"] == 0
     np.testing.assert_array_equal([picture for picture, _ in played], frames)
